@@ -1,0 +1,1 @@
+"""Drivers for antenna-range instruments."""

@@ -1,0 +1,1 @@
+"""Drivers for the analyser role, one module a family."""

@@ -1,0 +1,13 @@
+"""What drivers raise. Nothing from pyvisa, pyserial or a socket gets past them."""
+
+
+class InstrumentError(Exception):
+    """The instrument reported an error, or did not do what it was told."""
+
+
+class LinkError(InstrumentError):
+    """No answer, a broken answer or a lost connection. Connecting again may cure it."""
+
+
+class SettingError(InstrumentError, ValueError):
+    """The instrument cannot take a setting, or the driver or resource is misnamed. Trying again is futile."""

@@ -1,0 +1,1 @@
+"""Drivers for the generator role, one module a family."""

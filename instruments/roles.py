@@ -1,0 +1,140 @@
+"""The four instrument roles. A driver is any class that meets one of these protocols.
+
+Every ``configure`` returns what the instrument reads back, not what was asked. A setting of None leaves the
+instrument's own in place.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, Protocol, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Correction = Literal["on", "interpolated", "off", "unknown"]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A linear sweep."""
+
+    start_hz: float
+    stop_hz: float
+    points: int
+    parameters: tuple[str, ...] = ("S11",)
+    power_dbm: float | None = None
+    bandwidth_hz: float | None = None
+    averages: int = 1
+
+
+@dataclass(frozen=True)
+class SweepState:
+    """``duration_s`` covers all parameters and averages. None means that the instrument does not tell."""
+
+    frequency_hz: NDArray[np.float64]
+    power_dbm: float | None
+    bandwidth_hz: float | None
+    averages: int
+    correction: Correction
+    duration_s: float
+
+
+@dataclass(frozen=True)
+class Traces:
+    """Keyed "S11" and "S21". A trace is real if the instrument gives only magnitudes."""
+
+    values: Mapping[str, NDArray[np.complex128] | NDArray[np.float64]]
+    overload: bool = False
+
+
+@dataclass(frozen=True)
+class Carrier:
+    frequency_hz: float
+    power_dbm: float
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Where an analyser looks for a carrier."""
+
+    centre_hz: float
+    span_hz: float
+    bandwidth_hz: float | None = None
+    reference_level_dbm: float | None = None
+    attenuation_db: float | None = None
+    averages: int = 1
+
+
+@dataclass(frozen=True)
+class TuningState:
+    tuning: Tuning
+    duration_s: float
+
+
+@dataclass(frozen=True)
+class Peak:
+    frequency_hz: float
+    level_dbm: float
+    overload: bool = False
+
+
+class Instrument(Protocol):
+    def identity(self) -> str: ...
+
+    def close(self) -> None: ...
+
+    def __enter__(self) -> Self: ...
+
+    def __exit__(self, *exception: object) -> None: ...
+
+
+class Vna(Instrument, Protocol):
+    def configure(self, sweep: Sweep) -> SweepState:
+        """Set up single sweeps. Keeps the user's calibration, and does not switch RF on."""
+
+    def set_rf(self, on: bool) -> bool:
+        """Switch the source. False if this instrument has no such switch."""
+
+    def sweep(self) -> None:
+        """Take one fresh sweep, with its averages, and return when it has ended."""
+
+    def read_traces(self) -> Traces:
+        """Fetch the last sweep. Never measures, so the antenna may already be turning."""
+
+
+class Generator(Instrument, Protocol):
+    def configure(self, carrier: Carrier) -> Carrier:
+        """Return when the output has settled. Does not switch RF on."""
+
+    def set_rf(self, on: bool) -> bool:
+        """Switch the output. False if this instrument has no such switch."""
+
+
+class Analyser(Instrument, Protocol):
+    def configure(self, tuning: Tuning) -> TuningState: ...
+
+    def sweep(self) -> None:
+        """Take one fresh sweep, with its averages, and return when it has ended."""
+
+    def read_peak(self) -> Peak:
+        """The highest point of the last sweep. Never measures."""
+
+
+class Rotator(Instrument, Protocol):
+    """One axis, in the controller's own degrees. ``Positioner`` adds end stops, offsets and arrival."""
+
+    def limits_deg(self) -> tuple[float, float] | None:
+        """The end stops, if the controller or its protocol tells them."""
+
+    def resolution_deg(self) -> float:
+        """The smallest step that can be commanded."""
+
+    def start_move(self, angle_deg: float) -> None:
+        """Return at once."""
+
+    def position_deg(self) -> float: ...
+
+    def is_busy(self) -> bool | None:
+        """The controller's own word on whether it moves, or None if it has none."""
+
+    def stop(self) -> None: ...

@@ -1,0 +1,1 @@
+"""Drivers for the rotator role, one module a family."""

@@ -1,0 +1,1 @@
+"""Drivers for the vna role, one module a family."""

@@ -1,0 +1,77 @@
+"""The ``labctl`` command: finds the subcommand, runs it, and turns errors into exit codes."""
+
+import io
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from labctl import LabctlError, __version__
+from labctl.terminal import show_error
+
+# Each is a module of labctl.commands that holds a `command`: a function, or a Typer of subcommands.
+COMMANDS = {
+    "Start": ("demo", "init"),
+    "Measure": ("check", "calibrate", "run", "resume", "watch", "serve", "drivers"),
+    "Files": ("info", "import", "export"),
+    "Analyse": ("match", "gain", "pattern", "phase", "calc"),
+    "Simulate": ("design", "nec", "array"),
+    "Report": ("compare", "verify", "report", "process"),
+}
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"labctl {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Show a traceback with an error.")] = False,
+) -> None:
+    """Measure antennas, analyse the data, and compare it with simulation. Start with: labctl demo"""
+
+
+def build_app(wanted: str | None = None) -> typer.Typer:
+    """The application with all commands, or for a quicker start with the wanted one alone."""
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback()(_options)
+    panels = {name: panel for panel, names in COMMANDS.items() for name in names}
+    for name in [wanted] if wanted in panels else panels:
+        command = import_module(f"labctl.commands.{'import_files' if name == 'import' else name}").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name, rich_help_panel=panels[name], no_args_is_help=True)
+        else:
+            app.command(name, rich_help_panel=panels[name])(command)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    given = list(sys.argv[1:] if arguments is None else arguments)
+    rest = [argument for argument in given if argument != "--debug"]
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows code page has no Ω or λ.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        build_app(rest[0] if rest else None)(rest, prog_name="labctl")
+    except Exception as error:
+        if "--debug" in given:
+            raise
+        show_error(_describe(error))
+        sys.exit(error.exit_code if isinstance(error, LabctlError) else 2)
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, LabctlError):
+        return str(error)
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    if isinstance(error, MemoryError):
+        return "out of memory; pick part of the data with --frequency or --select"
+    return f"unexpected {type(error).__name__}: {error}\nThis is a bug in labctl; --debug shows where."

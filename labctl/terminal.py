@@ -1,0 +1,57 @@
+"""Results on standard output, warnings and errors on standard error. Users' text is never markup."""
+
+import re
+import sys
+
+from pipelines.model.result import Result
+from pipelines.model.tables import Table, facts_of, tables_of
+
+MAX_ROWS = 40
+SIMULATED_MARK = "SIMULATED: this data comes from a simulated bench, not from a measurement"
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def printable(text: str) -> str:
+    """Without the control characters by which a file could steer the terminal."""
+    return _CONTROL.sub("\ufffd", text)
+
+
+def show_error(message: str) -> None:
+    print(printable(f"error: {message}"), file=sys.stderr)
+
+
+def show_warning(message: str) -> None:
+    print(printable(f"warning: {message}"), file=sys.stderr)
+
+
+def show_result(result: Result, as_json: bool = False) -> None:
+    print(result.to_json() if as_json else printable("\n".join(_lines(result))), flush=True)
+    for warning in result.warnings:
+        show_warning(warning)
+
+
+def _lines(result: Result) -> list[str]:
+    lines = [result.title, *([SIMULATED_MARK] if result.simulated else [])]
+    facts = facts_of(result)
+    width = max((len(label) for label, _ in facts), default=0)
+    lines += [f"  {label:<{width}}  {text}" for label, text in facts]
+    tables = tables_of(result, MAX_ROWS)
+    for table in tables:
+        lines += ["", *([f"{table.title}:"] if len(tables) > 1 else []), *_table_lines(table)]
+    return lines
+
+
+def _table_lines(table: Table) -> list[str]:
+    # Never wrapped or cut to the window's width: a shortened number would be a wrong one.
+    widths = [max(map(len, column)) for column in zip(table.headings, *table.rows, strict=True)]
+    lines = [
+        "  ".join(
+            cell.rjust(width) if numeric else cell.ljust(width)
+            for cell, width, numeric in zip(row, widths, table.numeric, strict=True)
+        ).rstrip()
+        for row in (table.headings, ["-" * width for width in widths], *table.rows)
+    ]
+    if table.rows_left_out:
+        lines.append(f"({len(table.rows)} of {len(table.rows) + table.rows_left_out} rows; --json has all)")
+    return lines

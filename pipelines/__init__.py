@@ -1,0 +1,1 @@
+"""Acquisition, storage, file formats, analysis and reports."""

@@ -1,0 +1,1 @@
+"""Pure functions from data sets to results."""

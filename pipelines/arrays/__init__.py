@@ -1,0 +1,1 @@
+"""Array patterns from element patterns."""

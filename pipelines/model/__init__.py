@@ -1,0 +1,1 @@
+"""What every layer agrees on: units, the data set, results and errors."""

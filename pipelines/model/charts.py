@@ -1,0 +1,104 @@
+"""Plots as plain data. Analyses describe them; ``pipelines.report`` draws them. All text is literal."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True)
+class Curve:
+    """NaN leaves a gap. ``spread`` is the half-width of an uncertainty band around ``y``."""
+
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    style: Literal["line", "points", "limit"] = "line"
+    spread: ArrayLike | None = None
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A labelled place on the x axis (or angle), or a shaded span up to ``x_end``."""
+
+    label: str
+    x: float
+    x_end: float | None = None
+
+
+@dataclass(frozen=True)
+class Lines:
+    """An axis in "Hz", "s" or "m" is shown with a fitting prefix."""
+
+    title: str
+    x_label: str
+    x_unit: str
+    y_label: str
+    y_unit: str
+    curves: Sequence[Curve]
+    marks: Sequence[Mark] = ()
+    y_limits: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Polar:
+    """x is the angle in degrees, y is in ``unit``: a dB unit, or "field" for a linear scale."""
+
+    title: str
+    unit: str
+    curves: Sequence[Curve]
+    plane: Literal["azimuth", "elevation"] = "azimuth"
+    marks: Sequence[Mark] = ()
+    frequency_hz: float | None = None
+
+
+@dataclass(frozen=True)
+class Smith:
+    """x is the frequency in Hz, y the complex reflection coefficient."""
+
+    title: str
+    curves: Sequence[Curve]
+    reference_impedance_ohm: float = 50.0
+
+
+@dataclass(frozen=True)
+class Map:
+    """``values`` has a row for each y and a column for each x."""
+
+    title: str
+    x_label: str
+    x_unit: str
+    x: ArrayLike
+    y_label: str
+    y_unit: str
+    y: ArrayLike
+    unit: str
+    values: ArrayLike
+
+
+@dataclass(frozen=True)
+class Balloon:
+    """A pattern in 3D. ``values_db`` has a row for each elevation and a column for each azimuth."""
+
+    title: str
+    azimuth_deg: ArrayLike
+    elevation_deg: ArrayLike
+    unit: str
+    values_db: ArrayLike
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Geometry. Wires and arrows have the shape (n, 2, 3): both ends' x, y and z."""
+
+    title: str
+    wires_m: ArrayLike = ()
+    arrows_m: ArrayLike = ()
+    points_m: Sequence[tuple[str, tuple[float, float, float]]] = ()
+
+
+Chart = Lines | Polar | Smith | Map | Balloon | Drawing

@@ -1,0 +1,125 @@
+"""The one data model: an ``xarray.Dataset`` with agreed names. docs/data-model.md describes it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike, NDArray
+
+from pipelines.model.errors import InputError
+
+FloatArray = NDArray[np.float64]
+ComplexArray = NDArray[np.complex128]
+
+MAX_VALUES = 200_000_000
+
+UNITS_BY_NAME = {
+    "frequency": "Hz",
+    "azimuth": "deg",
+    "elevation": "deg",
+    "roll": "deg",
+    "length": "m",
+    "level": "dBm",
+    "gain": "dBi",
+    "gain_vertical": "dBi",
+    "value": "unknown",
+}
+
+# Orthogonal pairs, whose powers add up to the total.
+POLARISATION_PAIRS = (("theta", "phi"), ("co", "cross"), ("rhcp", "lhcp"), ("horizontal", "vertical"))
+
+_LAST_AXES = ("polarisation", "elevation", "azimuth", "frequency")
+
+
+def make_dataset(
+    variables: Mapping[str, tuple[Sequence[str], ArrayLike]],
+    axes: Mapping[str, ArrayLike],
+    *,
+    units: Mapping[str, str] | None = None,
+    **attrs: Any,
+) -> xr.Dataset:
+    """A data set in standard form, from ``{name: (axis names, values)}`` and ``{axis name: values}``."""
+    data = xr.Dataset(
+        {name: (tuple(dims), np.asarray(values)) for name, (dims, values) in variables.items()},
+        coords={name: np.asarray(values) for name, values in axes.items()},
+        attrs=attrs,
+    )
+    for name, variable in data.variables.items():
+        variable.attrs["units"] = {**UNITS_BY_NAME, **(units or {})}.get(str(name), "1")
+    return standardise(data)
+
+
+def standardise(data: xr.Dataset) -> xr.Dataset:
+    """Azimuth in [0°, 360°) with each direction once, angles and frequency ascending, frequency last."""
+    if "azimuth" in data.dims:
+        data = _wrap_azimuth(data)
+    for name in ("elevation", "azimuth", "frequency"):
+        if name in data.dims and not data.indexes[name].is_monotonic_increasing:
+            data = data.sortby(name)
+    return data.transpose(..., *(name for name in _LAST_AXES if name in data.dims))
+
+
+def wrap_degrees(angle_deg: ArrayLike) -> FloatArray:
+    """Into [0°, 360°), rounded so that 360° − ε from a calculation is 0°."""
+    return np.asarray(np.round(np.asarray(angle_deg, dtype=float) % 360, 9) % 360)
+
+
+def _wrap_azimuth(data: xr.Dataset) -> xr.Dataset:
+    given_deg = data["azimuth"].values
+    wrapped_deg = wrap_degrees(given_deg)
+    data = data.assign_coords(azimuth=("azimuth", wrapped_deg, data["azimuth"].attrs))
+    # Of two readings of one direction, the one already inside [0°, 360°) comes first.
+    order = np.argsort(np.abs(given_deg - wrapped_deg) > 1, kind="stable")
+    kept = order[np.unique(wrapped_deg[order], return_index=True)[1]]
+    if kept.size == given_deg.size:
+        return data
+    merged = data.isel(azimuth=kept)
+    differing = []
+    for index in np.setdiff1d(np.arange(given_deg.size), kept):
+        place = {"azimuth": int(np.searchsorted(wrapped_deg[kept], wrapped_deg[index]))}
+        for name, variable in merged.data_vars.items():
+            if "azimuth" not in variable.dims:
+                continue
+            first, again = variable[place].values, data[name][{"azimuth": index}].values
+            both = ~np.isnan(first) & ~np.isnan(again)
+            if not np.allclose(first[both], again[both], rtol=1e-4, atol=1e-9):
+                differing.append(index)
+            variable[place] = np.where(np.isnan(first), again, first)
+    if not differing:
+        return merged
+    return with_warnings(
+        merged,
+        f"azimuth {given_deg[differing[0]]:g}° repeats the direction {wrapped_deg[differing[0]]:g}° with "
+        f"other values ({len(set(differing))} such); the first reading of each direction is used",
+    )
+
+
+def check_size(count: float, what: str) -> None:
+    """Refuse a grid before it is allocated."""
+    if count > MAX_VALUES:
+        raise InputError(f"{what} would hold {count:,.0f} values; the limit is {MAX_VALUES:,}")
+
+
+def has_phase(variable: xr.DataArray) -> bool:
+    """Magnitudes without phase are stored as real numbers, so that no phase is ever invented."""
+    return bool(np.iscomplexobj(variable))
+
+
+def warnings_of(data: xr.Dataset) -> list[str]:
+    return list(data.attrs.get("warnings", ()))
+
+
+def with_warnings(data: xr.Dataset, *warnings: str) -> xr.Dataset:
+    return data.assign_attrs(warnings=list(dict.fromkeys([*warnings_of(data), *warnings])))
+
+
+def name_of(data: xr.Dataset) -> str:
+    """What messages call this data set."""
+    return str(data.attrs.get("source") or data.attrs.get("name") or "the data")
+
+
+def require_frequency(data: xr.Dataset, purpose: str) -> FloatArray:
+    if "frequency" not in data.coords:
+        raise InputError(f"{name_of(data)} has no frequency, which {purpose} needs; give it with --frequency")
+    return np.atleast_1d(np.asarray(data["frequency"].values, dtype=float))

@@ -1,0 +1,33 @@
+"""The errors that labctl raises on purpose. Each message gives the place, the cause and the cure."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class LabctlError(Exception):
+    """Base of all errors that are not bugs."""
+
+    exit_code = 2
+
+
+class InputError(LabctlError, ValueError):
+    """A file, flag or argument is wrong, or lacks a fact that the job needs."""
+
+
+class InstrumentFault(LabctlError):
+    """An instrument did not answer, or answered with an error."""
+
+    exit_code = 3
+
+
+class RunInterrupted(LabctlError):
+    """The operator or a signal stopped a run; it can be resumed."""
+
+    exit_code = 130
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word: the nearest known one, or all of them."""
+    choices = sorted(known)
+    nearest = difflib.get_close_matches(word.lower(), choices, n=1)
+    return f"did you mean '{nearest[0]}'?" if nearest else f"known: {', '.join(choices) or 'none'}"

@@ -1,0 +1,85 @@
+"""What every command returns: figures under their JSON keys, with warnings and plots."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from pipelines.model.charts import Chart
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Mapping[str, Any]):
+    """A read-only mapping with the same keys and values as the command's ``--json``.
+
+    ``data`` is the data set that the command made, if it makes one. ``passed`` is false if a
+    requirement failed. The other attributes serve labctl's own output and may change.
+    """
+
+    title: str
+    figures: Mapping[str, Any]
+    warnings: Sequence[str] = ()
+    simulated: bool = False
+    passed: bool = True
+    data: xr.Dataset | None = None
+    charts: Sequence[Chart] = ()
+    # For people: {key: the columns of that list worth a look, or () to hide the key}. Default: everything.
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        warnings = list(dict.fromkeys(self.warnings))
+        figures = {**self.figures, "simulated": bool(self.simulated), "warnings": warnings}
+        object.__setattr__(self, "warnings", warnings)
+        object.__setattr__(self, "figures", plain(figures))
+
+    def __getitem__(self, key: str) -> Any:
+        return self.figures[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.figures)
+
+    def __len__(self) -> int:
+        return len(self.figures)
+
+    def __repr__(self) -> str:
+        return f"<Result '{self.title}' with {', '.join(self.figures)}>"
+
+    def to_json(self) -> str:
+        return json.dumps(self.figures, indent=2, allow_nan=False)
+
+
+def result_of(data: xr.Dataset, title: str, figures: Mapping[str, Any], **rest: Any) -> Result:
+    """A result that inherits the warnings of the data it came from, and its mark as simulated."""
+    warnings = [*data.attrs.get("warnings", ()), *rest.pop("warnings", ())]
+    simulated = bool(data.attrs.get("simulated")) or rest.pop("simulated", False)
+    rest.pop("simulated", None)
+    return Result(title, figures, warnings=warnings, simulated=simulated, **rest)
+
+
+def rows_from_columns(**columns: Any) -> list[dict[str, Any]]:
+    """Equally long columns as a list of rows."""
+    lists = [column.tolist() if hasattr(column, "tolist") else column for column in columns.values()]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
+
+
+def plain(value: Any) -> Any:
+    """Strict JSON values: no NumPy types, and None for NaN and infinity."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if value is None or type(value) in (str, int, bool):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    if isinstance(value, str) or hasattr(value, "__fspath__"):
+        return str(value)
+    raise TypeError(f"{type(value).__name__} has no JSON form")

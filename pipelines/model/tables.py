@@ -1,0 +1,131 @@
+"""A result laid out for people, the same in the terminal and in reports. Units come from key endings."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pipelines.model.result import Result
+from pipelines.model.units import format_frequency
+
+MISSING = "–"
+
+# key ending: unit, format. The first match wins.
+_ENDINGS = {
+    "_db_per_m": ("dB/m", ".2f"),
+    "_dbuv_per_m": ("dBµV/m", ".2f"),
+    "_v_per_m": ("V/m", ".4g"),
+    "_s_per_m": ("S/m", ".4g"),
+    "_dbuv": ("dBµV", ".2f"),
+    "_dbi": ("dBi", ".2f"),
+    "_dbd": ("dBd", ".2f"),
+    "_dbm": ("dBm", ".2f"),
+    "_dbw": ("dBW", ".2f"),
+    "_db": ("dB", ".2f"),
+    "_deg": ("°", ".1f"),
+    "_ohm": ("Ω", ".2f"),
+    "_percent": ("%", ".2f"),
+    "_m": ("m", ".5g"),
+    "_w": ("W", ".4g"),
+}
+# These cells carry their own unit, with a prefix.
+_PREFIXED = {"_hz": "Hz", "_s": "s", "_henry": "H", "_farad": "F"}
+_CAPITALS = {word.lower(): word for word in ("VSWR", "EIRP", "ERP", "IEEE", "RMS", "Q", "S11", "S21")}
+
+
+@dataclass(frozen=True)
+class Table:
+    key: str
+    title: str
+    headings: list[str]
+    rows: list[list[str]]
+    numeric: list[bool]
+    rows_left_out: int
+
+
+def facts_of(result: Result) -> list[tuple[str, str]]:
+    """(label, text) for each single value, leaving out those that are absent."""
+    return [
+        (label_of(key), f"{format_value(key, value)} {unit_of(key)}".replace(" °", "°").strip())
+        for key, value in _shown(result).items()
+        if not _is_table(value) and value not in (None, [], {}, "")
+    ]
+
+
+def tables_of(result: Result, max_rows: int) -> list[Table]:
+    """A table for each list of rows; a long one is thinned evenly."""
+    tables = []
+    for key, rows in _shown(result).items():
+        if not _is_table(rows):
+            continue
+        names = result.columns.get(key) or list(dict.fromkeys(name for row in rows for name in row))
+        names = [name for name in names if any(row.get(name) is not None for row in rows)]
+        shown = _thin(rows, max_rows)
+        tables.append(
+            Table(
+                key,
+                label_of(key),
+                [label_of(name) + (f" ({unit_of(name)})" if unit_of(name) else "") for name in names],
+                [[format_value(name, row.get(name)) for name in names] for row in shown],
+                [any(type(row.get(name)) in (int, float) for row in shown) for name in names],
+                len(rows) - len(shown),
+            )
+        )
+    return tables
+
+
+def label_of(key: str) -> str:
+    ending = next((ending for ending in (*_ENDINGS, *_PREFIXED) if key.endswith(ending)), "")
+    return " ".join(_CAPITALS.get(word, word) for word in key.removesuffix(ending).split("_"))
+
+
+def unit_of(key: str) -> str:
+    return _unit_and_format(key)[0]
+
+
+def format_value(key: str, value: Any) -> str:
+    if value is None:
+        return MISSING
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Mapping):
+        return ", ".join(
+            f"{label_of(name)} {format_value(name, item)} {unit_of(name)}".strip()
+            for name, item in value.items()
+        )
+    if isinstance(value, list):
+        if value and all(isinstance(item, list) for item in value):
+            return "; ".join(" to ".join(format_value(key, end) for end in pair) for pair in value)
+        sentences = any(isinstance(item, str) and " " in item for item in value)
+        return ("; " if sentences else ", ").join(format_value(key, item) for item in value)
+    return value if isinstance(value, str) else _format_number(key, value)
+
+
+def _format_number(key: str, value: float) -> str:
+    unit, spec = _unit_and_format(key)
+    prefixed = next((symbol for ending, symbol in _PREFIXED.items() if key.endswith(ending)), None)
+    if prefixed == "Hz":
+        return format_frequency(value)
+    if prefixed and not unit:
+        prefixes = (("", 1.0), ("m", 1e-3), ("µ", 1e-6), ("n", 1e-9), ("p", 1e-12))
+        prefix, scale = next((pair for pair in prefixes if abs(value) >= pair[1] or not value), prefixes[-1])
+        return f"{value / scale:.5g} {prefix}{prefixed}"
+    return str(value) if isinstance(value, int) and not unit else format(value, f"z{spec}")
+
+
+def _unit_and_format(key: str) -> tuple[str, str]:
+    return next((entry for ending, entry in _ENDINGS.items() if key.endswith(ending)), ("", ".4g"))
+
+
+def _shown(result: Result) -> dict[str, Any]:
+    hidden = {"simulated", "warnings", *(key for key, names in result.columns.items() if not names)}
+    return {key: value for key, value in result.items() if key not in hidden}
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], Mapping)
+
+
+def _thin(rows: Sequence[Any], count: int) -> Sequence[Any]:
+    if len(rows) <= count:
+        return rows
+    return [rows[round(step * (len(rows) - 1) / (count - 1))] for step in range(count)]

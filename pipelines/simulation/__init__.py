@@ -1,0 +1,1 @@
+"""NEC-2 models and antenna designs."""

@@ -1,0 +1,62 @@
+import json
+import os
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from labctl.cli import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parent.parent
+FIXTURES = ROOT / "fixtures"
+
+
+def absent(reason):
+    """A missing peer skips a user's test run, and fails CI's."""
+    if os.environ.get("CI"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+def need_program(name, package):
+    return shutil.which(name) or absent(f"{name} is not installed (Debian: apt-get install {package})")
+
+
+@pytest.fixture(scope="session")
+def public_files():
+    folder = os.environ.get("LABCTL_PUBLIC_FILES")
+    if not folder:
+        pytest.skip("LABCTL_PUBLIC_FILES does not name a folder of third-party sample files")
+    return Path(folder).resolve()
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.code in (0, 1), self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command in this process, which is much quicker than starting one."""
+
+    def run(*arguments):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        outcome = Outcome(stop.value.code or 0, *capsys.readouterr())
+        assert "This is a bug" not in outcome.err, outcome.err
+        return outcome
+
+    return run
