@@ -162,7 +162,10 @@ def _parse(text: str, kind: Kind) -> float:
     if unit.to_decibel or unit.offset:
         return float(unit.to_inside(value))
     # In decimal, so that "41 cm" and "0.41 m" are the same float.
-    return float(Decimal(repr(value)) * Decimal(repr(unit.scale)))
+    scaled = float(Decimal(repr(value)) * Decimal(repr(unit.scale)))
+    if not math.isfinite(scaled):
+        raise InputError(f"'{text}' is too large")
+    return scaled
 
 
 def format_frequency(frequency_hz: float) -> str:

@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
+PIP := -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint bench oldest
+
+demo: .venv/installed
+	.venv/$(BIN)/labctl demo labctl-demo --force
+
+test: .venv/installed
+	.venv/$(BIN)/python -m pytest -n auto -q -rs
+
+lint: .venv/installed
+	.venv/$(BIN)/python $(PIP) -e ".[lint]"
+	.venv/$(BIN)/ruff check .
+	.venv/$(BIN)/ruff format --check .
+	.venv/$(BIN)/mypy
+	.venv/$(BIN)/lint-imports
+
+# The peers get an environment of their own. ONLY="arrays startup" picks benchmarks.
+bench: .venv-bench/installed
+	.venv-bench/$(BIN)/python -m tests.benchmarks $(ONLY)
+
+# The tests, with each dependency at its lower bound.
+oldest: .venv/installed
+	.venv/$(BIN)/python $(PIP) uv
+	.venv/$(BIN)/uv venv --quiet --clear --python .venv/$(BIN)/python .venv-oldest
+	.venv/$(BIN)/uv pip install --quiet --python .venv-oldest --resolution lowest-direct -e ".[nec,cluster,test]"
+	.venv-oldest/$(BIN)/python -m pytest -n auto -q -rs
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	.venv/$(BIN)/python $(PIP) -e ".[cluster,test]"
+	.venv/$(BIN)/python $(PIP) -e ".[nec]" || echo "PyNEC did not install; labctl nec will need nec2c or 4nec2."
+	touch $@
+
+.venv-bench/installed: pyproject.toml tests/benchmarks/peers.txt
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/$(BIN)/python $(PIP) -e ".[test]" -r tests/benchmarks/peers.txt
+	touch $@
