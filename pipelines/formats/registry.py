@@ -1,0 +1,60 @@
+"""The formats that labctl reads. Each is a module with ``NAME``, ``recognises(file)`` and ``read(file, hints)``."""
+
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Protocol, cast
+
+import xarray as xr
+
+from pipelines.formats.source import Hints, SourceFile
+from pipelines.model.errors import InputError, suggest
+
+# name: module. Tried in this order: binary files first, then the strictest signatures, and tables last.
+READERS = {
+    "labctl": "run_file",
+    "xlsx": "xlsx",
+    "touchstone": "touchstone",
+    "citi": "citi",
+    "nec-listing": "nec_listing",
+    "nec-deck": "nec_deck",
+    "cst-farfield": "cst_farfield",
+    "cst-ffs": "cst_ffs",
+    "cst-1d": "cst_1d",
+    "feko-ffe": "feko_ffe",
+    "hfss-ffd": "hfss_ffd",
+    "hfss-elements": "hfss_elements",
+    "grasp-cut": "grasp_cut",
+    "msi-phase": "msi_phase",
+    "msi": "msi",
+    "nsma": "nsma",
+    "edx": "edx",
+    "radio-mobile": "radio_mobile",
+    "hfss-csv": "hfss_csv",
+    "vna-csv": "vna_csv",
+    "table": "table",
+}
+
+
+class Reader(Protocol):
+    NAME: str
+
+    def recognises(self, file: SourceFile) -> bool: ...
+
+    def read(self, file: SourceFile, hints: Hints) -> xr.Dataset: ...
+
+
+def reader_named(name: str) -> Reader:
+    if name not in READERS:
+        raise InputError(f"--read-as: no format '{name}'; {suggest(name, READERS)}")
+    return cast(Reader, import_module(f"pipelines.formats.{READERS[name]}"))
+
+
+def reader_for(file: SourceFile) -> Reader:
+    for name in READERS:
+        if find_spec(f"pipelines.formats.{READERS[name]}") and (reader := reader_named(name)).recognises(
+            file
+        ):
+            return reader
+    if not file.text.strip():
+        raise file.error("is empty")
+    raise file.error("is in no format that labctl knows, and holds no table of numbers")

@@ -1,0 +1,53 @@
+"""What every format module is given: the file, and what the user has said about it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from pipelines.files.text import decode, read_bytes
+from pipelines.model.errors import InputError
+
+HEAD_CHARACTERS = 65_536
+
+
+@dataclass(frozen=True)
+class Hints:
+    """The reading flags that a reader needs while it parses; ``load`` applies the others afterwards."""
+
+    quantity: str | None = None
+    unit: str | None = None
+    columns: str | None = None
+    sheet: str | None = None
+
+
+class SourceFile:
+    """A file that is read and decoded once, however many formats look at it."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    @cached_property
+    def text(self) -> str:
+        return decode(read_bytes(self.path), str(self.path))
+
+    @cached_property
+    def head(self) -> str:
+        return self.text[:HEAD_CHARACTERS]
+
+    @cached_property
+    def lines(self) -> list[str]:
+        """Line n of the file is ``lines[n - 1]``."""
+        return self.text.removesuffix("\n").split("\n")
+
+    def starts_with(self, signature: bytes) -> bool:
+        """For binary formats, which must not be read whole to be recognised."""
+        try:
+            if not self.path.is_file():
+                return False
+            with self.path.open("rb") as stream:
+                return stream.read(len(signature)) == signature
+        except OSError:
+            return False
+
+    def error(self, cause: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.path}{f', line {line}' if line else ''}: {cause}")
