@@ -11,3 +11,7 @@ class LinkError(InstrumentError):
 
 class SettingError(InstrumentError, ValueError):
     """The instrument cannot take a setting, or the driver or resource is misnamed. Trying again is futile."""
+
+
+class NoAnswer(LinkError):
+    """The link is up, as far as one can tell, but the instrument stays silent."""

@@ -1,0 +1,245 @@
+"""What ``connect`` puts around every driver, a third party's too, so that none has to repeat it.
+
+The guards check requests, hold the power limit, average where the instrument does not, refuse a reading that
+no finished sweep backs, name the instrument in errors, and drop the link after a fault.
+"""
+
+import dataclasses
+import math
+from collections.abc import Callable
+from typing import Any, Generic, Self, TypeVar
+
+import numpy as np
+
+from instruments.connection import Connection
+from instruments.errors import InstrumentError, LinkError, SettingError
+from instruments.roles import (
+    Analyser,
+    Carrier,
+    Generator,
+    Instrument,
+    Peak,
+    Rotator,
+    Sweep,
+    SweepState,
+    Traces,
+    Tuning,
+    TuningState,
+    Vna,
+)
+
+MAX_AVERAGES = 10_000
+MAX_POINTS = 1_000_001
+PARAMETERS = ("S11", "S21")
+
+D = TypeVar("D", bound=Instrument)
+T = TypeVar("T")
+
+
+def guarded_call(label: str, link: Connection, function: Callable[..., T], *arguments: Any) -> T:
+    with link.lock:
+        try:
+            return function(*arguments)
+        except LinkError as error:
+            link.abandon(str(error))
+            # Connecting again would play a trace from its start, and give old readings for new points.
+            raise (InstrumentError if link.replayed else LinkError)(f"{label}: {error}") from error
+        except InstrumentError as error:
+            raise type(error)(f"{label}: {error}") from error
+        except BaseException as error:
+            link.abandon(type(error).__name__)
+            raise
+
+
+class Guard(Generic[D]):
+    def __init__(self, driver: D, link: Connection, label: str, max_power_dbm: float | None = None) -> None:
+        self.label = label
+        self._driver, self._link = driver, link
+        self._max_power_dbm = math.inf if max_power_dbm is None else max_power_dbm
+        self._configured = self._swept = self._closed = False
+
+    def identity(self) -> str:
+        return self._call(self._driver.identity)
+
+    def close(self) -> None:
+        if not self._closed:
+            self._closed = True
+            self._driver.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _call(self, function: Callable[..., T], *arguments: Any) -> T:
+        return guarded_call(self.label, self._link, function, *arguments)
+
+    def _require(self, condition: object, otherwise: str) -> None:
+        if not condition:
+            raise SettingError(f"{self.label}: {otherwise}")
+
+    def _begin_configuring(self, request: Sweep | Carrier | Tuning) -> None:
+        """Only numbers get through to a command, so no text can become a second one."""
+        self._configured = self._swept = False
+        for name, value in vars(request).items():
+            if name in ("points", "averages"):
+                most = MAX_POINTS if name == "points" else MAX_AVERAGES
+                fits = isinstance(value, int | np.integer) and 1 <= value <= most
+                self._require(fits, f"{name} must be a whole number from 1 to {most}, not {value!r}")
+            elif name != "parameters" and value is not None:
+                is_number = isinstance(value, int | float | np.integer | np.floating) and math.isfinite(value)
+                self._require(is_number, f"{name} must be a number, not {value!r}")
+                self._require(value > 0 or not name.endswith("_hz"), f"{name} must be above 0, not {value}")
+
+    def _begin_sweep(self) -> None:
+        self._require(self._configured, "configure it before a sweep")
+        self._swept = False
+
+    def _require_sweep(self) -> None:
+        self._require(self._swept, "no sweep has ended since it was configured or last failed")
+
+
+S = TypeVar("S", Vna, Generator)
+
+
+class _SourceGuard(Guard[S]):
+    def set_rf(self, on: bool) -> bool:
+        if on and self._max_power_dbm < math.inf:
+            self._require(self._configured, "configure it before RF goes on, so that max_power holds")
+        return self._call(self._driver.set_rf, on)
+
+    def _check_request(self, power_dbm: float | None) -> None:
+        if power_dbm is not None:
+            self._require(power_dbm <= self._max_power_dbm + 1e-9, self._too_high(power_dbm))
+
+    def _check_read_back(self, power_dbm: float | None) -> None:
+        if self._max_power_dbm == math.inf:
+            return
+        self._require(power_dbm is not None, "does not tell its power in dBm, so max_power cannot be held")
+        if power_dbm is not None and power_dbm > self._max_power_dbm + 1e-9:
+            self.set_rf(False)
+            raise SettingError(f"{self.label}: its own setting of {self._too_high(power_dbm)}")
+
+    def _too_high(self, power_dbm: float) -> str:
+        return f"{power_dbm:g} dBm is above max_power, {self._max_power_dbm:g} dBm; ask for less power"
+
+
+class GuardedGenerator(_SourceGuard[Generator]):
+    def configure(self, carrier: Carrier) -> Carrier:
+        self._begin_configuring(carrier)
+        self._check_request(carrier.power_dbm)
+        taken = self._call(self._driver.configure, carrier)
+        self._check_read_back(taken.power_dbm)
+        self._configured = True
+        return taken
+
+
+class GuardedVna(_SourceGuard[Vna]):
+    """A driver that cannot sweep a single point says so with an attribute ``fewest_points``."""
+
+    _repeats = 1
+    _padded = False
+    _averaged: Traces | None = None
+
+    def configure(self, sweep: Sweep) -> SweepState:
+        self._begin_configuring(sweep)
+        known = sweep.parameters and all(name in PARAMETERS for name in sweep.parameters)
+        self._require(known, f"measures {' and '.join(PARAMETERS)}, not {sweep.parameters!r}")
+        self._require(sweep.start_hz <= sweep.stop_hz, "the start frequency is above the stop frequency")
+        self._require(sweep.points > 1 or sweep.start_hz == sweep.stop_hz, "one point has one frequency")
+        self._check_request(sweep.power_dbm)
+        points = getattr(self._driver, "fewest_points", 1) if sweep.points == 1 else sweep.points
+        request = dataclasses.replace(sweep, points=points, parameters=tuple(dict.fromkeys(sweep.parameters)))
+        state = self._call(self._driver.configure, request)
+        self._check_read_back(state.power_dbm)
+        self._repeats, self._padded = math.ceil(sweep.averages / state.averages), points != sweep.points
+        self._configured = True
+        return dataclasses.replace(
+            state,
+            frequency_hz=state.frequency_hz[: sweep.points],
+            averages=state.averages * self._repeats,
+            duration_s=state.duration_s * self._repeats,
+        )
+
+    def sweep(self) -> None:
+        self._begin_sweep()
+        self._averaged = self._call(self._average if self._repeats > 1 else self._driver.sweep)
+        self._swept = True
+
+    def read_traces(self) -> Traces:
+        self._require_sweep()
+        traces = self._averaged or self._call(self._driver.read_traces)
+        if self._padded:
+            return Traces({name: values[:1] for name, values in traces.values.items()}, traces.overload)
+        return traces
+
+    def _average(self) -> Traces:
+        sums: dict[str, Any] = {}
+        overload = False
+        for _ in range(self._repeats):
+            self._driver.sweep()
+            traces = self._driver.read_traces()
+            sums = {name: sums.get(name, 0) + values for name, values in traces.values.items()}
+            overload |= traces.overload
+        return Traces({name: total / self._repeats for name, total in sums.items()}, overload)
+
+
+class GuardedAnalyser(Guard[Analyser]):
+    _repeats = 1
+    _averaged: Peak | None = None
+
+    def configure(self, tuning: Tuning) -> TuningState:
+        self._begin_configuring(tuning)
+        state = self._call(self._driver.configure, tuning)
+        self._repeats = math.ceil(tuning.averages / state.tuning.averages)
+        self._configured = True
+        taken = dataclasses.replace(state.tuning, averages=state.tuning.averages * self._repeats)
+        return TuningState(taken, state.duration_s * self._repeats)
+
+    def sweep(self) -> None:
+        self._begin_sweep()
+        self._averaged = self._call(self._average if self._repeats > 1 else self._driver.sweep)
+        self._swept = True
+
+    def read_peak(self) -> Peak:
+        self._require_sweep()
+        return self._averaged or self._call(self._driver.read_peak)
+
+    def _average(self) -> Peak:
+        """Of power: a mean of decibels would read low."""
+        peaks = []
+        for _ in range(self._repeats):
+            self._driver.sweep()
+            peaks.append(self._driver.read_peak())
+        return Peak(
+            float(np.median([peak.frequency_hz for peak in peaks])),
+            float(10 * np.log10(np.mean([10 ** (peak.level_dbm / 10) for peak in peaks]))),
+            any(peak.overload for peak in peaks),
+        )
+
+
+class GuardedRotator(Guard[Rotator]):
+    def limits_deg(self) -> tuple[float, float] | None:
+        return self._call(self._driver.limits_deg)
+
+    def resolution_deg(self) -> float:
+        return self._call(self._driver.resolution_deg)
+
+    def start_move(self, angle_deg: float) -> None:
+        low_deg, high_deg = self.limits_deg() or (-math.inf, math.inf)
+        self._require(math.isfinite(angle_deg), f"{angle_deg} is no angle")
+        self._require(
+            low_deg <= angle_deg <= high_deg,
+            f"{angle_deg:g}° is beyond its end stops, {low_deg:g}° and {high_deg:g}°",
+        )
+        self._call(self._driver.start_move, angle_deg)
+
+    def position_deg(self) -> float:
+        return self._call(self._driver.position_deg)
+
+    def is_busy(self) -> bool | None:
+        return self._call(self._driver.is_busy)
+
+    def stop(self) -> None:
+        self._call(self._driver.stop)

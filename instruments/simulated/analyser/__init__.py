@@ -1,0 +1,1 @@
+"""Responders for the analyser role, named as their drivers are."""

@@ -1,0 +1,86 @@
+"""A bench of simulated instruments around one range."""
+
+import re
+from collections.abc import Callable
+from typing import Self
+
+from instruments.errors import SettingError
+from instruments.registry import find_driver, load
+from instruments.simulated.clock import Clock
+from instruments.simulated.faults import Fault
+from instruments.simulated.range_model import RangeModel
+from instruments.simulated.responder import Responder
+from instruments.simulated.server import SocketServer, TerminalServer
+
+
+class SimulatedBench:
+    """By default a dipole stands 3 m from another, and time is instant."""
+
+    def __init__(self, model: RangeModel | None = None) -> None:
+        self.model = model or RangeModel()
+        self.responders: dict[str, Responder] = {}
+        self._roles: dict[str, str] = {}
+        self._servers: list[SocketServer | TerminalServer] = []
+
+    @property
+    def clock(self) -> Clock:
+        """Give it to ``connect`` and ``Positioner``, so that their waits take the bench's time."""
+        return self.model.clock
+
+    def add(
+        self,
+        driver: str,
+        role: str | None = None,
+        *,
+        name: str | None = None,
+        axis: str = "azimuth",
+        port: int = 0,
+        serial: bool = False,
+    ) -> str:
+        """Serve the counterpart of a driver on 127.0.0.1, or on a pseudo-terminal, and return its resource.
+
+        ``name``, by default the role, is what ``inject`` knows it by. A rotator turns the range's ``axis``.
+        """
+        found = find_driver(driver, role)
+        if found.name == "manual":
+            return ""
+        if found.responder is None:
+            raise SettingError(f"the driver '{driver}' has no simulated counterpart")
+        responder = load(found.responder)(self.model, axis)
+        server = TerminalServer(responder) if serial else SocketServer(responder, port)
+        self._servers.append(server)
+        self.responders[name or found.role], self._roles[name or found.role] = responder, found.role
+        return server.resource
+
+    def operator(self, axis: str = "azimuth") -> Callable[[str], None]:
+        """An ``ask`` for the manual rotator that does as it is told."""
+
+        def turn(prompt: str) -> None:
+            turntable = self.model.axis(axis)
+            turntable.move_to(float(re.findall(r"(\S+)°", prompt)[-1]))
+            while turntable.is_moving():
+                self.clock.sleep(0.01)
+
+        return turn
+
+    def inject(self, name: str, kind: str, *, after: int = 0, times: int = 1, delay_s: float = 6.0) -> None:
+        """Let ``after`` sweeps, moves or changes of frequency pass, then spoil ``times`` of them.
+
+        The kinds are drop, late, truncate, garbage, lag and stall.
+        """
+        if name not in self.responders:
+            known = ", ".join(self.responders) or "none"
+            raise SettingError(f"a fault names '{name}', which is no simulated instrument; known: {known}")
+        if kind == "stall" and self._roles[name] != "rotator":
+            raise SettingError(f"only a rotator can stall, and '{name}' is none")
+        self.responders[name].faults.waiting.append(Fault(kind, after, times, delay_s))
+
+    def close(self) -> None:
+        while self._servers:
+            self._servers.pop().close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()

@@ -1,0 +1,1 @@
+"""Responders for the generator role, named as their drivers are."""

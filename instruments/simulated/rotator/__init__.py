@@ -1,0 +1,1 @@
+"""Responders for the rotator role, named as their drivers are."""

@@ -1,0 +1,1 @@
+"""Responders for the vna role, named as their drivers are."""
