@@ -1,0 +1,74 @@
+"""The strongest direction of a pattern in dB, at each frequency and each point of a series."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pipelines.analysis.polarisation import _power_sum, labels_of
+from pipelines.analysis.series import ANGLE_AXES, key_of
+from pipelines.model.dataset import POLARISATION_PAIRS
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The highest sample, of both polarisations together and averaged over the repeats."""
+
+    value_db: xr.DataArray
+    index: dict[str, xr.DataArray]
+    # Of the repeats at the peak, where there are any.
+    deviation_db: xr.DataArray | None = None
+    repeats: xr.DataArray | None = None
+
+    def pick(self, values: xr.DataArray) -> xr.DataArray:
+        """What another array holds in the peak's directions."""
+        bare = values.reset_coords(drop=True)
+        return bare.isel({name: at for name, at in self.index.items() if name in bare.dims}).reset_coords(
+            drop=True
+        )
+
+
+def polarisation_pair(values: xr.DataArray) -> list[str]:
+    """Two orthogonal polarisations that the array holds, or none."""
+    labels = set(labels_of(values))
+    return next((list(pair) for pair in POLARISATION_PAIRS if labels >= set(pair)), [])
+
+
+def find_peak(values_db: xr.DataArray) -> Peak:
+    total_db = values_db.reset_coords(drop=True)
+    if pair := polarisation_pair(total_db):
+        total_db = _power_sum(total_db.isel(polarisation=[labels_of(total_db).index(name) for name in pair]))
+    if "repeat" not in total_db.dims:
+        return _highest(total_db)
+    repeats = total_db.count("repeat")
+    peak = _highest(total_db.sum("repeat") / repeats.where(repeats > 0))
+    count = peak.pick(repeats)
+    squares = ((peak.pick(total_db) - peak.value_db) ** 2).sum("repeat")
+    return Peak(peak.value_db, peak.index, (squares / (count.where(count > 1) - 1)) ** 0.5, count)
+
+
+def _highest(values_db: xr.DataArray) -> Peak:
+    angles = [name for name in ANGLE_AXES if name in values_db.dims]
+    if not angles:
+        return Peak(values_db, {})
+    ordered = values_db.transpose(*angles, ...)
+    directions, rest = ordered.shape[: len(angles)], ordered.shape[len(angles) :]
+    rows = ordered.values.reshape(-1, *rest)
+    highest = np.fmax.reduce(rows, axis=0)
+    where = np.unravel_index((rows == highest).argmax(axis=0), directions)
+    template = ordered.isel(dict.fromkeys(angles, 0), drop=True)
+    index = {name: template.copy(data=at) for name, at in zip(angles, where, strict=True)}
+    return Peak(template.copy(data=highest), index)
+
+
+def strongest(
+    values: xr.DataArray, data: xr.Dataset, keep: str = "frequency"
+) -> tuple[xr.DataArray, dict[str, Any]]:
+    """Of a field, the one trace or cut with the most power over the band, and where it lies."""
+    axes = [str(name) for name in values.dims if name not in (keep, "frequency")]
+    if not axes:
+        return values, {}
+    power = (abs(values) ** 2).sum([name for name in values.dims if name not in axes])
+    index = dict(zip(axes, np.unravel_index(np.argmax(power.values), power.shape), strict=True))
+    return values.isel(index), {key_of(data[name]): data[name][at].item() for name, at in index.items()}

@@ -1,0 +1,87 @@
+"""Further axes, such as ``length`` or ``element``, as columns of a result's rows."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pipelines.model.charts import Chart
+from pipelines.model.result import rows_from_columns
+from pipelines.model.tables import format_value, label_of, unit_of
+
+# More curves than this cannot be told apart in one plot.
+MAX_CURVES = 8
+
+ANGLE_AXES = ("roll", "elevation", "azimuth")
+# Along these axes the antenna and the set-up stay the same. Any other axis but frequency makes a series.
+SAME_ANTENNA_AXES = ("repeat", "polarisation", *ANGLE_AXES)
+
+_ENDINGS = {"Hz": "_hz", "deg": "_deg", "m": "_m", "s": "_s", "dBm": "_dbm"}
+_KEYS = {"frequency": "frequency_hz", "azimuth": "azimuth_deg", "elevation": "elevation_deg"}
+
+
+@dataclass(frozen=True)
+class Section:
+    """What one part of an analysis adds to a result."""
+
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+    charts: Sequence[Chart] = ()
+    assumptions: Sequence[str] = ()
+
+
+def key_of(axis: xr.DataArray) -> str:
+    """The axis's name with its unit, as in ``length_m``."""
+    return _KEYS.get(str(axis.name)) or f"{axis.name}{_ENDINGS.get(axis.attrs.get('units', ''), '')}"
+
+
+def key_on(data: xr.Dataset, axis: str) -> str:
+    """Also for an axis that an analysis added."""
+    return key_of(data[axis]) if axis in data.dims else _KEYS.get(axis, axis)
+
+
+def further_axes(values: xr.DataArray) -> list[str]:
+    return [str(name) for name in values.dims if name != "frequency"]
+
+
+def traces(
+    values: xr.DataArray, data: xr.Dataset, keep: Sequence[str] = ()
+) -> Iterator[tuple[dict[str, Any], xr.DataArray]]:
+    """Each trace over frequency and ``keep``, with its place on the other axes as a row's first cells."""
+    axes = [name for name in further_axes(values) if name not in keep]
+    for index in np.ndindex(*(values.sizes[name] for name in axes)):
+        trace = values[dict(zip(axes, index, strict=True))]
+        yield {key_on(data, name): trace[name].item() for name in axes}, trace
+
+
+def label_of_place(place: Mapping[str, Any], otherwise: str) -> str:
+    """A curve's label, as in "length 0.41 m"."""
+    parts = []
+    for key, value in place.items():
+        name = "" if key == "frequency_hz" else label_of(key)
+        parts.append(f"{name} {format_value(key, value)} {unit_of(key)}".strip())
+    return ", ".join(parts) or otherwise
+
+
+def rows_over(template: xr.DataArray, data: xr.Dataset, columns: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """A row for each point of ``template``: its place, then the columns, which are broadcast to it."""
+
+    def flat(values: Any) -> np.ndarray:
+        if isinstance(values, xr.DataArray):
+            values = values.variable.transpose(*(name for name in template.dims if name in values.dims))
+            values = values.values.reshape([values.sizes.get(name, 1) for name in template.dims])
+        return np.broadcast_to(values, template.shape).ravel()
+
+    places = {key_on(data, str(name)): template[name] for name in template.dims}
+    every = {"frequency_hz": None} if "frequency" not in template.dims else {}
+    return rows_from_columns(**{key: flat(values) for key, values in {**places, **every, **columns}.items()})
+
+
+def a_few(items: Sequence[Any], count: int = MAX_CURVES) -> list[Any]:
+    """Evenly spread, with the first and the last."""
+    return [
+        items[index]
+        for index in np.unique(np.linspace(0, len(items) - 1, min(count, len(items))).round().astype(int))
+    ]
