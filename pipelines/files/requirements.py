@@ -1,0 +1,151 @@
+"""The requirements file: limits for each band. docs/requirements.md describes it."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from pipelines.files.toml import Dbi, Decibels, Degrees, Hertz, Section, load_toml, quantity
+from pipelines.model.errors import InputError
+from pipelines.model.requirements import Bound, RequiredBand, Requirements, Sector
+from pipelines.model.units import find_unit, format_frequency, parse_quantity, split_quantity
+
+MAX_BANDS = 200
+MAX_SECTORS = 720
+
+
+def _not_negative(value: float) -> float:
+    if value < 0:
+        raise InputError(
+            f"this counts as a positive number, so {value:g} would mean no limit; drop the minus sign"
+        )
+    return value
+
+
+def _ratio(given: object) -> object:
+    """As engineers write it: 2, "1,5" or "2:1"."""
+    if isinstance(given, bool):
+        raise InputError("must be a number, as in 2.0")
+    if not isinstance(given, str):
+        return given
+    value, rest = split_quantity(given)
+    if rest.replace(" ", "") not in ("", ":1"):
+        raise InputError(f"'{given}' is no VSWR; write a number, as in 2.0")
+    return value
+
+
+def _level(text: object) -> tuple[float, bool]:
+    """The level, and whether it counts from the peak."""
+    if find_unit(split_quantity(str(text))[1], "gain"):
+        return parse_quantity(text, "gain"), False
+    level_db = parse_quantity(text, "decibel")
+    if level_db > 0:
+        raise InputError(f"'{text}' lies above the peak; write \"-{level_db:g} dB\", or a gain in dBi")
+    return level_db, True
+
+
+Down = Annotated[Decibels, AfterValidator(_not_negative)]
+Width = Annotated[Degrees, AfterValidator(_not_negative)]
+Percent = Annotated[
+    float, quantity("fraction"), AfterValidator(lambda share: _not_negative(round(100 * share, 9)))
+]
+Ratio = Annotated[float, BeforeValidator(_ratio)]
+Level = Annotated[tuple[float, bool], BeforeValidator(_level)]
+
+
+class _Sector(Section):
+    start: Degrees
+    stop: Degrees
+    min: Level | None = None
+    max: Level | None = None
+
+    @model_validator(mode="after")
+    def _has_a_limit(self) -> Self:
+        if self.min is None and self.max is None:
+            raise InputError("give max, min or both")
+        if abs(self.stop - self.start) > 360:
+            raise InputError("start and stop are more than a turn apart")
+        return self
+
+    def sectors(self) -> list[Sector]:
+        given = [(level, upper) for level, upper in ((self.min, False), (self.max, True)) if level]
+        return [Sector(self.start, self.stop, level[0], upper, level[1]) for level, upper in given]
+
+
+class _Band(Section):
+    name: str | None = None
+    start: Hertz | None = None
+    stop: Hertz | None = None
+    frequency: Hertz | None = None
+    plane: Literal["horizontal", "vertical"] | None = None
+    gain_kind: Literal["realised", "gain"] | None = None
+    min_gain: Dbi | None = None
+    max_gain: Dbi | None = None
+    max_vswr: Annotated[Ratio, Field(ge=1)] | None = None
+    min_return_loss: Down | None = None
+    min_front_to_back: Down | None = None
+    min_beamwidth: Width | None = None
+    max_beamwidth: Width | None = None
+    min_side_lobe_suppression: Down | None = None
+    max_ripple: Down | None = None
+    max_mean_deviation: Percent | None = None
+    max_deviation: Percent | None = None
+    mask: list[_Sector] = Field(default=[], max_length=MAX_SECTORS)
+
+    @model_validator(mode="after")
+    def _makes_sense(self) -> Self:
+        if (self.start is None) != (self.stop is None) or (self.frequency and self.start):
+            raise InputError("give start and stop, or one frequency")
+        if self.start and self.stop and self.start > self.stop:
+            raise InputError("start lies above stop")
+        if not (self.bounds() or self.mask):
+            raise InputError('sets no limit; add one, as in min_gain = "5 dBi"')
+        for figure in ("gain", "beamwidth"):
+            low, high = getattr(self, f"min_{figure}"), getattr(self, f"max_{figure}")
+            if low is not None and high is not None and low > high:
+                raise InputError(f"min_{figure} lies above max_{figure}")
+        return self
+
+    def bounds(self) -> list[Bound]:
+        limits = {key: value for key, value in self if key[:4] in ("min_", "max_") and value is not None}
+        return [Bound(key[4:], value, upper=key[:3] == "max") for key, value in limits.items()]
+
+    def required(self) -> RequiredBand:
+        start_hz, stop_hz = self.start or self.frequency, self.stop or self.frequency
+        span_hz = (start_hz, stop_hz) if start_hz and stop_hz else None
+        name = self.name or " to ".join(dict.fromkeys(map(format_frequency, span_hz or ()))) or "all"
+        mask = [sector for entry in self.mask for sector in entry.sectors()]
+        return RequiredBand(name, span_hz, self.bounds(), mask, self.plane, self.gain_kind)
+
+
+class _Uncertainty(Section):
+    gain: Down | None = None
+    vswr: Annotated[Ratio, Field(ge=0)] | None = None
+    return_loss: Down | None = None
+    front_to_back: Down | None = None
+    beamwidth: Width | None = None
+    side_lobe_suppression: Down | None = None
+    ripple: Down | None = None
+    mean_deviation: Percent | None = None
+    deviation: Percent | None = None
+    mask: Down | None = None
+
+
+class _File(Section):
+    name: str | None = None
+    bands: list[_Band] = Field(min_length=1, max_length=MAX_BANDS)
+    uncertainty: _Uncertainty = _Uncertainty()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_band(cls, table: object) -> object:
+        """[bands] in place of [[bands]] can only mean one thing."""
+        if isinstance(table, dict) and isinstance(table.get("bands"), dict):
+            return {**table, "bands": [table["bands"]]}
+        return table
+
+
+def load_requirements(path: Path) -> Requirements:
+    file = load_toml(path, _File)
+    stated = {figure: value for figure, value in file.uncertainty if value is not None}
+    return Requirements(file.name or path.name, [band.required() for band in file.bands], stated)
