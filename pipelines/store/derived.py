@@ -1,0 +1,42 @@
+"""Results in files of their own, which record what they were made from."""
+
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from pipelines.files.output import check_free, sha256_of, writing
+from pipelines.model.errors import InputError
+from pipelines.store.hdf5 import create_file, software_versions, to_json, write_group
+from pipelines.store.lock import sole_writer
+
+
+def write_dataset(
+    data: xr.Dataset,
+    path: Path,
+    *,
+    force: bool,
+    inputs: Sequence[Path] = (),
+    parameters: Mapping[str, Any] | None = None,
+) -> None:
+    """Write any data set, whole or not at all. Reading it back adds the attribute ``provenance``."""
+    check_free(path, force)
+    if path.exists() and any(path.samefile(source) for source in inputs):
+        raise InputError(
+            f"{path}: is also an input, and data is never replaced by its result; choose another name"
+        )
+    attrs = dict(data.attrs)
+    provenance = {
+        "inputs": [{"path": str(source), "sha256": sha256_of(Path(source))} for source in inputs],
+        "parameters": dict(parameters or {}),
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "software": software_versions(),
+    }
+    if "provenance" in attrs:
+        provenance["earlier"] = attrs.pop("provenance")
+    with sole_writer(path), writing(path, force) as temporary, create_file(temporary, "derived") as file:
+        write_group(file.create_group("raw"), data)
+        file["attributes"] = to_json(attrs)
+        file["provenance"] = to_json(provenance)

@@ -1,0 +1,177 @@
+"""What runs and derived files share: the format's mark, and a data set as a group of an HDF5 file."""
+
+import json
+import platform
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+import h5py
+import numpy as np
+import xarray as xr
+
+from pipelines.model.dataset import check_size
+from pipelines.model.errors import InputError
+from pipelines.version import __version__
+
+FORMAT = "labctl"
+FORMAT_VERSION = 1
+
+_LIBRARIES = ("h5py", "numpy", "pyvisa", "pyvisa-py", "scikit-rf", "xarray")
+_ESCAPES = str.maketrans({"%": "%25", "/": "%2F", ".": "%2E", " ": "%20"})
+
+
+def create_file(path: Path, kind: str) -> h5py.File:
+    file = h5py.File(path, "w", libver="earliest", locking=False)
+    file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, kind=kind)
+    return file
+
+
+@contextmanager
+def open_file(path: Path) -> Iterator[h5py.File]:
+    """For reading, even while a run writes to it. Whatever is wrong with it becomes an ``InputError``."""
+    if not path.is_file():
+        raise InputError(f"{path}: {'is not a file' if path.exists() else 'no such file'}")
+    try:
+        if not h5py.is_hdf5(path):
+            raise InputError(f"{path}: is not an HDF5 file, so labctl did not write it")
+        with h5py.File(path, "r", locking=False) as file:
+            _check_format(file, path)
+            yield file
+    except InputError:
+        raise
+    except (OSError, LookupError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(f"{path}: is damaged or cut off, or cannot be opened: {error}") from None
+
+
+def _check_format(file: h5py.File, path: Path) -> None:
+    if str(file.attrs.get("format")) != FORMAT:
+        raise InputError(f"{path}: is an HDF5 file that labctl did not write; export it as CSV or Touchstone")
+    if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: has format version {version}, and this labctl knows {FORMAT_VERSION}; update it"
+        )
+
+
+def member(group: h5py.Group, name: str) -> Any:
+    """A group or array that lies in this file. HDF5 could also point at any other file on the disk."""
+    if name not in group:
+        raise KeyError(f"'{name}' is missing")
+    found = group[name] if isinstance(group.get(name, getlink=True), h5py.HardLink) else None
+    if found is None or (isinstance(found, h5py.Dataset) and (found.external or found.is_virtual)):
+        raise ValueError(f"'{name}' points outside the file")
+    if isinstance(found, h5py.Dataset):
+        check_size(found.nbytes / 16, f"{group.file.filename}: {name}")
+    return found
+
+
+def read_string(group: h5py.Group, name: str) -> str:
+    return str(member(group, name).asstr()[()])
+
+
+def read_json(group: h5py.Group, name: str) -> Any:
+    return json.loads(read_string(group, name), object_hook=_from_json)
+
+
+def to_json(value: Any) -> str:
+    return json.dumps(value, default=_for_json)
+
+
+def _for_json(value: Any) -> Any:
+    if isinstance(value, complex):
+        return {"__complex__": [value.real, value.imag]}
+    if isinstance(value, Mapping):
+        return dict(value)
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def _from_json(table: dict[str, Any]) -> Any:
+    return complex(*table["__complex__"]) if "__complex__" in table else table
+
+
+def software_versions() -> dict[str, str]:
+    versions = {"labctl": __version__, "python": platform.python_version(), "hdf5": h5py.version.hdf5_version}
+    return versions | {name: metadata.version(name) for name in _LIBRARIES}
+
+
+def write_group(group: h5py.Group, data: xr.Dataset) -> None:
+    """Axes become dimension scales, as netCDF readers expect. The data set's own attrs are left out."""
+    for axis, size in data.sizes.items():
+        scale = _write_array(group, str(axis), data[axis].values if axis in data.coords else np.arange(size))
+        scale.make_scale(_escaped(axis))
+        if axis in data.coords:
+            describe(scale, (), data[axis].attrs)
+        else:
+            scale.attrs["unlabelled"] = 1
+    for name, variable in data.variables.items():
+        if name not in data.sizes:
+            describe(_write_array(group, str(name), variable.values), variable.dims, variable.attrs)
+    mark_coordinates(group, [name for name in data.coords if name not in data.sizes])
+
+
+def describe(array: h5py.Dataset, axes: Sequence[Any], attrs: Mapping[Any, Any]) -> None:
+    for dimension, axis in zip(array.dims, axes, strict=False):
+        dimension.attach_scale(array.parent[_escaped(axis)])
+    if "units" in attrs:
+        array.attrs["units"] = str(attrs["units"])
+    if others := {key: value for key, value in attrs.items() if key != "units"}:
+        array.attrs["attributes"] = to_json(others)
+
+
+def mark_coordinates(group: h5py.Group, names: Sequence[Any]) -> None:
+    if marked := [*group.attrs.get("coordinates", "").split(), *map(_escaped, names)]:
+        group.attrs["coordinates"] = " ".join(marked)
+
+
+def _write_array(group: h5py.Group, name: str, values: np.ndarray) -> h5py.Dataset:
+    kind = values.dtype.kind
+    if kind in "OUS":
+        return group.create_dataset(
+            _escaped(name), data=values.astype(str).astype(object), dtype=h5py.string_dtype()
+        )
+    stored = values.astype({"b": "i1", "M": "i8", "m": "i8"}[kind]) if kind in "bMm" else values
+    array = group.create_dataset(_escaped(name), data=stored)
+    if kind in "bMm":
+        # xarray reads the first of these too.
+        array.attrs["dtype" if kind == "b" else "numpy_dtype"] = str(values.dtype)
+    return array
+
+
+def read_group(group: h5py.Group) -> xr.Dataset:
+    marked = group.attrs.get("coordinates", "").split()
+    arrays = {name: member(group, name) for name in group}
+    check_size(sum(array.size for array in arrays.values()) / 4, str(group.file.filename))
+    variables: dict[str, xr.Variable] = {}
+    coordinates: dict[str, xr.Variable] = {}
+    for name, array in arrays.items():
+        if "unlabelled" not in array.attrs:
+            (coordinates if array.is_scale or name in marked else variables)[unquote(name)] = _read_array(
+                array
+            )
+    return xr.Dataset(variables, coordinates)
+
+
+def axes_of(array: h5py.Dataset) -> list[str]:
+    scales = [array] if array.is_scale else [dimension[0] for dimension in array.dims]
+    return [unquote(scale.name.rpartition("/")[2]) for scale in scales]
+
+
+def _read_array(array: h5py.Dataset) -> xr.Variable:
+    if h5py.check_string_dtype(array.dtype):
+        values = np.asarray(array.asstr()[()]).astype(str)
+    else:
+        values = np.asarray(array[()])
+        values = values.astype(
+            array.attrs.get("dtype") or array.attrs.get("numpy_dtype") or values.dtype, copy=False
+        )
+    attrs = json.loads(array.attrs.get("attributes", "{}"), object_hook=_from_json)
+    if "units" in array.attrs:
+        attrs["units"] = array.attrs["units"]
+    return xr.Variable(axes_of(array), values, attrs)
+
+
+def _escaped(name: Any) -> str:
+    return str(name).translate(_ESCAPES)

@@ -1,0 +1,128 @@
+"""labctl's HDF5 files as data sets: runs that are whole, interrupted or still going, and derived files."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+import xarray as xr
+
+from pipelines.model.dataset import standardise, with_warnings, wrap_degrees
+from pipelines.model.errors import InputError
+from pipelines.store.correction import corrected
+from pipelines.store.hdf5 import member, open_file, read_group, read_json, read_string
+from pipelines.store.layout import Record
+
+
+def read_run(path: Path) -> xr.Dataset:
+    with open_file(path) as file:
+        if file.attrs["kind"] == "run":
+            return _read_measured(file)
+        data = read_group(member(file, "raw"))
+        return data.assign_attrs(read_json(file, "attributes"), provenance=read_json(file, "provenance"))
+
+
+def read_record(path: Path) -> Record:
+    with open_file(path) as file:
+        if file.attrs["kind"] != "run":
+            raise InputError(f"{path}: is an import or a result, not a run")
+        files = member(file, "files")
+        return Record(
+            read_string(file, "plan"),
+            read_string(file, "bench"),
+            {str(files[key].attrs["name"]): member(files, key)[()].tobytes() for key in files},
+            read_json(file, "instruments"),
+            bool(file.attrs["simulate"]),
+        )
+
+
+def read_summary(path: Path) -> dict[str, Any]:
+    """A run's attributes without its values, and whether it is ``finished``."""
+    with open_file(path) as file:
+        done = member(member(file, "raw"), "done")[()] != 0
+        return _attributes(file, done) | {"finished": bool(member(file, "progress")["finished"][()])}
+
+
+def _read_measured(file: h5py.File) -> xr.Dataset:
+    # Flags first: a run that is still going sets each one after the values that it vouches for.
+    raw, progress = member(file, "raw"), member(file, "progress")
+    lacking = [
+        name for name in ("noise_floor", "drift") if name in progress and not member(progress, name)[()]
+    ]
+    done = np.asarray(member(raw, "done")[()] != 0)
+    data = read_group(raw).drop_vars(lacking)
+    data["done"].values[...] &= done
+    done = data["done"].values
+    _blank(data, ~done)
+    data = data.drop_vars(
+        [name for name in ("noise_floor", "drift") if name in data and data[name].isnull().all()]
+    )
+    if "calibration" in file:
+        data = corrected(data, read_group(member(file, "calibration")))
+    if "azimuth_actual" in data.coords:
+        azimuth = data["azimuth"].variable
+        turns_deg = azimuth.copy(data=wrap_degrees(azimuth.values) - azimuth.values)
+        data["azimuth_actual"].values[...] = (data["azimuth_actual"].variable + turns_deg).values
+    data.attrs = _attributes(file, done) | {"notes": _notes(file, data)}
+    return with_warnings(standardise(data))
+
+
+def _blank(data: xr.Dataset, undone: np.ndarray) -> None:
+    """A point that was being written may hold a part of its values."""
+    actual = [name for name in data.coords if str(name).endswith("_actual") and name not in data.dims]
+    for name in [*data.data_vars, "time", *actual]:
+        values = data[name].values
+        values[undone] = complex(np.nan, np.nan) if np.iscomplexobj(values) else np.nan
+    data["overload"].values[undone] = False
+
+
+def _attributes(file: h5py.File, done: np.ndarray) -> dict[str, Any]:
+    attrs: dict[str, Any] = read_json(file, "attributes")
+    events = [
+        {"time": _moment(row["time"]), "kind": _text(row["kind"]), "text": _text(row["text"])}
+        for row in _used_rows(file, "events")
+    ]
+    warnings = [
+        *attrs.get("warnings", ()),
+        *(event["text"] for event in events if event["kind"] == "warning"),
+    ]
+    if overloaded := np.count_nonzero(done & (member(file["raw"], "overload")[()] != 0)):
+        warnings.append(
+            f"the receiver was overloaded at {overloaded} of {done.size} points, which read too low"
+        )
+    return attrs | {
+        "simulated": bool(attrs.get("simulated")) or any(event["kind"] == "simulated" for event in events),
+        "warnings": list(dict.fromkeys(warnings)),
+        "points_done": int(np.count_nonzero(done)),
+        "points_total": int(done.size),
+        "plan": read_string(file, "plan"),
+        "bench": read_string(file, "bench"),
+        "instruments": read_json(file, "instruments"),
+        "software": read_json(file, "software"),
+        "events": events,
+    }
+
+
+def _notes(file: h5py.File, data: xr.Dataset) -> list[dict[str, Any]]:
+    notes = []
+    for row in _used_rows(file, "notes") if "notes" in file else ():
+        indices = zip(data["done"].dims, row["at"], strict=True)
+        at = {axis: data[axis].values[index].item() for axis, index in indices if index >= 0}
+        if "azimuth" in at:
+            at["azimuth"] = float(wrap_degrees(at["azimuth"]))
+        notes.append({"text": _text(row["text"]), "at": at, "time": _moment(row["time"])})
+    return notes
+
+
+def _used_rows(file: h5py.File, name: str) -> Any:
+    rows = member(file, name)[()]
+    return rows[rows["time"] > 0]
+
+
+def _moment(seconds: float) -> str:
+    return datetime.fromtimestamp(seconds, UTC).isoformat(timespec="milliseconds")
+
+
+def _text(stored: bytes) -> str:
+    return stored.decode(errors="replace")

@@ -1,0 +1,160 @@
+"""Filling a run file that is laid out.
+
+HDF5 only tells where each array lies. The writes go straight to those bytes, so nothing else in the file can
+change, whenever the process dies.
+"""
+
+import math
+import os
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import h5py
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pipelines.model.dataset import FloatArray
+from pipelines.model.errors import InputError
+from pipelines.store.hdf5 import axes_of, member, open_file
+from pipelines.store.layout import CHECKS, EVENT, MAX_NOTE_BYTES
+
+_BLOCK_BYTES = 1024**2
+# Routine events leave these rows for warnings and for the end of the run.
+_RESERVED_EVENTS = 32
+
+_sync = getattr(os, "fdatasync", os.fsync)
+
+
+@dataclass(frozen=True)
+class _Place:
+    offset: int
+    dtype: np.dtype[Any]
+    size: int
+
+    @classmethod
+    def of(cls, array: h5py.Dataset) -> Self:
+        offset = array.id.get_offset()
+        if offset is None:
+            raise ValueError(
+                f"{array.name} has been compressed or repacked, so it cannot be written in place"
+            )
+        return cls(offset, array.dtype, array.size)
+
+
+class RunWriter:
+    """Points are numbered in the order of ``/raw/done``. Hold ``sole_writer`` while this is open."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        with open_file(path) as file:
+            raw, progress = member(file, "raw"), member(file, "progress")
+            self.point_axes = tuple(axes_of(raw["done"]))
+            self.shape: tuple[int, ...] = raw["done"].shape
+            self.frequency_hz: FloatArray = raw["frequency"][()]
+            arrays = [member(group, name) for group in (raw, progress) for name in group]
+            arrays += [member(file, name) for name in ("events", "notes") if name in file]
+            self._places = {array.name[1:]: _Place.of(array) for array in arrays if not array.is_scale}
+        try:
+            self._file = path.open("r+b", buffering=0)
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+        self.done: NDArray[np.bool_] = self._read("raw/done") != 0
+        self._events = int(np.count_nonzero(self._read("events")["time"]))
+        self._notes = int(np.count_nonzero(self._read("notes")["time"])) if "notes" in self._places else 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._file.close()
+
+    def store(self, point: int, values: Mapping[str, ArrayLike]) -> None:
+        """The point counts as done only once its values are on the disk."""
+        for name, value in values.items():
+            per_point = self._places[f"raw/{name}"].size // self.done.size
+            self._write(f"raw/{name}", point * per_point, value, per_point)
+        self._sync()
+        self._write("raw/done", point, 1)
+        self._sync()
+        self.done[point] = True
+
+    def discard(self, points: Iterable[int]) -> None:
+        """Mark points as not done, before they are measured again."""
+        for point in points:
+            self._write("raw/done", point, 0)
+            self.done[point] = False
+        self._sync()
+
+    def awaits(self, step: str) -> bool:
+        """Whether a check, or "finished", is planned and not yet stored."""
+        return f"progress/{step}" in self._places and not self._read(f"progress/{step}")[0]
+
+    def store_check(self, name: str, values: ArrayLike) -> None:
+        self._write(CHECKS[name], 0, values, self.frequency_hz.size)
+        self._sync()
+        self._flag(name)
+
+    def check(self, name: str) -> FloatArray:
+        """NaN unless it is stored."""
+        if CHECKS[name] not in self._places or self.awaits(name):
+            return np.full(self.frequency_hz.size, math.nan)
+        return self._read(CHECKS[name])
+
+    def finish(self) -> None:
+        self.log("finished", f"{self.done.size} points")
+        self._flag("finished")
+
+    def log(self, kind: str, text: str) -> None:
+        """In a full log each event takes the place of the one before, so the last is always there."""
+        rows = self._places["events"].size - (0 if kind in ("warning", "finished") else _RESERVED_EVENTS)
+        if self._events > rows:
+            return
+        clipped = text.encode(errors="replace")[: EVENT["text"].itemsize].decode(errors="ignore").encode()
+        self._events = min(self._events + 1, rows)
+        self._write("events", self._events - 1, np.array((time.time(), kind.encode(), clipped), EVENT))
+        self._sync()
+
+    def note(self, text: str, at: Mapping[str, int]) -> None:
+        place, encoded = self._places["notes"], text.encode(errors="replace")
+        if len(encoded) > MAX_NOTE_BYTES:
+            raise InputError(
+                f"a note holds up to {MAX_NOTE_BYTES} bytes, and this has {len(encoded)}; split it"
+            )
+        if self._notes == place.size:
+            raise InputError(f"the run has room for {place.size} notes, and all of it is used")
+        indices = [at.get(axis, -1) for axis in self.point_axes]
+        self._write("notes", self._notes, np.array((time.time(), indices, encoded), place.dtype))
+        self._sync()
+        self._notes += 1
+
+    def blocks(self, name: str) -> Iterator[NDArray[Any]]:
+        """A variable as rows over frequency, a few at a time, so that memory stays flat."""
+        place, width = self._places[f"raw/{name}"], self.frequency_hz.size
+        count = max(_BLOCK_BYTES // (width * place.dtype.itemsize), 1) * width
+        for first in range(0, place.size, count):
+            yield self._read(f"raw/{name}", first, min(count, place.size - first)).reshape(-1, width)
+
+    def _flag(self, step: str) -> None:
+        self._write(f"progress/{step}", 0, 1)
+        self._sync()
+
+    def _sync(self) -> None:
+        _sync(self._file.fileno())
+
+    def _write(self, name: str, first: int, value: ArrayLike, count: int = 1) -> None:
+        place = self._places[name]
+        values = np.asarray(value).astype(place.dtype, casting="same_kind", copy=False)
+        if values.size != count or not 0 <= first <= place.size - count:
+            raise ValueError(f"{values.size} values at {first} do not fit their place in {name}")
+        self._file.seek(place.offset + first * place.dtype.itemsize)
+        left = memoryview(values.tobytes())
+        while left:
+            left = left[self._file.write(left) :]
+
+    def _read(self, name: str, first: int = 0, count: int | None = None) -> NDArray[Any]:
+        place = self._places[name]
+        self._file.seek(place.offset + first * place.dtype.itemsize)
+        return np.frombuffer(self._file.read((count or place.size) * place.dtype.itemsize), place.dtype)
