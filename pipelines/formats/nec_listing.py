@@ -35,7 +35,7 @@ _MARK = re.compile(
     r"-[- ]* (?P<heading>COMMENTS|ANTENNA INPUT PARAMETERS|RADIATION PATTERNS|ANTENNA ENVIRONMENT"
     r"|RADIATED FIELDS NEAR GROUND|NEAR ELECTRIC FIELDS|NEAR MAGNETIC FIELDS|EXCITATION) -.*"
     r"|FREQUENCY *[:=] *(?P<megahertz>\d*\.\d+E[+-]\d+) *(?i:MHz).*"
-    r"|EFFICIENCY *= *(?P<efficiency>-?\d*\.\d+).*"
+    rf"|INPUT POWER *= *(?P<fed>{_EXPONENTIAL}).*\s*RADIATED POWER *= *(?P<radiated>{_EXPONENTIAL}).*"
     r"|(?:DATA CARD N[Oo][.:]|INPUT LINE) *\d+ +(?P<card>[A-Z]{2})(?P<fields>.*)"
     r"|(?P<end>(?:TOTAL )?RUN TIME).*"
     r")$",
@@ -111,8 +111,10 @@ class _Parser:
         heading = mark["heading"]
         if mark["megahertz"]:
             self._start_frequency(float(mark["megahertz"]))
-        elif mark["efficiency"]:
-            self._current().efficiency = float(mark["efficiency"]) / 100
+        elif mark["fed"]:
+            # The printed efficiency has too few digits for a small loop.
+            fed_w, radiated_w = _numbers(f"{mark['fed']} {mark['radiated']}") or (0, 0)
+            self._current().efficiency = radiated_w / fed_w if fed_w else None
         elif mark["card"]:
             self._take_card(mark["card"], mark["fields"])
         elif mark["end"]:

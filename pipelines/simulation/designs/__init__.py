@@ -1,0 +1,1 @@
+"""First designs of wire antennas, each as a cutting list and a deck with named symbols."""

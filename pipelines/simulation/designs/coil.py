@@ -1,0 +1,64 @@
+"""A single-layer air coil, wound with gaps as wide as its wire."""
+
+import math
+
+from scipy.special import ellipe, ellipk
+
+from pipelines.model.errors import InputError
+from pipelines.model.result import Result
+from pipelines.model.units import format_frequency
+
+MU_0_H_PER_M = 4e-7 * math.pi
+# For the two leads.
+_WIRE_ALLOWANCE = 1.1
+
+
+def nagaoka_coefficient(diameter_over_length: float) -> float:
+    """The inductance of a short current sheet over that of an endless one."""
+    parameter = diameter_over_length**2 / (1 + diameter_over_length**2)
+    first, second = ellipk(parameter), ellipe(parameter)
+    bracket = (1 - parameter) / parameter * (first - second) + second - math.sqrt(parameter)
+    return float(4 / (3 * math.pi * math.sqrt(1 - parameter)) * bracket)
+
+
+def design_coil(
+    inductance_henry: float,
+    diameter_m: float,
+    length_m: float,
+    frequency_hz: float,
+    conductivity_s_per_m: float,
+) -> Result:
+    if not 0.01 <= diameter_m / length_m <= 100:
+        raise InputError("--diameter and --length: must lie within a factor of 100 of each other")
+    nagaoka = nagaoka_coefficient(diameter_m / length_m)
+    turns = math.sqrt(inductance_henry * length_m / (nagaoka * MU_0_H_PER_M * math.pi * diameter_m**2 / 4))
+    wire_m = length_m / (2 * turns)
+    wire_length_m = _WIRE_ALLOWANCE * math.pi * (diameter_m + wire_m) * turns
+    skin_depth_m = 1 / math.sqrt(math.pi * frequency_hz * MU_0_H_PER_M * conductivity_s_per_m)
+    conducting_m = min(skin_depth_m, wire_m / 2)
+    resistance_ohm = wire_length_m / (conductivity_s_per_m * math.pi * conducting_m * (wire_m - conducting_m))
+    capacitance_farad = 0.85 * (diameter_m + wire_m) * 100 / 4.2 * 1e-12
+    resonance_hz = 1 / (2 * math.pi * math.sqrt(inductance_henry * capacitance_farad))
+    doubts = {
+        f"the coil resonates at {format_frequency(float(f'{resonance_hz:.3g}'))}, so at this frequency it does not "
+        "act as this inductance; use a thinner former": resonance_hz < 3 * frequency_hz,
+        "under two turns the formula is rough; use a thinner or longer former": turns < 2,
+        "the wire would be thinner than 0.1 mm; use a larger former": wire_m < 1e-4,
+    }
+    figures = {
+        "inductance_henry": inductance_henry,
+        "frequency_hz": frequency_hz,
+        "diameter_m": diameter_m,
+        "length_m": length_m,
+        "nagaoka_coefficient": nagaoka,
+        "turns": turns,
+        "wire_diameter_m": wire_m,
+        "wire_length_m": wire_length_m,
+        "skin_depth_m": skin_depth_m,
+        "resistance_ohm": resistance_ohm,
+        "q": 2 * math.pi * frequency_hz * inductance_henry / resistance_ohm,
+        "self_capacitance_farad": capacitance_farad,
+        "self_resonance_hz": resonance_hz,
+        "assumptions": ["one layer, gaps as wide as the wire", "Q is an upper bound: no proximity effect"],
+    }
+    return Result("Air coil", figures, warnings=[text for text, applies in doubts.items() if applies])

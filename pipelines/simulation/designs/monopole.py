@@ -1,0 +1,169 @@
+"""A whip on the ground, on radials, or on a plate of wire grid."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pipelines.model.errors import InputError
+from pipelines.model.units import format_frequency
+from pipelines.simulation.designs.closed_forms import closed_forms
+from pipelines.simulation.designs.drafting import (
+    END_EFFECT,
+    Design,
+    Draft,
+    Ground,
+    Rod,
+    frequency_card,
+    is_thick,
+    part,
+    segment_count,
+    wavelength_m,
+)
+from pipelines.simulation.designs.tuning import Tuning, tune
+
+MAX_RADIALS = 24
+MAX_PLATE_SEGMENTS = 2500
+
+
+@dataclass(frozen=True)
+class Radials:
+    """``angle_deg`` is measured from the whip: 90° is level, 135° droops. The default length is λ/4."""
+
+    count: int
+    angle_deg: float = 90.0
+    length_m: float | None = None
+
+
+@dataclass(frozen=True)
+class Plate:
+    """The sides along x and y, and the whip's place from the centre."""
+
+    sides_m: tuple[float, float]
+    offset_m: tuple[float, float] = (0.0, 0.0)
+
+
+def design_monopole(
+    frequency_hz: float,
+    rod: Rod,
+    tuning: Tuning,
+    *,
+    base: Radials | Plate | None = None,
+    height_m: float | None = None,
+    ground: Ground | None = None,
+) -> Design:
+    """Without a ``base`` the whip stands on the ground; with one it is in free space, or at a height."""
+    if base is None and height_m is not None:
+        raise InputError("--height: a raised whip needs --radials or --plate")
+    if base is not None and (height_m is None) != (ground is None):
+        raise InputError("--height and --ground belong together; give both, or neither for free space")
+    ground = ground or (None if base else Ground())
+    standing = {Radials: "with radials", Plate: "on a plate", type(None): "on the ground"}[type(base)]
+    title = f"Monopole {standing} for {format_frequency(frequency_hz)}"
+    quarter_wave_m = wavelength_m(frequency_hz) / 4
+    planned_m = tuning.length_m or END_EFFECT * quarter_wave_m
+    rod.check_thin(planned_m)
+    segments = segment_count(planned_m, frequency_hz, rod)
+    if isinstance(base, Plate):
+        segments = max(round(planned_m / _cell_m(base, frequency_hz)), 3)
+    z = "height" if height_m else "0"
+    parts: list[dict[str, Any]] = []
+
+    def deck_for(length_m: float) -> str:
+        draft = Draft(title)
+        draft.length("length", length_m, "of the whip")
+        draft.length("diameter", rod.diameter_m, "of the rods")
+        if height_m:
+            draft.length("height", height_m, "of the feed above the ground")
+        draft.program.append(
+            f"EX 0 {draft.wire(segments, f'0 0 {z}', f'0 0 {z}+length', 'diameter/2')} 1 0 1 0"
+        )
+        parts[:] = [part("whip", 1, length_m, rod.diameter_m)]
+        if isinstance(base, Radials):
+            parts.append(_draw_radials(draft, base, rod, planned_m / segments, quarter_wave_m, z))
+        elif base:
+            _draw_plate(draft, base, rod, _cell_m(base, frequency_hz), z)
+        return draft.text(
+            rod,
+            frequency_card(frequency_hz),
+            ground=ground.card(touched=base is None) if ground else "",
+            touching=base is None,
+            thick=is_thick(planned_m / segments, rod.diameter_m),
+        )
+
+    tuned = tune(deck_for, quarter_wave_m, tuning)
+    on_soil = base is None and ground is not None and ground.permittivity is not None
+    figures = {
+        "frequency_hz": frequency_hz,
+        "height_m": height_m,
+        **tuned.figures,
+        "assumptions": [
+            "bare rod, no feed gap",
+            "the closed forms hold for a thin rod on endless, perfect ground",
+            *(["a lossless earth connection: the soil shapes only the pattern"] if on_soil else []),
+        ],
+        "cutting_list": parts,
+        "closed_forms": closed_forms(tuned.length_m, rod.diameter_m, 4 * quarter_wave_m, monopole=True),
+    }
+    return Design(title, figures, tuned.deck, tuned.warnings)
+
+
+def _draw_radials(
+    draft: Draft, radials: Radials, rod: Rod, segment_m: float, quarter_wave_m: float, z: str
+) -> dict[str, Any]:
+    if not 1 <= radials.count <= MAX_RADIALS:
+        raise InputError(f"--radials: must be 1 to {MAX_RADIALS}; for more, use --plate or --ground")
+    if not 45 <= radials.angle_deg <= 170:
+        raise InputError("--radial-angle: is measured from the whip, and must be 45 deg to 170 deg")
+    length_m = radials.length_m or quarter_wave_m
+    draft.length("radial", length_m, "length of each radial")
+    draft.symbol("angle", radials.angle_deg, "degrees between whip and radials")
+    draft.symbol("reach", "radial*sin(angle)", "of the radials' tips from the axis")
+    for bearing_deg in np.linspace(0, 360, radials.count, endpoint=False):
+        tip = f"reach*cos({bearing_deg:.8g}) reach*sin({bearing_deg:.8g}) {z}+radial*cos(angle)"
+        draft.wire(max(round(length_m / segment_m), 1), f"0 0 {z}", tip, "diameter/2")
+    return part("radial", radials.count, length_m, rod.diameter_m, angle_deg=radials.angle_deg)
+
+
+def _cell_m(plate: Plate, frequency_hz: float) -> float:
+    """λ/20; finer on a small plate, and up to λ/12 on a large one."""
+    affordable_m = math.sqrt(2 * plate.sides_m[0] * plate.sides_m[1] / 600)
+    wave_m = wavelength_m(frequency_hz)
+    return min(max(min(wave_m / 20, min(plate.sides_m) / 4), affordable_m, wave_m / 200), wave_m / 12)
+
+
+def _draw_plate(draft: Draft, plate: Plate, rod: Rod, cell_m: float, z: str) -> None:
+    """Two of the grid's lines pass under the whip, which stands at x = y = 0."""
+    if (
+        expected := 2 * (plate.sides_m[0] / cell_m + 1) * (plate.sides_m[1] / cell_m + 1)
+    ) > MAX_PLATE_SEGMENTS:
+        raise InputError(
+            f"--plate: needs {expected:,.0f} segments; the limit is {MAX_PLATE_SEGMENTS:,}. "
+            "A plate this large is close to perfect ground, which is the default"
+        )
+    stretches = {}
+    for axis, side_m, offset_m in zip("xy", plate.sides_m, plate.offset_m, strict=True):
+        if abs(offset_m) > side_m / 2:
+            raise InputError(f"--offset: {offset_m:g} m from the centre is off a plate of {side_m:g} m")
+        draft.length(f"plate{axis}", side_m, f"side of the plate along {axis}")
+        draft.length(f"offset{axis}", offset_m, f"of the whip from the plate's centre, along {axis}")
+        draft.symbol(f"{axis}low", f"-plate{axis}/2-offset{axis}", "edge")
+        draft.symbol(f"{axis}high", f"plate{axis}/2-offset{axis}", "edge")
+        reach_m = {f"{axis}low": side_m / 2 + offset_m, f"{axis}high": side_m / 2 - offset_m}
+        stretches[axis] = {
+            edge: math.ceil(m / cell_m - 0.15) for edge, m in reach_m.items() if m > 0.15 * cell_m
+        }
+    draft.length("mesh", _mesh_radius_m(cell_m, rod), "radius of the grid's wires")
+    for along, across in ("xy", "yx"):
+        lines = [
+            f"{edge}*{k}/{count}" for edge, count in stretches[across].items() for k in range(1, count + 1)
+        ]
+        for line in ["0", *lines]:
+            for edge, count in stretches[along].items():
+                ends = [f"{end} {line} {z}" if along == "x" else f"{line} {end} {z}" for end in ("0", edge)]
+                draft.wire(count, ends[0], ends[1], "mesh")
+
+
+def _mesh_radius_m(cell_m: float, rod: Rod) -> float:
+    return cell_m / (2 * math.pi)

@@ -1,0 +1,87 @@
+"""The lengths at which a dipole or monopole resonates and matches best, found by simulation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from pipelines.analysis.reflection import impedance_of, vswr_of
+from pipelines.model.errors import InputError, suggest
+from pipelines.simulation.designs.drafting import END_EFFECT, MODEL_NAME, simulated_figures
+from pipelines.simulation.engines import Engine
+from pipelines.simulation.simulate import Choices, Sweep, simulate
+
+AIMS = ("resonance", "match")
+# Of the textbook length. The impedance is so smooth over these that a spline finds a length to 0.01 %.
+_SHARES = np.linspace(0.72, 1.32, 11)
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """A fixed ``length_m`` is simulated as it is. Without an engine, nothing is."""
+
+    engine: Engine | None
+    aim: str = "resonance"
+    impedance_ohm: float = 50.0
+    length_m: float | None = None
+
+
+@dataclass(frozen=True)
+class Tuned:
+    length_m: float
+    deck: str
+    figures: dict[str, Any]
+    warnings: list[str]
+
+
+def tune(
+    deck_for: Callable[[float], str], textbook_m: float, tuning: Tuning, longest_m: float = np.inf
+) -> Tuned:
+    """``deck_for`` gives the deck for a length, with that length as the symbol ``length``."""
+    if tuning.aim not in AIMS:
+        raise InputError(f"--tune: '{tuning.aim}' is unknown; {suggest(tuning.aim, AIMS)}")
+    first_m = END_EFFECT * textbook_m
+    length_m, found, warnings = tuning.length_m or first_m, {}, []
+    if tuning.engine and tuning.length_m is None:
+        lengths_m = _SHARES * textbook_m * min(1, longest_m / (_SHARES[-1] * textbook_m))
+        found = _search(deck_for(first_m), lengths_m, tuning.engine, tuning.impedance_ohm)
+        best_m = found["resonant_length_m" if tuning.aim == "resonance" else "best_match_length_m"]
+        if best_m is None:
+            warnings.append(
+                f"no length from {lengths_m[0]:.4g} m to {lengths_m[-1]:.4g} m gives a {tuning.aim}; "
+                "this is the best match among them, or else the first design"
+            )
+        length_m = best_m or found["best_match_length_m"] or first_m
+    deck = deck_for(length_m)
+    simulated, doubts = simulated_figures(deck, tuning.engine, tuning.impedance_ohm)
+    figures = {
+        "length_m": length_m,
+        "shortening_factor": length_m / textbook_m,
+        "first_design_length_m": first_m,
+        **found,
+        "reference_impedance_ohm": tuning.impedance_ohm,
+        **simulated,
+    }
+    return Tuned(length_m, deck, figures, [*warnings, *doubts])
+
+
+def _search(
+    deck: str, lengths_m: np.ndarray, engine: Engine, reference_ohm: float
+) -> dict[str, float | None]:
+    choices = Choices(symbols={"length": Sweep(lengths_m.tolist())}, pattern=False)
+    s11 = simulate(deck, MODEL_NAME, engine, choices).data["s11"].values.ravel()
+    impedance_ohm = impedance_of(s11, choices.reference_impedance_ohm)
+    reactance = CubicSpline(lengths_m, impedance_ohm.imag, extrapolate=False)
+    rising_m = [float(root) for root in reactance.roots() if reactance(root, 1) > 0]
+    fine_m = np.linspace(lengths_m[0], lengths_m[-1], 20_001)
+    fine_ohm = CubicSpline(lengths_m, impedance_ohm)(fine_m)
+    vswr = vswr_of((fine_ohm - reference_ohm) / (fine_ohm + reference_ohm))
+    best = int(np.argmin(vswr))
+    inside = 0 < best < fine_m.size - 1
+    return {
+        "resonant_length_m": rising_m[0] if rising_m else None,
+        "best_match_length_m": float(fine_m[best]) if inside else None,
+        "best_vswr": float(vswr[best]) if inside else None,
+    }

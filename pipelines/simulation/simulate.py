@@ -1,0 +1,244 @@
+"""A deck, with the user's choices and sweeps of its symbols, to a data set."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import xarray as xr
+
+from pipelines.formats.nec_solution import Solution, dataset_of
+from pipelines.model.dataset import UNITS_BY_NAME, FloatArray, standardise
+from pipelines.model.errors import InputError
+from pipelines.model.units import format_frequency
+from pipelines.simulation.cards import Deck, read_deck, unknown_symbol
+from pipelines.simulation.directions import choose_grids
+from pipelines.simulation.engines import Engine, solve
+from pipelines.simulation.expressions import has_length_unit
+from pipelines.simulation.plain_deck import Job, job_of
+from pipelines.simulation.program import MAX_FREQUENCIES, Model, Request, build_model
+from pipelines.simulation.rules import check_model
+
+MAX_VARIANTS = 2000
+MAX_PATTERN_POINTS = 20_000_000
+MAX_WARNINGS = 12
+NEC_DEFAULT_FREQUENCY_HZ = 299.8e6
+AVERAGE_GAIN_TOLERANCE_DB = 0.3
+
+_TAKEN_NAMES = {*UNITS_BY_NAME, "polarisation", "field", "s11", "efficiency", "case", "feed", "vswr"} - {
+    "length"
+}
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The values of a symbol; ``in_metres`` if they were given with a unit of length."""
+
+    values: Sequence[float]
+    in_metres: bool = False
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What overrides the deck. None leaves it to the deck."""
+
+    frequencies_hz: FloatArray | None = None
+    azimuth_deg: FloatArray | None = None
+    elevation_deg: FloatArray | None = None
+    symbols: Mapping[str, Sweep] = field(default_factory=dict)
+    reference_impedance_ohm: float = 50.0
+    pattern: bool = True
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The deck at one point of the sweep."""
+
+    model: Model
+    jobs: list[Job]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """``model`` is that of the sweep's first point."""
+
+    data: xr.Dataset
+    model: Model
+
+
+def choices_like(measured: xr.Dataset) -> Choices:
+    """The frequencies and angles of a measurement. A turn without elevation is the horizontal cut."""
+    frequencies_hz, azimuth_deg, elevation_deg = (
+        np.atleast_1d(measured[name].values).astype(float) if name in measured.coords else None
+        for name in ("frequency", "azimuth", "elevation")
+    )
+    if elevation_deg is None:
+        return Choices(frequencies_hz, azimuth_deg, None if azimuth_deg is None else np.zeros(1))
+    # A vertical cut may run over the top to the rear.
+    behind = np.abs(elevation_deg) > 90
+    if azimuth_deg is None:
+        azimuth_deg = np.array([0.0, 180.0] if behind.any() else [0.0])
+    return Choices(
+        frequencies_hz,
+        azimuth_deg,
+        np.where(behind, np.sign(elevation_deg) * 180 - elevation_deg, elevation_deg),
+    )
+
+
+def prepare(text: str, name: str, choices: Choices) -> list[Variant]:
+    """Everything is checked before an engine starts."""
+    sweeps = {symbol.lower(): sweep for symbol, sweep in choices.symbols.items()}
+    if len(sweeps) < len(choices.symbols):
+        raise InputError("--set: a symbol is given twice; names ignore case")
+    if (count := math.prod(len(sweep.values) for sweep in sweeps.values())) > MAX_VARIANTS:
+        raise InputError(f"--set: the sweep has {count:,} points; the limit is {MAX_VARIANTS:,}")
+    variants, points = [], 0
+    for values in itertools.product(*(sweep.values for sweep in sweeps.values())):
+        overrides = dict(zip(sweeps, values, strict=True))
+        try:
+            deck = read_deck(text, name, overrides)
+            if missing := [symbol for symbol in choices.symbols if symbol.lower() not in deck.definitions]:
+                break
+            variants.append(_variant(deck, choices))
+        except InputError as error:
+            where = ", ".join(f"{symbol}={value:g}" for symbol, value in overrides.items())
+            raise InputError(f"{error} (with {where})" if where else str(error)) from None
+        for job in variants[-1].jobs:
+            points += len(job.frequencies_hz) * sum(grid.thetas * grid.phis for grid in job.grids)
+        if (expected := points * count // len(variants)) > MAX_PATTERN_POINTS:
+            raise InputError(
+                f"{name}: the patterns would have {expected:,} points; the limit is {MAX_PATTERN_POINTS:,}. "
+                "Ask for fewer with --frequency, --azimuth or --elevation"
+            )
+    if missing:
+        raise unknown_symbol(deck, missing[0])
+    return variants
+
+
+def _variant(deck: Deck, choices: Choices) -> Variant:
+    model = build_model(deck)
+    jobs, warnings = [], []
+    grids = [grid for request in model.requests for grid in request.grids]
+    directive = all(request.directive for request in model.requests)
+    for request in model.requests:
+        over_ground = request.setup.ground is not None
+        chosen = choose_grids(deck.name, grids, over_ground, choices.azimuth_deg, choices.elevation_deg)
+        request = replace(
+            request,
+            frequencies_hz=_frequencies_hz(deck, request, choices),
+            grids=chosen if choices.pattern else [],
+            directive=directive,
+        )
+        warnings += check_model(model, request)
+        jobs.append(job_of(model, request))
+    if model.structure.scaled and any(sweep.in_metres for sweep in choices.symbols.values()):
+        warnings.append(f"{deck.name}: --set gives metres, which the deck's GS card then scales")
+    return Variant(model, jobs, [*deck.warnings, *warnings])
+
+
+def _frequencies_hz(deck: Deck, request: Request, choices: Choices) -> list[float]:
+    if choices.frequencies_hz is None:
+        if not request.frequencies_hz:
+            deck.warnings.append(
+                f"{deck.name}: no FR card, so NEC's default of 299.8 MHz is used; see --frequency"
+            )
+        return request.frequencies_hz or [NEC_DEFAULT_FREQUENCY_HZ]
+    frequencies_hz = np.unique(choices.frequencies_hz)
+    if frequencies_hz.size > MAX_FREQUENCIES or frequencies_hz[0] < 1 or frequencies_hz[-1] > 1e13:
+        raise InputError(f"--frequency: give at most {MAX_FREQUENCIES:,} frequencies, from 1 Hz to 10 THz")
+    return list(frequencies_hz.tolist())
+
+
+def simulate(text: str, name: str, engine: Engine, choices: Choices | None = None) -> Simulation:
+    choices = choices or Choices()
+    variants = prepare(text, name, choices)
+    solved = solve(engine, [job for variant in variants for job in variant.jobs])[::-1]
+    parts, warnings = [], []
+    for variant in variants:
+        solutions = [solution for _ in variant.jobs for solution in solved.pop()]
+        parts.append(dataset_of(solutions, name, choices.reference_impedance_ohm))
+        found = [*variant.warnings, *parts[-1].attrs["warnings"], *_doubts(variant, solutions, parts[-1])]
+        warnings.append(found)
+    model = variants[0].model
+    data = _along_sweeps(parts, model, choices)
+    data.attrs |= {"format": "nec-deck", "source": name, "engine": engine.name, "warnings": _merged(warnings)}
+    optional = {"name": model.deck.title, "ground": model.requests[0].setup.ground_name}
+    return Simulation(data.assign_attrs({key: value for key, value in optional.items() if value}), model)
+
+
+def _merged(warnings: list[list[str]]) -> list[str]:
+    """Warnings of a sweep that differ only in their figures count as one."""
+    kept = list(dict.fromkeys(warnings[0]))
+    digits = str.maketrans("", "", "0123456789.-−+")
+    kinds = {text.translate(digits) for text in kept}
+    for text in itertools.chain.from_iterable(warnings[1:]):
+        if (kind := text.translate(digits)) not in kinds:
+            kinds.add(kind)
+            kept.append(f"{text} (in part of the sweep)")
+    if len(kept) <= MAX_WARNINGS:
+        return kept
+    by_kind: dict[str, list[str]] = {}
+    for text in kept:
+        by_kind.setdefault(text.translate(digits), []).append(text)
+    return [
+        texts[0] + (f" (and {len(texts) - 1} like it)" if texts[1:] else "") for texts in by_kind.values()
+    ]
+
+
+def _doubts(variant: Variant, solutions: Sequence[Solution], data: xr.Dataset) -> list[str]:
+    """What the result itself says against the model."""
+    name, doubts = variant.model.deck.name, []
+    negative = [s for s in solutions if len(s.impedances_ohm) == 1 and s.impedances_ohm[0].real <= 0]
+    if negative:
+        where = format_frequency(negative[0].frequency_hz or 0)
+        doubts.append(f"{name}: the resistance is negative at {where}, so the model is unsound")
+    if "gain" not in data:
+        return doubts
+    if not np.isfinite(data["gain"]).any() or data["gain"].max() < -100:
+        doubts.append(f"{name}: there is no field in any of these directions; choose others with --elevation")
+    grounds = {request.setup.ground_name for request in variant.model.requests}
+    if grounds in ({None}, {"perfect"}) and (excess_db := _average_gain_db(data, grounds != {None})):
+        doubts.append(
+            f"{name}: the pattern carries {excess_db:+.2f} dB against the power fed in (average gain test), "
+            "so gain and resistance are off by about that much; look at the segments around the source"
+        )
+    return doubts
+
+
+def _average_gain_db(data: xr.Dataset, over_ground: bool) -> float | None:
+    """The worst excess over what conservation of power allows, if the grid can tell and it is too large."""
+    elevation_deg, azimuth_deg = data["elevation"].values, data["azimuth"].values
+    edges_deg = np.concatenate([[0 if over_ground else -90], elevation_deg, [90]])
+    steps_deg = np.diff(np.append(azimuth_deg, azimuth_deg[0] + 360))
+    coarsest_deg = max(np.diff(edges_deg).max(), steps_deg.max())
+    directivity = 10 ** (data["gain"] / 10)
+    if data.attrs["gain_kind"] == "gain":
+        directivity = directivity / data["efficiency"]
+    if coarsest_deg > 10 or float(directivity.max()) * coarsest_deg**2 > 2500:
+        return None
+    bounds_deg = np.concatenate([edges_deg[:1], (elevation_deg[1:] + elevation_deg[:-1]) / 2, [90]])
+    weights = np.outer(np.diff(np.sin(np.radians(bounds_deg))) / 2, (steps_deg + np.roll(steps_deg, 1)) / 720)
+    mean = (directivity * xr.DataArray(weights, dims=("elevation", "azimuth"))).sum(("elevation", "azimuth"))
+    excess_db = 10 * np.log10(mean.values[mean.values > 0])
+    worst_db = float(max(excess_db, key=abs, default=0))
+    return worst_db if abs(worst_db) > AVERAGE_GAIN_TOLERANCE_DB else None
+
+
+def _along_sweeps(parts: list[xr.Dataset], model: Model, choices: Choices) -> xr.Dataset:
+    """A symbol with several values becomes an axis; one with a single value is only set."""
+    for symbol, sweep in reversed(list(choices.symbols.items())):
+        if (count := len(sweep.values)) == 1:
+            continue
+        written, definition = model.deck.definitions[symbol.lower()]
+        in_metres = sweep.in_metres or has_length_unit(definition)
+        name = f"{written}_symbol" if written.lower() in _TAKEN_NAMES else written
+        axis = xr.DataArray(
+            list(sweep.values), dims=name, name=name, attrs={"units": "m" if in_metres else "1"}
+        )
+        parts = [
+            xr.concat(parts[start : start + count], axis, data_vars="all", join="outer")
+            for start in range(0, len(parts), count)
+        ]
+    return standardise(parts[0])

@@ -1,0 +1,147 @@
+"""A simulation's figures and plots."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pipelines.analysis.reflection import impedance_of, reference_impedance_ohm, vswr_of
+from pipelines.analysis.series import a_few, label_of_place, rows_over, traces
+from pipelines.model.charts import Chart, Curve, Drawing, Lines, Polar, Smith
+from pipelines.model.result import Result, result_of
+from pipelines.model.units import format_frequency
+from pipelines.simulation.program import Model
+from pipelines.simulation.simulate import Simulation
+
+_ANGLES = ("elevation", "azimuth")
+_POLAR_CURVES = 3
+
+
+def summarise(simulation: Simulation, warnings: list[str], **more: Any) -> Result:
+    data, structure = simulation.data, simulation.model.structure
+    points = points_of(data)
+    figures = {
+        "engine": data.attrs["engine"],
+        "segments": len(structure.segments),
+        "patches": len(structure.patches) or None,
+        "wire_length_m": float(structure.lengths_m.sum()),
+        "ground": data.attrs.get("ground", "free space"),
+        "reference_impedance_ohm": reference_impedance_ohm(data),
+        "gain_kind": data.attrs.get("gain_kind"),
+        "assumptions": _assumptions(data),
+        **more,
+        "points": points,
+    }
+    result = result_of(
+        data,
+        f"NEC-2 model {data.attrs['source']}",
+        figures,
+        warnings=warnings,
+        charts=[drawing_of(simulation.model, "Model"), *_sweep_charts(data), *_polar_charts(data)],
+        columns={"points": [key for key in points[0] if key != "return_loss_db"]},
+    )
+    return replace(result, data=data)
+
+
+def points_of(data: xr.Dataset) -> list[dict[str, Any]]:
+    """A row for each frequency, source and point of a sweep; the gain is the highest on the grid."""
+    s11 = data["s11"]
+    impedance_ohm = impedance_of(s11.values, reference_impedance_ohm(data))
+    with np.errstate(divide="ignore"):
+        return_loss_db = -20 * np.log10(np.abs(s11.values))
+    columns = {
+        "resistance_ohm": impedance_ohm.real,
+        "reactance_ohm": impedance_ohm.imag,
+        "vswr": vswr_of(s11.values),
+        "return_loss_db": return_loss_db,
+        **(_peaks(data["gain"]) if "gain" in data else {}),
+        "efficiency_percent": 100 * data["efficiency"],
+    }
+    return [row for row in rows_over(s11, data, columns) if not np.isnan(row["resistance_ohm"])]
+
+
+def _peaks(gain: xr.DataArray) -> dict[str, xr.DataArray]:
+    peak = gain.fillna(-np.inf).max(_ANGLES)
+    # Of directions that tie but for rounding noise, the first.
+    place = (gain >= peak - 1e-6).argmax(_ANGLES)
+    assert isinstance(place, dict)
+    angles = {f"{name}_deg": gain[name][place[name]].where(np.isfinite(peak)) for name in reversed(_ANGLES)}
+    return {"gain_dbi": peak, **angles}
+
+
+def _assumptions(data: xr.Dataset) -> list[str]:
+    return [
+        "gain is the highest in the computed directions, without mismatch loss",
+        *(["efficiency leaves out the loss in the ground"] if data.attrs.get("ground") == "real" else []),
+    ]
+
+
+def drawing_of(model: Model, title: str) -> Drawing:
+    setup, centres_m = model.requests[0].setup, model.structure.ends_m.mean(axis=1)
+    lumped = [load for load in setup.loads if load.kind in (0, 1, 4, 6) and len(load.ranges[0]) == 1]
+    points = [
+        (label, tuple(centres_m[attachment.ranges[0].start].tolist()))
+        for label, attachments in (("feed", setup.sources), ("load", lumped))
+        for attachment in attachments
+    ]
+    feeders_m = [centres_m[[run.start for run in line.ranges]] for line in setup.networks]
+    wires_m = np.concatenate([model.structure.lines_m(), np.reshape(feeders_m, (-1, 2, 3))])
+    return Drawing(title, wires_m=wires_m, points_m=points)
+
+
+def _sweep_charts(data: xr.Dataset) -> list[Chart]:
+    """Over frequency, or over the last swept symbol if there is one frequency only."""
+    s11, peak = data["s11"], _peaks(data["gain"])["gain_dbi"]
+    swept = [name for name in peak.dims if peak.sizes[name] > 1 and name != "case"]
+    if not swept:
+        return []
+    along = data[swept[-1]]
+    unit = str(along.attrs.get("units", "1")).replace("1", "")
+
+    def curves(values: xr.DataArray, label: str) -> list[Curve]:
+        if along.name != "frequency":
+            values = values.squeeze("frequency", drop=True).rename({along.name: "frequency"})
+        found = a_few(list(traces(values, data)))
+        return [Curve(label_of_place(place, label), along.values, trace.values) for place, trace in found]
+
+    vswr = s11.copy(data=vswr_of(s11.values))
+    top = float(np.clip(vswr.max(), 2, max(10, min(2 * float(vswr.min()), 1e4))))
+    charts: list[Chart] = [
+        Lines("VSWR", str(along.name), unit, "VSWR", "", curves(vswr, "VSWR"), y_limits=(1, top)),
+        Lines("Peak gain", str(along.name), unit, "gain", "dBi", curves(peak, "gain")),
+    ]
+    if along.name == "frequency":
+        charts.append(Smith("Impedance", curves(s11, "S11"), reference_impedance_ohm(data)))
+    return charts
+
+
+def _polar_charts(data: xr.Dataset) -> list[Chart]:
+    """The two cuts through the peak."""
+    gain = data["gain"]
+    others = [name for name in gain.dims if name not in _ANGLES]
+    chosen = a_few(list(np.ndindex(*(gain.sizes[name] for name in others))), _POLAR_CURVES)
+    horizontal, vertical = [], []
+    for index in chosen:
+        pattern = gain[dict(zip(others, index, strict=True))]
+        peaks = _peaks(pattern)
+        if not np.isfinite(peaks["gain_dbi"]):
+            continue
+        azimuth_deg, elevation_deg = float(peaks["azimuth_deg"]), float(peaks["elevation_deg"])
+        place = [f"{name} {pattern[name].item():g}" for name in others if name != "frequency"]
+        label = ", ".join([*place, format_frequency(pattern["frequency"].item())])
+        if gain.sizes["azimuth"] > 2 and abs(elevation_deg) < 90:
+            cut = pattern.sel(elevation=elevation_deg)
+            horizontal.append(
+                Curve(f"{label}, elevation {elevation_deg:g}°", cut["azimuth"].values, cut.values)
+            )
+        if gain.sizes["elevation"] > 2:
+            front, back = pattern.reindex(azimuth=[azimuth_deg, round((azimuth_deg + 180) % 360, 4)]).values.T
+            up_deg = gain["elevation"].values
+            angle_deg, values = np.append(up_deg, 180 - up_deg[::-1]), np.append(front, back[::-1])
+            angle_deg, first = np.unique(angle_deg % 360, return_index=True)
+            vertical.append(Curve(f"{label}, azimuth {azimuth_deg:g}°", angle_deg, values[first]))
+    return [
+        *([Polar("Horizontal pattern", "dBi", horizontal)] if horizontal else []),
+        *([Polar("Vertical pattern", "dBi", vertical, plane="elevation")] if vertical else []),
+    ]
