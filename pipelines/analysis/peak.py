@@ -1,12 +1,13 @@
 """The strongest direction of a pattern in dB, at each frequency and each point of a series."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from pipelines.analysis.polarisation import _power_sum, labels_of
+from pipelines.analysis.circle import peak_index
+from pipelines.analysis.polarisation import power_sum, labels_of
 from pipelines.analysis.series import ANGLE_AXES, key_of
 from pipelines.model.dataset import POLARISATION_PAIRS
 
@@ -17,6 +18,7 @@ class Peak:
 
     value_db: xr.DataArray
     index: dict[str, xr.DataArray]
+    pattern_db: xr.DataArray
     # Of the repeats at the peak, where there are any.
     deviation_db: xr.DataArray | None = None
     repeats: xr.DataArray | None = None
@@ -28,6 +30,10 @@ class Peak:
             drop=True
         )
 
+    def rivals(self, within_db: xr.DataArray) -> xr.DataArray:
+        """How many directions come so near the peak, itself included."""
+        return (self.pattern_db >= self.value_db - within_db).sum(list(self.index)).clip(min=1)
+
 
 def polarisation_pair(values: xr.DataArray) -> list[str]:
     """Two orthogonal polarisations that the array holds, or none."""
@@ -38,28 +44,34 @@ def polarisation_pair(values: xr.DataArray) -> list[str]:
 def find_peak(values_db: xr.DataArray) -> Peak:
     total_db = values_db.reset_coords(drop=True)
     if pair := polarisation_pair(total_db):
-        total_db = _power_sum(total_db.isel(polarisation=[labels_of(total_db).index(name) for name in pair]))
+        total_db = power_sum(total_db.isel(polarisation=[labels_of(total_db).index(name) for name in pair]))
     if "repeat" not in total_db.dims:
         return _highest(total_db)
     repeats = total_db.count("repeat")
     peak = _highest(total_db.sum("repeat") / repeats.where(repeats > 0))
     count = peak.pick(repeats)
     squares = ((peak.pick(total_db) - peak.value_db) ** 2).sum("repeat")
-    return Peak(peak.value_db, peak.index, (squares / (count.where(count > 1) - 1)) ** 0.5, count)
+    return replace(peak, deviation_db=(squares / (count.where(count > 1) - 1)) ** 0.5, repeats=count)
 
 
 def _highest(values_db: xr.DataArray) -> Peak:
     angles = [name for name in ANGLE_AXES if name in values_db.dims]
     if not angles:
-        return Peak(values_db, {})
+        return Peak(values_db, {}, values_db)
     ordered = values_db.transpose(*angles, ...)
     directions, rest = ordered.shape[: len(angles)], ordered.shape[len(angles) :]
     rows = ordered.values.reshape(-1, *rest)
     highest = np.fmax.reduce(rows, axis=0)
-    where = np.unravel_index((rows == highest).argmax(axis=0), directions)
+    tied = rows == highest
+    where = list(np.unravel_index(tied.argmax(axis=0), directions))
+    if angles[-1] == "azimuth" and np.count_nonzero(tied) > highest.size:
+        # A file that rounds its values has a flat top, whose middle is the beam's direction.
+        grid = ordered.values.reshape(*directions, -1)
+        cuts_db = np.moveaxis(grid, -1, 0)[(np.arange(highest.size), *(np.ravel(at) for at in where[:-1]))]
+        where[-1] = peak_index(ordered["azimuth"].values, cuts_db).reshape(rest)
     template = ordered.isel(dict.fromkeys(angles, 0), drop=True)
     index = {name: template.copy(data=at) for name, at in zip(angles, where, strict=True)}
-    return Peak(template.copy(data=highest), index)
+    return Peak(template.copy(data=highest), index, values_db)
 
 
 def strongest(

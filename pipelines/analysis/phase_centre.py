@@ -72,8 +72,9 @@ def phase_centre(cut: CutPhase, sector_deg: float | None = None) -> Centre:
     turns = np.unwrap(cut.phase_deg[chosen], period=360) / 360
     basis = np.column_stack([np.cos(angle), np.sin(angle), np.ones(angle.size)])
     solution = np.linalg.lstsq(basis * weight[:, None], turns * weight, rcond=None)[0]
+    ahead, across = np.round(solution[:2], 9) + 0.0
     residual_deg = 360 * np.sqrt(np.average((turns - basis @ solution) ** 2, weights=weight**2))
-    return Centre(solution[0], solution[1], residual_deg, (np.diff(cut.angle_deg[chosen]) % 360).sum())
+    return Centre(ahead, across, residual_deg, (np.diff(cut.angle_deg[chosen]) % 360).sum())
 
 
 def _beam(cut: CutPhase, sector_deg: float | None) -> np.ndarray:

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from pipelines.analysis.gain_methods import Equation
+from pipelines.analysis.peak import Peak
 from pipelines.analysis.reflection import reflection_of
 from pipelines.analysis.transmission import Transmission
 
@@ -99,8 +101,8 @@ def _of_reading(name: str, part: Transmission, weight: float, stated: Stated) ->
 
 def _shown_by_run(name: str, part: Transmission, stated: Stated) -> tuple[str, str, xr.DataArray] | None:
     """Where it comes from, its distribution and its value."""
-    if name == "noise":
-        return _noise(part)
+    if name == "noise" and (noise := _noise(part)):
+        return noise[0], noise[1], noise[2] * _widening(part.peak, noise[2])
     if name == "drift" and (drift_db := recorded(part, "drift")) is not None:
         # The reading fell somewhere between the start and the end, and is not corrected.
         return "end less start", "rectangular", abs(drift_db)
@@ -128,6 +130,14 @@ def _noise(part: Transmission) -> tuple[str, str, xr.DataArray] | None:
     from_repeats = student * peak.deviation_db / peak.repeats**0.5
     value_db = from_repeats if from_floor is None else from_repeats.fillna(from_floor)
     return f"{int(peak.repeats.max())} repeats", "Student's t", value_db
+
+
+def _widening(peak: Peak, expanded_db: xr.DataArray) -> xr.DataArray:
+    """The highest of many noisy readings is too high: about 1.9 times the error of one, for 360 alike."""
+    rivals, normal = peak.rivals(2 * expanded_db), NormalDist()
+    counts, places = np.unique(rivals.values, return_inverse=True)
+    bounds = np.array([normal.inv_cdf(normal.cdf(COVERAGE_FACTOR) ** (1 / count)) for count in counts])
+    return rivals.copy(data=bounds[places].reshape(rivals.shape) / COVERAGE_FACTOR)
 
 
 def recorded(part: Transmission, name: str) -> xr.DataArray | None:
