@@ -103,8 +103,8 @@ class Arrival:
             if error_deg <= self._tolerance_deg:
                 raise Stalled(f"stands {where}, but has called itself busy for {self._stall_s:g} s")
             raise Stalled(
-                f"stalled {where} for {self._stall_s:g} s and was stopped; look for a snagged cable or an end "
-                f"stop, or allow more than the tolerance of {self._tolerance_deg:g}°"
+                f"stalled {where} for {self._stall_s:g} s and was stopped; look for a snagged cable or an "
+                f"end stop, or allow more than the tolerance of {self._tolerance_deg:g}°"
             )
         allowed_s = self._stall_s + (abs(self._target_deg - self._from_deg) + 1) / _SLOWEST_DEG_PER_S
         if now_s - self._started_s > allowed_s:

@@ -53,7 +53,7 @@ class Connection:
         self._buffer = bytearray()
         self._asked = b""
         self._in_step = True
-        self._closed = False
+        self._closed = self._keep_input = False
 
     def sweep_timeout_s(self, duration_s: float) -> float:
         return self.timeout_s + _SWEEP_MARGIN * duration_s
@@ -67,8 +67,8 @@ class Connection:
     def write_bytes(self, data: bytes) -> None:
         try:
             port = self._port = self._port or self._open()
-            if stale := bytes(self._buffer) + port.unasked():
-                self._buffer.clear()
+            keep_input, self._keep_input = self._keep_input, False
+            if not keep_input and (stale := self._take(len(self._buffer)) + port.unasked()):
                 self._record("discarded", stale)
             self._asked = data
             self._record("sent", data)
@@ -89,6 +89,11 @@ class Connection:
             self.write(request)
         else:
             self.write_bytes(request)
+
+    def ask_also(self, command: str) -> None:
+        """Send a query behind a command that may or may not be answered, and keep that answer."""
+        self._keep_input = True
+        self.write(command)
 
     def query(self, command: str, timeout_s: float | None = None) -> str:
         self.ask(command)

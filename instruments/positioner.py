@@ -18,7 +18,7 @@ class Positioner:
 
     ``limits_deg`` are end stops in the controller's degrees, on top of its own; without either, 0° and 360°.
     If the axis ``wraps``, an angle is reached at the nearest of its positions that lie 360° apart. With
-    ``overshoot_deg`` every move ends with at least that much travel towards rising positions, against backlash.
+    ``overshoot_deg`` every move ends with at least that much rising travel, against backlash.
     ``tolerance_deg`` defaults to 0.5°, or to the controller's step if that is coarser. A move fails when its
     reading has not changed for ``stall_s``.
     """
@@ -68,7 +68,7 @@ class Positioner:
         (angle_deg, legs_deg), self._move = self._move, None
         if len(legs_deg) == 2:
             self._await(0.0)
-            self._arrival.set_off(*legs_deg)
+            self._arrival.set_off(legs_deg[0], legs_deg[1])
         actual_deg = self._angle_of(self._await(self._settle_s))
         self._reached_deg = legs_deg[-1]
         return angle_deg + wrapped_deg(actual_deg - angle_deg) if self._wraps else actual_deg

@@ -15,7 +15,7 @@ from instruments.settings import Quantity
 _NOT_A_NUMBER = 9.8e37
 _MAX_ERRORS = 32
 _MAX_STALE_LINES = 2000
-_ERROR = re.compile(r"([-+]?\d+)\s*(?:,.*)?")
+_ERROR = re.compile(r"([-+]?\d+(?:\.\d*)?(?:E[-+]?\d+)?)\s*(?:,.*)?")
 _IDENTITY = re.compile(r"[A-Za-z][ -~]*(,[ -~]*){2}")
 
 
@@ -47,7 +47,7 @@ class Scpi(Linked):
             reply = self.link.query(self._error_query)
             if not (entry := _ERROR.fullmatch(reply)):
                 raise self.link.garbled(reply, "an entry of the error queue")
-            if not int(entry[1]):
+            if not float(entry[1]):
                 break
             found.append(reply)
         return found
@@ -113,7 +113,7 @@ class Scpi(Linked):
         quantity: Quantity,
         value: float | None,
         steps: Sequence[float] = (),
-        unit: str = "",
+        suffix: str = "",
     ) -> float:
         """Set a value and return its read-back. ``steps`` are the family's usual values, for the refusal.
 
@@ -122,14 +122,14 @@ class Scpi(Linked):
         before = self.query_number(f"{header}?")
         if value is None or value == before:
             return before
-        self.link.write(f"{header} {value:.12g}{unit}")
+        self.link.write(f"{header} {value:.12g}{suffix}")
         errors = self.errors()
         taken = self.query_number(f"{header}?")
         if quantity.agrees(value, taken):
             if errors:
                 raise InstrumentError(f"reports {'; '.join(errors[:3])} after {header} {value:.12g}")
             return taken
-        self.link.write(f"{header} {before:.12g}{unit}")
+        self.link.write(f"{header} {before:.12g}{suffix}")
         possible = [*steps, *([taken] if taken != before else [])] or self._range_of(header, value)
         refusal = quantity.refusal(value, possible)
         raise type(refusal)(f"{refusal} (it reports {errors[0]})") if errors else refusal

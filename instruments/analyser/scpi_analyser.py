@@ -42,16 +42,15 @@ class _ScpiAnalyser(Scpi):
         if not self._prepared:
             self.command(*dialect.prepare, "INIT:CONT OFF", "UNIT:POW DBM")
             self._prepared = True
-        centre_hz = self.apply("FREQ:CENT", FREQUENCY, tuning.centre_hz)
+        # The attenuator bounds the reference level, and follows it if left alone: set first, read last.
+        if tuning.attenuation_db is not None:
+            self.apply(dialect.attenuation, ATTENUATION, tuning.attenuation_db)
         taken = Tuning(
-            centre_hz,
+            self.apply("FREQ:CENT", FREQUENCY, tuning.centre_hz),
             self.apply("FREQ:SPAN", SPAN, tuning.span_hz),
             self.apply(dialect.bandwidth, BANDWIDTH, tuning.bandwidth_hz, dialect.bandwidths_hz),
-            # The attenuator bounds the reference level, so it goes first.
-            attenuation_db=self.apply(dialect.attenuation, ATTENUATION, tuning.attenuation_db),
-            reference_level_dbm=self.apply(
-                dialect.reference_level, REFERENCE_LEVEL, tuning.reference_level_dbm
-            ),
+            self.apply(dialect.reference_level, REFERENCE_LEVEL, tuning.reference_level_dbm),
+            self.apply(dialect.attenuation, ATTENUATION, tuning.attenuation_db),
         )
         self._state = TuningState(taken, self.query_number("SWE:TIME?"))
         return self._state
@@ -117,6 +116,13 @@ class SiglentSsa(_ScpiAnalyser):
         error_query=None,
     )
 
+    def sweep(self) -> None:
+        """No source confirms that its *OPC? waits for a sweep, so an answer before the end is not trusted."""
+        clock = self.link.clock
+        earliest_s = clock.now_s() + self._state.duration_s
+        super().sweep()
+        clock.sleep(earliest_s - clock.now_s())
+
 
 class RigolDsa800(_ScpiAnalyser):
     dialect = Dialect(
@@ -129,7 +135,7 @@ class RigolDsa800(_ScpiAnalyser):
     )
 
     def sweep(self) -> None:
-        """Its status bit tells the end. Just after the trigger the bit may still be that of the last sweep."""
+        """A status bit tells the end. Just after the trigger it may still be that of the last sweep."""
         clock, duration_s = self.link.clock, self._state.duration_s
         self.link.write("INIT")
         self.complete("*OPC?", duration_s)

@@ -20,8 +20,8 @@ class _ScpiGenerator(Scpi):
         if not self._prepared:
             self.command(*self.plain_carrier)
             self._prepared = True
-        power_dbm = self.apply("POW", POWER, carrier.power_dbm, unit=" dBm")
-        frequency_hz = self.apply("FREQ", FREQUENCY, carrier.frequency_hz, unit=" Hz")
+        power_dbm = self.apply("POW", POWER, carrier.power_dbm, suffix=" dBm")
+        frequency_hz = self.apply("FREQ", FREQUENCY, carrier.frequency_hz, suffix=" Hz")
         self.complete("*OPC?")
         return Carrier(frequency_hz, power_dbm)
 

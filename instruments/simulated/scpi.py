@@ -116,6 +116,8 @@ def _pattern(notation: str) -> re.Pattern[str]:
 class ScpiResponder(Responder):
     identity = ""
     has_error_queue = True
+    # Whether the path of one command carries over a semicolon.
+    has_tree = True
 
     def __init__(self, model: RangeModel, axis: str = "azimuth") -> None:
         super().__init__(model)
@@ -132,6 +134,10 @@ class ScpiResponder(Responder):
     def on(self, notation: str, handler: Handler) -> None:
         self._handlers[notation] = handler
         self._resolved.clear()
+
+    def without(self, *notations: str) -> None:
+        for notation in notations:
+            del self._handlers[notation]
 
     def setting(
         self, notation: str, kept: Number | Choice | Switch, then: Callable[[], object] | None = None
@@ -152,9 +158,9 @@ class ScpiResponder(Responder):
 
     def answer(self, message: bytes) -> bytes:
         replies, path = [], ""
-        for command in _COMMANDS.findall(message.decode("latin-1").strip()):
+        for command in filter(str.strip, _COMMANDS.findall(message.decode("latin-1"))):
             header, _, argument = command.strip().partition(" ")
-            if not header.startswith("*"):
+            if self.has_tree and not header.startswith("*"):
                 # After a semicolon, a header without a colon continues at the node of the one before.
                 header = header[1:] if header.startswith(":") else path + header
                 path = header[: header.rfind(":") + 1]

@@ -7,11 +7,11 @@ from typing import ClassVar
 import numpy as np
 
 from instruments.connection import Connection
+from instruments.errors import InstrumentError
 from instruments.roles import Correction, Sweep, SweepState, Traces
 from instruments.scpi import Scpi
 from instruments.settings import AVERAGES, BANDWIDTH, POINTS, POWER, START, STOP, decades
-
-_WORST_FIRST: tuple[Correction, ...] = ("off", "unknown", "interpolated", "on")
+from instruments.vna.correction import worst
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,8 @@ _ZNB = Dialect(
     bandwidths_hz=decades(_STEPS, 1, 1e6),
     group=("SENS1:SWE:COUN {count}",),
     averaging_trigger="SENS1:AVER:CLE;:INIT1:IMM",
+    correction="SENS1:CORR:SST?",
+    corrections={"CAL OFF": "off", "CAL INT": "interpolated", "CAI": "interpolated", "CAL": "on"},
 )
 
 
@@ -100,9 +102,15 @@ class _ScpiVna(Scpi):
         self._set_averages(sweep.averages)
         corrections = self._define_traces(sweep.parameters)
         frequency_hz = self.query_values(dialect.axis, "<f8", self._points)
-        START.one_of(sweep.start_hz, frequency_hz[:1].tolist())
+        if not (
+            START.agrees(sweep.start_hz, frequency_hz[0]) and STOP.agrees(sweep.stop_hz, frequency_hz[-1])
+        ):
+            raise InstrumentError(
+                f"sweeps from {START.text(frequency_hz[0])} to {STOP.text(frequency_hz[-1])}, which is not "
+                "what it was told; is a time-domain transform or a frequency offset on?"
+            )
         self._duration_s = self.query_number("SENS1:SWE:TIME?") * sweep.averages
-        correction = min(corrections, key=_WORST_FIRST.index)
+        correction = worst(corrections)
         return SweepState(frequency_hz, power_dbm, bandwidth_hz, sweep.averages, correction, self._duration_s)
 
     def set_rf(self, on: bool) -> bool:

@@ -1,4 +1,4 @@
-"""SCPI spectrum analysers. Max-hold and the level's unit work, so a client that leaves them be reads wrong."""
+"""SCPI spectrum analysers. Max-hold and the level's unit work, so a client must see to them."""
 
 from functools import partial
 

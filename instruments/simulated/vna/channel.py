@@ -19,6 +19,7 @@ class Channel:
     bandwidth_hz: Number
     power_dbm: Number
     rf: Switch = field(default_factory=lambda: Switch(True))
+    point_overhead_s: float = 20e-6
 
     def __post_init__(self) -> None:
         self.start_hz = Number(self.lowest_hz, self.lowest_hz, self.highest_hz, clamps=True)
@@ -35,7 +36,7 @@ class Channel:
         return np.linspace(self.start_hz.value, self.stop_hz.value, int(self.points.value))
 
     def duration_s(self) -> float:
-        return self.points.value * (1 / self.bandwidth_hz.value + 20e-6)
+        return self.points.value * (1 / self.bandwidth_hz.value + self.point_overhead_s)
 
     def trigger(self, sweeps: int = 1, averaged: bool = True, corrected: bool | None = None) -> None:
         model, frequency_hz = self.responder.model, self.frequency_hz()
@@ -60,3 +61,11 @@ class Channel:
         if traces is None or traces[parameter].size != points:
             return np.full(points, NOT_A_NUMBER * (1 + 1j))
         return traces[parameter]
+
+
+class HasChannel:
+    channel: Channel
+
+    @property
+    def rf_on(self) -> bool:
+        return self.channel.rf.value

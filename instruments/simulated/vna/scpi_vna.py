@@ -15,7 +15,7 @@ from instruments.simulated.scpi import (
     Switch,
     illegal_value,
 )
-from instruments.simulated.vna.channel import Channel
+from instruments.simulated.vna.channel import Channel, HasChannel
 
 _STEPS = (1, 1.5, 2, 3, 5, 7)
 
@@ -24,7 +24,7 @@ def _words(argument: str) -> list[str]:
     return [word.strip(" '\"") for word in argument.split(",")]
 
 
-class _ScpiVna(ScpiResponder):
+class _ScpiVna(ScpiResponder, HasChannel):
     band_hz = (9e3, 8.5e9)
     points = (1, 100_001)
     bandwidths_hz = decades(_STEPS, 1, 1e6)
@@ -59,10 +59,6 @@ class _ScpiVna(ScpiResponder):
         self.on("[SENSe#:]SWEep:TIME?", lambda _: f"{channel.duration_s():+.6E}")
         self.on("[SENSe#:]CORRection[:STATe]?", lambda _: str(int(model.vna_corrected)))
         self.add_commands()
-
-    @property
-    def rf_on(self) -> bool:
-        return self.channel.rf.value
 
     def add_commands(self) -> None:
         raise NotImplementedError
@@ -216,6 +212,7 @@ class RsZnb(_ScpiVna):
         self.on("CALCulate#:PARameter:SELect", lambda argument: self.select(_words(argument)[0]))
         self.on("CALCulate#:DATA?", self.data)
         self.on("CALCulate#:DATA:STIMulus?", self.axis)
+        self.on("[SENSe#:]CORRection:SSTate?", lambda _: "'Cal int'" if self.interpolated else "'Cal'")
 
     def is_free_running(self) -> bool:
         return self._continuous.value

@@ -1,0 +1,39 @@
+"""Yaesu GS-232A and B, set to 450°. Angles have three digits; anything else is answered by "?>"."""
+
+import re
+
+from instruments.simulated.rotator.drive import TwoAxes
+
+_MOVE = re.compile(r"M(\d{3})|W(\d{3}) (\d{3})")
+
+
+class Gs232A(TwoAxes):
+    terminator = b"\r"
+    position = "+{:04d}+{:04d}\r\n"
+    acknowledgement = b"\r"
+
+    def answer(self, message: bytes) -> bytes:
+        command = message.decode("latin-1").strip().upper()
+        if command == "C2":
+            angles_deg = (round(drive.position_deg()) for drive in (self.azimuth, self.elevation))
+            return self.position.format(*(angle + 360 * (angle < 0) for angle in angles_deg)).encode()
+        if not command:
+            return b""
+        if command == "S":
+            self.stop()
+        elif not (re.fullmatch("X[1-4]", command) or self._move(command)):
+            self.reject(command)
+            return b"?>\r\n"
+        return self.acknowledgement
+
+    def _move(self, command: str) -> bool:
+        move = _MOVE.fullmatch(command)
+        if not move or int(move[1] or move[2]) > 450 or int(move[3] or 0) > 180:
+            return False
+        self.move_to(int(move[1] or move[2]), int(move[3]) if move[3] else None)
+        return True
+
+
+class Gs232B(Gs232A):
+    position = "AZ={:03d}  EL={:03d}\r\n"
+    acknowledgement = b""

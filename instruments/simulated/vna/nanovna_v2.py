@@ -1,0 +1,85 @@
+"""NanoVNA V2: registers, and a queue of uncorrected waves that starts wherever the sweep happens to be."""
+
+import numpy as np
+
+from instruments.errors import SettingError
+from instruments.simulated.range_model import RangeModel
+from instruments.simulated.responder import Responder
+from instruments.simulated.scpi import Number
+from instruments.simulated.vna.channel import Channel, HasChannel
+
+_LENGTHS = {0x00: 1, 0x0D: 1, 0x10: 2, 0x11: 2, 0x12: 2, 0x18: 3, 0x20: 3, 0x21: 4, 0x22: 6, 0x23: 10}
+_QUEUE = 0x30
+_MOST_POINTS = 1024
+_POINT_S = 0.03
+
+
+class NanoVnaV2(Responder, HasChannel):
+    def __init__(self, model: RangeModel, axis: str = "azimuth") -> None:
+        super().__init__(model)
+        self.channel = Channel(
+            self,
+            50e3,
+            4.4e9,
+            points=Number(101, 1, _MOST_POINTS),
+            bandwidth_hz=Number(800, 800, 800),
+            power_dbm=Number(-10, -10, -10),
+            point_overhead_s=_POINT_S - 1 / 800,
+        )
+        self._registers = bytearray(264)
+        self._registers[0xF0:0xF5] = bytes([2, 1, 3, 1, 4])
+        self._next = 0
+
+    def split(self, received: bytearray) -> bytes | None:
+        length = _LENGTHS.get(received[0], 1) if received else 1
+        if len(received) < length:
+            return None
+        message = bytes(received[:length])
+        del received[:length]
+        return message
+
+    def answer(self, message: bytes) -> bytes:
+        opcode, address = message[0], message[1 % len(message)]
+        if opcode not in _LENGTHS:
+            self.reject(message.hex())
+        elif opcode == 0x0D:
+            return b"2"
+        elif opcode == 0x18:
+            return self._take(message[2])
+        elif opcode >= 0x20 and address == _QUEUE:
+            self._next += 7
+        elif opcode >= 0x20:
+            self._registers[address : address + len(message) - 2] = message[2:]
+        elif opcode:
+            return bytes(self._registers[address : address + (1 << (opcode - 0x10))])
+        return b""
+
+    def _register(self, address: int, size: int) -> int:
+        return int.from_bytes(self._registers[address : address + size], "little")
+
+    def _take(self, count: int) -> bytes:
+        points, records = min(max(self._register(0x20, 2), 1), _MOST_POINTS), b""
+        try:
+            while len(records) < 32 * count:
+                records += self._measure(points, count - len(records) // 32)
+        except SettingError as error:
+            self.reject(str(error))
+        return records
+
+    def _measure(self, points: int, wanted: int) -> bytes:
+        channel, start_hz, step_hz = self.channel, max(self._register(0x00, 8), 1), self._register(0x10, 8)
+        first = self._next % points
+        count = min(wanted, points - first)
+        self._next = first + count
+        channel.start_hz.value = start_hz + first * step_hz
+        channel.stop_hz.value, channel.points.value = start_hz + (first + count - 1) * step_hz, count
+        channel.trigger(corrected=False)
+        channel.sweeper.wait()
+        index = first + np.arange(count)
+        # The forward wave has no fixed phase; only the ratios mean anything.
+        forward = 2e8 * np.exp(1j * index)
+        waves = forward[:, None] * np.transpose([np.ones(count), channel.trace("S11"), channel.trace("S21")])
+        records = np.zeros((count, 8), "<i4")
+        records[:, :6] = np.clip(np.ascontiguousarray(waves).view(float).round(), -2e9, 2e9)
+        records[:, 6] = index
+        return records.tobytes()

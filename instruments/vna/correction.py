@@ -1,0 +1,11 @@
+"""One calibration state for several traces."""
+
+from collections.abc import Iterable
+
+from instruments.roles import Correction
+
+_WORST_FIRST: tuple[Correction, ...] = ("off", "unknown", "interpolated", "on")
+
+
+def worst(corrections: Iterable[Correction]) -> Correction:
+    return min(corrections, key=_WORST_FIRST.index)
