@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from pipelines.analysis.circle import (
+    SAME_ANGLE_DEG,
     BoolArray,
     highest,
     interpolate,
@@ -22,7 +23,7 @@ HALF_POWER_DB = 10 * math.log10(2)
 FLAT_DB = 0.005
 # A lobe rises this far above the dip before it, or this many times the trace's noise if that is more.
 LOBE_RISE_DB = 1.0
-LOBE_RISE_IN_NOISE = 6.0
+LOBE_RISE_IN_NOISE = 8.0
 NULL_RISE_DB = 3.0
 NULL_DEPTH_DB = 10.0
 
@@ -42,6 +43,7 @@ class CutFigures:
     null_depth_db: FloatArray
     ripple_db: FloatArray
     covered_deg: FloatArray
+    steps_in_beam: FloatArray
     # The wider of the steps beside the peak; infinite if the scan ends there.
     peak_step_deg: FloatArray
     # Over the cut's angles.
@@ -78,19 +80,14 @@ class _Walk:
     level_db: FloatArray
     offset_deg: FloatArray
     before_gap: BoolArray
-    before_end: BoolArray
 
 
 def _walk(level_db: FloatArray, step_deg: FloatArray, joined: BoolArray) -> _Walk:
     start = np.zeros((len(level_db), 1))
-    gap_deg = np.hstack([start, np.where(joined, 0, step_deg)])
-    widest_deg = np.maximum.accumulate(gap_deg, axis=1)
     return _Walk(
         np.hstack([level_db, start]),
         np.hstack([start, step_deg.cumsum(axis=1)]),
-        before_gap=widest_deg == 0,
-        # The scan ends at its widest gap.
-        before_end=(widest_deg == 0) | (widest_deg < widest_deg[:, -1:]),
+        np.logical_and.accumulate(np.hstack([start == 0, joined]), axis=1),
     )
 
 
@@ -112,10 +109,13 @@ def _figures_of_measured(
     is_null &= joined & np.roll(joined, 1) & (values_db <= peak_db[:, None] - NULL_DEPTH_DB)
     range_db = np.abs(level_db.min(axis=1))
     open_step_deg = np.where(joined, step_deg, np.inf)
+    peak_step_deg = np.maximum(open_step_deg[peak], open_step_deg[peak - 1])
+    steps_in_beam = (ahead_deg + behind_deg) / peak_step_deg
     figures = {
         "peak": peak_db,
         "peak_angle_deg": np.where((range_db < FLAT_DB) & joined.all(), np.nan, peak_deg),
-        "beamwidth_deg": ahead_deg + behind_deg,
+        # One sample cannot show how wide a beam is.
+        "beamwidth_deg": np.where(steps_in_beam > 1, ahead_deg + behind_deg, np.nan),
         "beam_centre_deg": peak_deg + (ahead_deg - behind_deg) / 2,
         "front_to_back_db": around_db[:, 0],
         "front_to_side_db": around_db[:, 1:].min(axis=1),
@@ -124,7 +124,8 @@ def _figures_of_measured(
         "null_depth_db": np.fmax.reduce(np.where(is_null, peak_db[:, None] - values_db, np.nan), axis=1),
         "ripple_db": np.where(joined.all(), range_db, np.nan),
         "covered_deg": np.full(peak.size, step_deg[joined].sum()),
-        "peak_step_deg": np.maximum(open_step_deg[peak], open_step_deg[peak - 1]),
+        "steps_in_beam": steps_in_beam,
+        "peak_step_deg": peak_step_deg,
     }
     return figures, is_null
 
@@ -144,8 +145,10 @@ def _half_power_offset_deg(walk: _Walk) -> FloatArray:
 
 def _side_lobe(ahead: _Walk, behind: _Walk, whole_turn: bool) -> tuple[FloatArray, FloatArray]:
     rise_db = np.maximum(LOBE_RISE_DB, LOBE_RISE_IN_NOISE * _noise_db(ahead, behind))[:, None]
-    past_ahead, past_behind = _risen_again(ahead, rise_db), _risen_again(behind, rise_db)[:, ::-1]
-    in_lobe = past_ahead & past_behind if whole_turn else past_ahead | past_behind
+    # With a gap, the far flank of the beam would look like a lobe, so each side answers for its own half.
+    reach_deg = np.inf if whole_turn else 180 + SAME_ANGLE_DEG
+    past_ahead, past_behind = (_risen_again(w, rise_db) & (w.offset_deg < reach_deg) for w in (ahead, behind))
+    in_lobe = past_ahead & past_behind[:, ::-1] if whole_turn else past_ahead | past_behind[:, ::-1]
     top = np.where(in_lobe, ahead.level_db, -np.inf).argmax(axis=1)
     rows, found = np.arange(top.size), in_lobe.any(axis=1)
     return np.where(found, ahead.level_db[rows, top], np.nan), np.where(
@@ -155,8 +158,7 @@ def _side_lobe(ahead: _Walk, behind: _Walk, whole_turn: bool) -> tuple[FloatArra
 
 def _risen_again(walk: _Walk, rise_db: FloatArray) -> BoolArray:
     lowest_db = np.minimum.accumulate(walk.level_db, axis=1)
-    risen = (lowest_db <= -HALF_POWER_DB) & (walk.level_db > lowest_db + rise_db)
-    return np.asarray(risen & walk.before_end)
+    return np.asarray((lowest_db <= -HALF_POWER_DB) & (walk.level_db > lowest_db + rise_db))
 
 
 def _noise_db(*walks: _Walk) -> FloatArray:

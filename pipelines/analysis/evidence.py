@@ -15,7 +15,7 @@ from pipelines.analysis.known_gain import gain_uncertainty_db, peak_gain_dbi
 from pipelines.analysis.likeness import with_same_polarisation
 from pipelines.analysis.mask import Limit, mask_margins, sector_limit
 from pipelines.analysis.overlap import NoOverlap, Remarks
-from pipelines.analysis.pattern import back_in_noise, cut_warnings
+from pipelines.analysis.pattern import back_in_noise, beam_cut_off, cut_warnings
 from pipelines.analysis.reflection import reflection_of, vswr_of
 from pipelines.analysis.series import ANGLE_AXES
 from pipelines.model.dataset import name_of
@@ -116,7 +116,7 @@ class Evidence:
         return lacking.reindex_like(places, fill_value=bool(lacking.any())).broadcast_like(places)
 
     def _beam_unseen(self, cuts: Cuts) -> xr.DataArray:
-        return self._unfinished(cuts.places) | cuts.over_places(cuts.figures.peak_at_edge)
+        return self._unfinished(cuts.places) | cuts.over_places(beam_cut_off(cuts, self.data))
 
     def _with_gain_of(self, band: RequiredBand) -> xr.Dataset:
         data = self.data

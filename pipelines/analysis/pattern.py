@@ -108,16 +108,25 @@ def cut_warnings(cuts: Cuts, data: xr.Dataset) -> list[str]:
     bridged = found.whole_turn & ~measured.all(axis=1) if joined_steps(cuts.angle_deg).all() else None
     if bridged is not None:
         warn(bridged, f"{name} lacks single points, which are interpolated")
-    warn(found.peak_at_edge, f"the peak of {name} is at an end of the scan, so the beam may lie beyond it")
     warn(
-        found.beamwidth_deg < STEPS_IN_BEAM * found.peak_step_deg,
-        f"the beam of {name} is less than {STEPS_IN_BEAM} steps wide, so its peak and width are rough",
+        beam_cut_off(cuts, data),
+        f"the peak of {name} is at an end of the scan, so the beam may lie beyond it",
+    )
+    warn(
+        found.steps_in_beam < STEPS_IN_BEAM,
+        f"the beam of {name} is less than {STEPS_IN_BEAM} steps wide, so its figures are rough",
     )
     warn(
         back_in_noise(cuts, data),
         f"the back of {name} is within {ABOVE_NOISE_DB:g} dB of the noise, so front-to-back may be higher",
     )
     return warnings
+
+
+def beam_cut_off(cuts: Cuts, data: xr.Dataset) -> BoolArray:
+    """Over ground, a vertical cut ends at the horizon because the field does."""
+    grounded = bool(data.attrs.get("ground")) and cuts.plane == "vertical"
+    return np.asarray(cuts.figures.peak_at_edge & ~(grounded & (cuts.figures.peak_angle_deg % 180 == 0)))
 
 
 def format_spans(angle_deg: np.ndarray) -> str:
