@@ -52,7 +52,11 @@ def with_gain(data: xr.Dataset, setup: GainSetup, equations: Sequence[Equation])
         tested = equations[0].parts[0][1]
         # The record says what the gain was worked out from.
         used = {name: values.variable for name, values in tested.link.items()}
-        made = tested.data.assign_coords(used).assign(gain=_over_angles(equations[0]))
+        made = (
+            tested.data.drop_vars("gain_uncertainty", errors="ignore")
+            .assign_coords(used)
+            .assign(gain=_over_angles(equations[0]))
+        )
     made = made.copy()
     for name, unit in {"gain": "dBi", "frequency": "Hz", "antenna": "1", **_LINK_UNITS}.items():
         if name in made.variables and (name != "antenna" or not made[name].attrs):
@@ -72,7 +76,8 @@ def with_gain(data: xr.Dataset, setup: GainSetup, equations: Sequence[Equation])
 def _over_angles(equation: Equation) -> xr.DataArray:
     if equation.turned is None:
         return equation.gain_dbi
-    return equation.turned.received_db + (equation.gain_dbi - equation.turned.peak.value_db)
+    offset_db = equation.gain_dbi - equation.turned.peak.value_db
+    return equation.turned.received_db + offset_db
 
 
 def _gains_of_three(equations: Sequence[Equation]) -> xr.DataArray:
@@ -99,6 +104,6 @@ def _link_warnings(equations: Sequence[Equation], method: str) -> list[str]:
         warnings += [
             f"{flag_of(name)} is negative, which means an amplifier; a cable's loss is a positive number"
             for name in ("tx_loss", "rx_loss")
-            if name in part.link and (part.link[name] < 0).any()
+            if name in part.link and (part.link[name].values < 0).any()
         ]
     return warnings

@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
 import xarray as xr
 
 from pipelines.analysis.gain_setup import METHODS, GainSetup, flag_of
+from pipelines.analysis.series import spread
 from pipelines.analysis.transmission import (
     Summand,
     Transmission,
@@ -44,8 +46,13 @@ class Equation:
 
     @cached_property
     def gain_dbi(self) -> xr.DataArray:
-        first, *rest = (line.factor * line.values for line in self.summands())
-        return sum(rest, first).transpose(..., "frequency")
+        lines = self.summands()
+        widest = max((line.values for line in lines), key=lambda values: values.ndim)
+        if not all(set(line.values.dims) <= set(widest.dims) for line in lines):
+            widest = xr.broadcast(*(line.values for line in lines))[0]
+        with np.errstate(invalid="ignore"):
+            total = np.sum([line.factor * spread(line.values, widest) for line in lines], axis=0)
+        return widest.copy(data=total).drop_attrs().transpose(..., "frequency")
 
 
 def method_of(data: xr.Dataset, setup: GainSetup) -> str:

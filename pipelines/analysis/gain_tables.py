@@ -97,5 +97,5 @@ def _over_frequency(extreme: np.ufunc, arrays: Sequence[xr.DataArray]) -> Any:
 
 def _at(values: Any, index: Index) -> float:
     if isinstance(values, xr.DataArray):
-        values = values.isel({name: at for name, at in index.items() if name in values.dims})
+        values = values.values[tuple(index[str(name)] for name in values.dims)]
     return float(values)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy import fft
+from scipy import fft, special
 
 from pipelines.analysis.circle import to_decibels
 from pipelines.analysis.series import SAME_ANTENNA_AXES
@@ -62,10 +62,11 @@ def gate(
             f"{format_frequency(step_hz)} in {name_of(data)} can tell apart; narrow it, or add points"
         )
     s21 = _series_first(data["s21"])
-    gated = np.full(s21.shape, np.nan, complex)
+    gated = np.empty(s21.shape, complex)
     warnings, centres_s = _sweep_warnings(data, span_s, step_hz, distance_m), []
     for index, traces in _groups(s21):
         if (profile := _profile(traces, frequency_hz, step_hz)) is None:
+            gated[index] = np.nan
             continue
         centres_s.append(_direct_delay_s(profile, span_s) if centre_s is None else centre_s)
         _apply(traces, frequency_hz, span_s, centres_s[-1], out=gated[index].reshape(traces.shape))
@@ -73,7 +74,7 @@ def gate(
             warnings += _arrival_warnings(profile, span_s, centres_s[-1])
     if not centres_s:
         raise InputError(f"{name_of(data)} has no whole sweep of S21 to gate")
-    if lost := int((np.isnan(gated[..., 0]) & ~np.isnan(s21.values).all(axis=-1)).sum()):
+    if lost := int((~np.isnan(s21.values[np.isnan(gated[..., 0])])).any(axis=-1).sum()):
         warnings.append(f"{lost} sweeps have gaps, so they cannot be gated and are left out")
     from_end_hz = np.minimum(frequency_hz - frequency_hz[0], frequency_hz[-1] - frequency_hz)
     edge = (from_end_hz < 1 / span_s) | _too_narrow(frequency_hz, span_s)
@@ -129,19 +130,24 @@ def _groups(s21: xr.DataArray) -> Iterator[tuple[tuple[int, ...], ComplexArray]]
 
 
 def _weights(frequency_hz: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The window, and the factor that flattens the 1/f slope of the path."""
+    """Kaiser's window, and the factor that flattens the 1/f slope of the path."""
     slope = np.maximum(frequency_hz, frequency_hz[1] - frequency_hz[0]) / frequency_hz.mean()
-    return np.kaiser(frequency_hz.size, _KAISER_BETA), slope
+    return special.i0(_KAISER_BETA * np.sqrt(1 - np.linspace(-1, 1, slope.size) ** 2)), slope
 
 
 def _profile(traces: ComplexArray, frequency_hz: FloatArray, step_hz: float) -> _Profile | None:
-    energy = np.einsum("ij,ij->i", traces.real, traces.real) + np.einsum("ij,ij->i", traces.imag, traces.imag)
+    parts = np.ascontiguousarray(traces, complex).view(float)
+    energy = np.einsum("ij,ij->i", parts, parts)
     whole = np.flatnonzero(energy > 0)
     if not whole.size:
         return None
     window, slope = _weights(frequency_hz)
     strongest = traces[whole[np.argsort(energy[whole])[-_STRONGEST_TRACES:]]]
-    impulses = fft.ifft(strongest * (window * slope), fft.next_fast_len(8 * window.size), norm="forward")
+    impulses = fft.ifft(
+        (strongest * (window * slope)).astype(np.complex64),
+        fft.next_fast_len(8 * window.size),
+        norm="forward",
+    )
     level_db = to_decibels(np.sqrt(np.mean(np.abs(impulses) ** 2, axis=0)) / window.sum())
     return _Profile(level_db - level_db.max(), 1 / step_hz, float(level_db.max()))
 
@@ -157,15 +163,17 @@ def _apply(
 ) -> None:
     count, step_hz = frequency_hz.size, np.ptp(frequency_hz) / (frequency_hz.size - 1)
     # Padding keeps the two ends of the band from leaking into each other; the gate's reach is a few 1/span.
-    size = fft.next_fast_len(count + min(int(16 / (span_s * step_hz)), 3 * count))
+    size = fft.next_fast_len(count + min(int(8 / (span_s * step_hz)), 3 * count))
     offset_s = _wrapped(np.arange(size) / (size * step_hz) - centre_s, 1 / step_hz)
     # At least one sample wide, however narrow a gate is asked for.
     half_s = max(span_s / 2, 1 / (size * step_hz))
     shape = np.sin(np.pi / 2 * np.clip((1 - np.abs(offset_s) / half_s) / (1 - _FLAT_SHARE), 0, 1)) ** 2
     window, slope = _weights(frequency_hz)
+    shape, weights = shape.astype(np.float32), window * slope
 
     def gated(windowed: ComplexArray) -> Any:
-        impulses = fft.ifft(windowed, size)
+        # Single precision is twice as quick, and rounds 130 dB below each trace's own level.
+        impulses = fft.ifft(windowed.astype(np.complex64), size)
         impulses *= shape
         return fft.fft(impulses, overwrite_x=True)[..., :count]
 
@@ -175,7 +183,7 @@ def _apply(
     rows = max(_BLOCK_VALUES // size, 1)
     for first in range(0, len(traces), rows):
         block = slice(first, first + rows)
-        np.multiply(gated(traces[block] * (window * slope)), restore, out=out[block])
+        np.multiply(gated(traces[block] * weights), restore, out=out[block])
 
 
 def _too_narrow(frequency_hz: FloatArray, span_s: float) -> bool:

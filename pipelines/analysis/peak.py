@@ -7,9 +7,11 @@ import numpy as np
 import xarray as xr
 
 from pipelines.analysis.circle import peak_index
-from pipelines.analysis.polarisation import power_sum, labels_of
+from pipelines.analysis.polarisation import labels_of, power_sum
 from pipelines.analysis.series import ANGLE_AXES, key_of
 from pipelines.model.dataset import POLARISATION_PAIRS
+
+_COLUMNS_AT_ONCE = 64
 
 
 @dataclass(frozen=True)
@@ -63,15 +65,26 @@ def _highest(values_db: xr.DataArray) -> Peak:
     rows = ordered.values.reshape(-1, *rest)
     highest = np.fmax.reduce(rows, axis=0)
     tied = rows == highest
-    where = list(np.unravel_index(tied.argmax(axis=0), directions))
-    if angles[-1] == "azimuth" and np.count_nonzero(tied) > highest.size:
-        # A file that rounds its values has a flat top, whose middle is the beam's direction.
-        grid = ordered.values.reshape(*directions, -1)
-        cuts_db = np.moveaxis(grid, -1, 0)[(np.arange(highest.size), *(np.ravel(at) for at in where[:-1]))]
-        where[-1] = peak_index(ordered["azimuth"].values, cuts_db).reshape(rest)
+    best = tied.argmax(axis=0)
+    if angles[-1] == "azimuth":
+        best = _middle_of_flat_tops(ordered["azimuth"].values, rows, best, np.count_nonzero(tied, axis=0) > 2)
+    where = np.unravel_index(best, directions)
     template = ordered.isel(dict.fromkeys(angles, 0), drop=True)
     index = {name: template.copy(data=at) for name, at in zip(angles, where, strict=True)}
     return Peak(template.copy(data=highest), index, values_db)
+
+
+def _middle_of_flat_tops(
+    azimuth_deg: np.ndarray, rows: np.ndarray, best: np.ndarray, flat: np.ndarray
+) -> Any:
+    """A file that rounds its values has a flat top, whose middle is the beam's direction."""
+    moved, count = np.array(best).ravel(), azimuth_deg.size
+    cuts_db, columns = rows.reshape(-1, count, moved.size), np.flatnonzero(flat)
+    for first in range(0, columns.size, _COLUMNS_AT_ONCE):
+        some = columns[first : first + _COLUMNS_AT_ONCE]
+        cut = moved[some] // count
+        moved[some] = cut * count + peak_index(azimuth_deg, cuts_db[cut, :, some])
+    return moved.reshape(np.shape(best))
 
 
 def strongest(

@@ -65,18 +65,29 @@ def label_of_place(place: Mapping[str, Any], otherwise: str) -> str:
     return ", ".join(parts) or otherwise
 
 
-def rows_over(template: xr.DataArray, data: xr.Dataset, columns: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """A row for each point of ``template``: its place, then the columns, which are broadcast to it."""
+def spread(values: Any, template: xr.DataArray) -> np.ndarray:
+    """A number, or an array over some of the template's axes, in the template's shape."""
+    if isinstance(values, xr.DataArray):
+        order = [values.dims.index(name) for name in template.dims if name in values.dims]
+        values = values.values.transpose(order).reshape([values.sizes.get(name, 1) for name in template.dims])
+    return np.broadcast_to(values, template.shape)
 
-    def flat(values: Any) -> np.ndarray:
-        if isinstance(values, xr.DataArray):
-            values = values.variable.transpose(*(name for name in template.dims if name in values.dims))
-            values = values.values.reshape([values.sizes.get(name, 1) for name in template.dims])
-        return np.broadcast_to(values, template.shape).ravel()
 
+def rows_over(
+    template: xr.DataArray,
+    data: xr.Dataset,
+    columns: Mapping[str, Any],
+    place: Mapping[str, Any] | None = None,
+) -> list[dict[str, Any]]:
+    """A row for each point of ``template``: its place, then the columns, which are spread over it."""
     places = {key_on(data, str(name)): template[name] for name in template.dims}
-    every = {"frequency_hz": None} if "frequency" not in template.dims else {}
-    return rows_from_columns(**{key: flat(values) for key, values in {**places, **every, **columns}.items()})
+    cells = {
+        **(place or {}),
+        **places,
+        **({} if "frequency" in template.dims else {"frequency_hz": None}),
+        **columns,
+    }
+    return rows_from_columns(**{key: spread(values, template).ravel() for key, values in cells.items()})
 
 
 def a_few(items: Sequence[Any], count: int = MAX_CURVES) -> list[Any]:

@@ -46,7 +46,7 @@ class Transmission:
     @cached_property
     def peak(self) -> Peak:
         peak = find_peak(self.received_db)
-        if not np.isfinite(peak.value_db).any():
+        if not np.isfinite(peak.value_db.values).any():
             which = f" for {self.label}" if self.label else ""
             raise InputError(
                 f"{name_of(self.data)} has no measured {self.quantity}{which}: all is empty or zero"
@@ -57,8 +57,8 @@ class Transmission:
     def path_loss_db(self) -> xr.DataArray | None:
         if "distance" not in self.link:
             return None
-        loss_db: xr.DataArray = path_loss_db(self.link["distance"], self.link["distance"]["frequency"])
-        return loss_db
+        distance_m = self.link["distance"]
+        return distance_m.copy(data=path_loss_db(distance_m.values, distance_m["frequency"].values))
 
     def summands(self) -> list[Summand]:
         """They add up to the sum of both antennas' gains at the peak."""
@@ -100,7 +100,7 @@ def known_curves(data: xr.Dataset, given: Mapping[str, xr.DataArray], *names: st
             curves[name] = at_frequencies(given[name], frequency_hz, flag_of(name))
         elif name in data.coords and data[name].count():
             curves[name] = at_frequencies(data[name].reset_coords(drop=True), frequency_hz, name)
-        if name in curves and name.endswith("distance") and (curves[name] <= 0).any():
+        if name in curves and name.endswith("distance") and (curves[name].values <= 0).any():
             raise InputError(f"{flag_of(name)}: must be above zero")
     return curves
 

@@ -12,6 +12,7 @@ import xarray as xr
 from pipelines.analysis.gain_methods import Equation
 from pipelines.analysis.peak import Peak
 from pipelines.analysis.reflection import reflection_of
+from pipelines.analysis.series import spread
 from pipelines.analysis.transmission import Transmission
 
 COVERAGE_FACTOR = 2.0
@@ -65,9 +66,7 @@ def budget_of(equation: Equation, stated: Stated) -> Budget:
     for name in _OF_EACH_READING:
         terms += [_of_reading(name, part, abs(weight), stated) for weight, part in equation.parts]
     gain = equation.gain_dbi
-    standard = np.array(
-        [(xr.zeros_like(gain) + term.standard_db).transpose(*gain.dims).values for term in terms]
-    )
+    standard = np.array([spread(term.standard_db, gain) for term in terms])
     known, measured = np.isfinite(standard), np.isfinite(gain.values)
     total = COVERAGE_FACTOR * np.sqrt(np.sum(np.where(known, standard, 0) ** 2, axis=0))
     missing = [term.name for term, where in zip(terms, known, strict=True) if (measured & ~where).any()]
