@@ -34,6 +34,16 @@ def _shared(
     unit: Annotated[
         str | None, _reading_option("The unit of a column without one: dB, dBm, dBuV, dBi, linear, …", "NAME")
     ] = None,
+    columns: Annotated[
+        str | None, _reading_option('Titles for a table\'s columns: "frequency GHz, s21 dB".', "TITLES")
+    ] = None,
+    sheet: Annotated[str | None, _reading_option("The sheet of a workbook.", "NAME")] = None,
+    name_pattern: Annotated[
+        str | None, _reading_option('What file names say: "cut_{azimuth}.s2p", "{length cm}.s1p".', "PATTERN")
+    ] = None,
+    read_as: Annotated[
+        str | None, _reading_option("The format, if it is not recognised: table, msi, …", "FORMAT")
+    ] = None,
     mirror: Annotated[bool, _reading_option("Reverse the sense of azimuth.", None, "--mirror")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
     plot: Annotated[

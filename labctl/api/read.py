@@ -18,7 +18,9 @@ def read(source: Source, **reading: Unpack[Reading]) -> xr.Dataset:
 
     ``frequency`` ("122.5 MHz", "108 MHz..137 MHz" or a list) picks frequencies, or supplies one that the
     file lacks. ``select`` picks a point of other axes, as in ``{"length": "41 cm"}``. ``quantity`` and
-    ``unit`` say what a bare column holds. ``mirror`` reverses the sense of azimuth.
+    ``unit`` say what a bare column holds, and ``columns`` ("frequency GHz, s21 dB") titles all columns of a
+    table. ``sheet`` picks the sheet of a workbook, ``name_pattern`` ("cut_{azimuth}.s2p") takes axes from
+    file names, and ``read_as`` names the format. ``mirror`` reverses the sense of azimuth.
     """
     if unknown := reading.keys() - Reading.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument '{min(unknown)}'")

@@ -1,20 +1,38 @@
 """Any file as a data set, with what the user says about it applied."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Unpack
 
 import xarray as xr
 
+from pipelines.formats.meaning import apply_meaning, checked_quantity, checked_unit
 from pipelines.formats.registry import reader_for, reader_named
-from pipelines.formats.source import Hints, SourceFile
+from pipelines.formats.source import LACKS, Hints, SourceFile
 from pipelines.model.dataset import name_of, standardise, with_warnings, wrap_degrees
 from pipelines.model.errors import InputError
 from pipelines.model.reading import Reading
 from pipelines.model.selection import select_frequencies, select_points
 
+_TABLES = ("table", "xlsx", "vna-csv", "hfss-csv", "cst-1d")
 
-def load(source: Path | xr.Dataset, **reading: Unpack[Reading]) -> xr.Dataset:
-    data = source if isinstance(source, xr.Dataset) else _read_file(source, reading)
+
+def load(source: Path | Sequence[Path] | xr.Dataset, **reading: Unpack[Reading]) -> xr.Dataset:
+    """One file, or a folder or list of files that make a series."""
+    data = load_as_it_is(source, **reading)
+    if LACKS in data.attrs:
+        raise InputError(f"{name_of(data)}: {data.attrs[LACKS]}")
+    return data
+
+
+def load_as_it_is(source: Path | Sequence[Path] | xr.Dataset, **reading: Unpack[Reading]) -> xr.Dataset:
+    """Also a table whose columns have no known meaning yet, so that it can be described."""
+    quantity, unit = checked_quantity(reading.get("quantity")), checked_unit(reading.get("unit"))
+    hints = Hints(quantity, unit, reading.get("columns"), reading.get("sheet"))
+    data = source if isinstance(source, xr.Dataset) else _read(source, hints, reading)
+    if LACKS in data.attrs:
+        return data
+    data = apply_meaning(data, quantity, unit)
     if reading.get("mirror"):
         data = _mirror(data)
     if frequency := reading.get("frequency"):
@@ -22,24 +40,32 @@ def load(source: Path | xr.Dataset, **reading: Unpack[Reading]) -> xr.Dataset:
     return select_points(data, reading.get("select") or {})
 
 
-def _read_file(path: Path, reading: Reading) -> xr.Dataset:
-    file = SourceFile(path)
-    reader = reader_for(file)
-    data = reader.read(file, Hints(reading.get("quantity"), reading.get("unit")))
-    return _warn_if_partial(data.assign_attrs(source=str(path), format=reader.NAME))
+def _read(source: Path | Sequence[Path], hints: Hints, reading: Reading) -> xr.Dataset:
+    paths = [source] if isinstance(source, Path) else list(source)
+    pattern, format_name = reading.get("name_pattern"), reading.get("read_as")
+    if len(paths) == 1 and not pattern and not paths[0].is_dir():
+        return read_file(SourceFile(paths[0]), hints, format_name)
+    from pipelines.formats.series import read_series
+
+    return read_series(paths, pattern, lambda file: read_file(file, hints, format_name))
 
 
-def _warn_if_partial(data: xr.Dataset) -> xr.Dataset:
+def read_file(file: SourceFile, hints: Hints, format_name: str | None = None) -> xr.Dataset:
+    reader = reader_named(format_name) if format_name else reader_for(file)
+    if hints.columns and reader.NAME not in _TABLES:
+        raise file.error(f"--columns is for tables, but this is read as {reader.NAME}; see --read-as table")
+    if hints.sheet and reader.NAME != "xlsx":
+        raise file.error("--sheet is for workbooks, and this is none")
+    data = reader.read(file, hints).assign_attrs(source=str(file.path), format=reader.NAME)
     done, total = data.attrs.get("points_done", 0), data.attrs.get("points_total", 0)
-    if done >= total:
-        return data
-    return with_warnings(data, f"the run is not finished: {done} of its {total} points are measured")
+    if done < total:
+        return with_warnings(data, f"the run is not finished: {done} of its {total} points are measured")
+    return data
 
 
 def _mirror(data: xr.Dataset) -> xr.Dataset:
     if "azimuth" not in data.dims:
         raise InputError(f"--mirror: {name_of(data)} has no azimuth")
     angles = [data[name] for name in ("azimuth", "azimuth_actual") if name in data.coords]
-    return standardise(
-        data.assign_coords({a.name: (a.dims, wrap_degrees(-a.values), a.attrs) for a in angles})
-    )
+    mirrored = {angle.name: (angle.dims, wrap_degrees(-angle.values), angle.attrs) for angle in angles}
+    return standardise(data.assign_coords(mirrored))

@@ -1,7 +1,6 @@
-"""The formats that labctl reads. Each is a module with ``NAME``, ``recognises(file)`` and ``read(file, hints)``."""
+"""The formats that labctl reads: each is a module that fits ``Reader``."""
 
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Protocol, cast
 
 import xarray as xr
@@ -24,11 +23,11 @@ READERS = {
     "hfss-ffd": "hfss_ffd",
     "hfss-elements": "hfss_elements",
     "grasp-cut": "grasp_cut",
-    "msi-phase": "msi_phase",
-    "msi": "msi",
-    "nsma": "nsma",
-    "edx": "edx",
-    "radio-mobile": "radio_mobile",
+    "msi-phase": "makers.msi_phase",
+    "msi": "makers.msi",
+    "nsma": "makers.nsma",
+    "edx": "makers.edx",
+    "radio-mobile": "makers.radio_mobile",
     "hfss-csv": "hfss_csv",
     "vna-csv": "vna_csv",
     "table": "table",
@@ -51,10 +50,10 @@ def reader_named(name: str) -> Reader:
 
 def reader_for(file: SourceFile) -> Reader:
     for name in READERS:
-        if find_spec(f"pipelines.formats.{READERS[name]}") and (reader := reader_named(name)).recognises(
-            file
-        ):
+        if (reader := reader_named(name)).recognises(file):
             return reader
     if not file.text.strip():
         raise file.error("is empty")
-    raise file.error("is in no format that labctl knows, and holds no table of numbers")
+    raise file.error(
+        "is in no format that labctl knows, and has no row with two numbers, as a table would", 1
+    )

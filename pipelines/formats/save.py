@@ -1,13 +1,49 @@
 """A data set to a file, in the format that the extension names."""
 
 from collections.abc import Mapping, Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
-from pipelines.files.output import check_free, write_text
-from pipelines.model.errors import InputError
+from pipelines.files.output import check_free, write_text, writing
+from pipelines.formats.touchstone_text import ports_in_extension
+from pipelines.model.errors import InputError, suggest
+
+# Touchstone also takes .s1p, .s2p and so on.
+EXTENSIONS = {
+    "labctl": (".h5", ".hdf5"),
+    "csv": (".csv",),
+    "xlsx": (".xlsx",),
+    "touchstone": (".ts",),
+    "msi": (".msi", ".pln", ".prn"),
+    "msi-phase": (".txt",),
+    "nsma": (".adf", ".nsma", ".nsm"),
+    "radio-mobile": (".ant",),
+    "edx": (".pat",),
+}
+
+
+def format_for(path: Path, format: str | None = None) -> str:
+    if format:
+        if format not in EXTENSIONS:
+            raise InputError(f"--format: no format '{format}'; {suggest(format, EXTENSIONS)}")
+        return format
+    suffix = path.suffix.lower()
+    if suffix.startswith(".s") and ports_in_extension(suffix):
+        return "touchstone"
+    for name, extensions in EXTENSIONS.items():
+        if suffix in extensions:
+            return name
+    known = ", ".join(extensions[0] for extensions in EXTENSIONS.values()).replace(".ts", ".s1p, .s2p")
+    raise InputError(f"{path}: labctl writes no format with this extension; use {known}")
+
+
+def check_output(path: Path, force: bool, format: str | None = None) -> None:
+    """Fail before the work is done, not after."""
+    format_for(path, format)
+    check_free(path, force)
 
 
 def save(
@@ -20,15 +56,26 @@ def save(
     format: str | None = None,
 ) -> list[str]:
     """Write the file, and return warnings about what its format could not hold."""
+    name = format_for(path, format)
     check_free(path, force)
-    if path.suffix.lower() in (".h5", ".hdf5"):
+    if any(path.exists() and source.exists() and path.samefile(source) for source in inputs):
+        raise InputError(f"{path}: is also the input, which would be lost; choose another name")
+    warnings: list[str] = []
+    if name == "labctl":
         from pipelines.store.derived import write_dataset
 
         write_dataset(data, path, force=force, inputs=inputs, parameters=dict(parameters or {}))
-    elif path.suffix.lower() == ".csv":
-        from pipelines.formats.tidy import tidy_frame
+    elif name in ("csv", "xlsx"):
+        from pipelines.formats import tidy
 
-        write_text(path, tidy_frame(data).to_csv(index=False, lineterminator="\n"), force)
+        with writing(path, force) as temporary:
+            (tidy.write_csv if name == "csv" else tidy.write_xlsx)(data, temporary)
+    elif name == "touchstone":
+        from pipelines.formats.touchstone_writer import render
+
+        write_text(path, "\n".join([*render(data, warnings, ports_in_extension(path.suffix)), ""]), force)
     else:
-        raise InputError(f"{path}: no format has this extension")
-    return []
+        # Planning tools run on Windows, and some need its line ends.
+        lines = import_module(f"pipelines.formats.makers.{name.replace('-', '_')}").render(data, warnings)
+        write_text(path, "\r\n".join([*lines, ""]), force)
+    return list(dict.fromkeys(warnings))

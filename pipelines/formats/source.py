@@ -1,5 +1,6 @@
 """What every format module is given: the file, and what the user has said about it."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -8,6 +9,10 @@ from pipelines.files.text import decode, read_bytes
 from pipelines.model.errors import InputError
 
 HEAD_CHARACTERS = 65_536
+# The attribute in which a reader says what the user must supply before more than `info` can use the file.
+LACKS = "lacks"
+# In the title or a comment of a file that labctl writes from a simulated bench.
+SIMULATED_MARK = "SIMULATED-BENCH"
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,16 @@ class SourceFile:
                 return stream.read(len(signature)) == signature
         except OSError:
             return False
+
+    def last_number_is_short(self) -> bool:
+        """The one sign of a file that was cut off inside its last number: no line break, and fewer digits."""
+        if self.text.endswith("\n"):
+            return False
+        endings = (
+            re.search(r"(?:[.,]\d*(?:[eE][-+]?\d*)?)?$", line[-40:].rstrip()) for line in self.lines[-9:]
+        )
+        *before, last = (len(ending[0]) if ending else 0 for ending in endings)
+        return len(before) == 8 and len(set(before)) == 1 and last < before[0]
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.path}{f', line {line}' if line else ''}: {cause}")

@@ -1,24 +1,18 @@
-"""Measured tables in CSV or text."""
+"""Measured tables in CSV or text, as people save them."""
 
-import re
-
-import numpy as np
 import xarray as xr
 
 from pipelines.formats.source import Hints, SourceFile
-from pipelines.model.dataset import make_dataset
-from pipelines.model.units import find_unit, parse_quantity
+from pipelines.formats.tables.dataset import dataset_from_table
+from pipelines.formats.tables.layout import table_from_lines
+from pipelines.formats.tables.splitting import find_dialect
 
 NAME = "table"
 
 
 def recognises(file: SourceFile) -> bool:
-    return file.head.startswith("angle")
+    return find_dialect(file.lines) is not None
 
 
 def read(file: SourceFile, hints: Hints) -> xr.Dataset:
-    titles = re.findall(r",([^,(]+)\((\w+)\)", file.lines[0])
-    rows, unit = np.loadtxt(file.lines[1:], delimiter=","), find_unit(titles[0][1])
-    assert unit
-    axes = {"azimuth": rows[:, 0], "frequency": [parse_quantity(title, "frequency") for title, _ in titles]}
-    return make_dataset({"level": (list(axes), unit.to_inside(rows[:, 1:]))}, axes)
+    return dataset_from_table(table_from_lines(file, file.lines), hints)

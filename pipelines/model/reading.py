@@ -11,4 +11,8 @@ class Reading(TypedDict, total=False):
     select: Mapping[str, object] | None
     quantity: str | None
     unit: str | None
+    columns: str | None
+    sheet: str | None
+    name_pattern: str | None
+    read_as: str | None
     mirror: bool

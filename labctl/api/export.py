@@ -1,0 +1,36 @@
+"""Any data in another program's format."""
+
+from pathlib import Path
+from typing import Unpack
+
+import xarray as xr
+
+from labctl.api.read import PathLike, Source, read
+from pipelines.formats.description import summary_of
+from pipelines.formats.save import check_output, format_for, save
+from pipelines.model.reading import Reading
+from pipelines.model.result import Result, result_of
+
+
+def export(
+    source: Source,
+    output: PathLike,
+    *,
+    format: str | None = None,
+    force: bool = False,
+    **reading: Unpack[Reading],
+) -> Result:
+    """Write data as .h5, .csv, .xlsx, Touchstone (.s1p, .s2p, …, .ts), .msi, NSMA (.adf), Radio Mobile
+    (.ant), EDX (.pat) or an amplitude-and-phase table (.txt).
+
+    The extension of ``output`` picks the format, unless ``format`` names it. The warnings say what the
+    format could not hold.
+    """
+    path = Path(output)
+    check_output(path, force, format)
+    data = read(source, **reading)
+    inputs = [] if isinstance(source, xr.Dataset) else [Path(source)]
+    warnings = save(data, path, force=force, inputs=inputs, parameters=reading, format=format)
+    figures = {"output": path, "format": format_for(path, format), **summary_of(data)}
+    columns = {"axes": (), "variables": ()}
+    return result_of(data, "Exported", figures, warnings=warnings, data=data, columns=columns)

@@ -1,0 +1,24 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import labctl
+from labctl.options import Force, prints_result
+from pipelines.model.reading import Reading
+
+
+@prints_result()
+def command(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE…", help="Files, or a folder of Touchstone files.")
+    ],
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="X.h5", help="The file to write.")],
+    reading: Reading,
+    force: Force = False,
+) -> labctl.Result:
+    """Convert files of any known format to one labctl file.
+
+    For a file at each angle or length, say what the names mean: --name-pattern "cut_{azimuth}.s2p".
+    """
+    return labctl.import_files(files, output, force=force, **reading)

@@ -1,0 +1,200 @@
+"""Columns of values as traces: each a variable of the data model, at one place on the titles' axes."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipelines.formats.meaning import REFERENCE_OHM, Meaning, convert, impossible, with_phase
+from pipelines.formats.source import Hints
+from pipelines.formats.tables.headings import Heading, is_s_parameter, kind_of
+from pipelines.formats.tables.layout import Column, Table
+from pipelines.formats.tables.roles import check_numbers
+from pipelines.model.dataset import FloatArray
+
+# SCPI instruments write 9.91e37 for "no reading".
+_NO_READING = 9.9e37
+_PARTNERS = {"phase": (None, "magnitude"), "imag": ("real",)}
+
+
+@dataclass
+class Trace:
+    name: str
+    values: NDArray[Any]
+    unit: str
+    heading: Heading
+    at: dict[str, float | str]
+
+
+@dataclass
+class _Pair:
+    """A magnitude with its phase, a real part with its imaginary one, or a column alone."""
+
+    heading: Heading
+    values: FloatArray
+    second: tuple[Heading, FloatArray] | None = None
+
+
+def find_traces(
+    table: Table, columns: list[tuple[Heading, Column]], hints: Hints, over_angle: bool
+) -> list[Trace]:
+    units = {heading.unit for heading, _ in columns if heading.at and heading.part is None} - {None}
+    # In a wide table, often only the first title has the unit.
+    shared = units.pop() if len(units) == 1 else None
+    traces = []
+    for number, pair in enumerate(_paired(table, columns), 1):
+        heading = pair.heading
+        if shared and heading.at and not heading.unit and not heading.part and not heading.name:
+            heading = replace(heading, unit=shared)
+        heading = _with_hints(table, replace(heading, title=heading.title or str(number)), hints)
+        for name, values, unit in _meanings(table, replace(pair, heading=heading), over_angle):
+            traces.append(Trace(name, values, unit, heading, dict(heading.at)))
+    return _distinct(table, traces)
+
+
+def _paired(table: Table, columns: list[tuple[Heading, Column]]) -> list[_Pair]:
+    pairs = []
+    for heading, column in columns:
+        check_numbers(table, column)
+        unread = np.isfinite(column.values) & (np.abs(column.values) >= _NO_READING)
+        pairs.append(_Pair(heading, np.where(unread, np.nan, column.values)))
+    firsts = defaultdict(list)
+    for index, pair in enumerate(pairs):
+        if pair.heading.part not in _PARTNERS:
+            firsts[frozenset(pair.heading.at.items())].append(index)
+    taken = set()
+    for index, pair in enumerate(pairs):
+        if pair.heading.part not in _PARTNERS:
+            continue
+        same_place = firsts[frozenset(pair.heading.at.items())]
+        # "108 MHz, phase, 137 MHz, phase": a bare phase belongs to the column before it.
+        beside = [index - 1] if index and not pair.heading.at else []
+        nearest = sorted(
+            same_place[-200:] if index > 200 else same_place, key=lambda i: (i > index, abs(i - index))
+        )
+        for other in (pairs[i] for i in [*beside, *nearest]):
+            fits = other.heading.part in _PARTNERS[pair.heading.part] and other.second is None
+            if fits and pair.heading.name in (None, other.heading.name or pair.heading.name):
+                if other.heading.name in ("vswr", "efficiency") and len(same_place) > 1:
+                    continue
+                other.second = pair.heading, pair.values
+                other.heading = replace(other.heading, name=other.heading.name or pair.heading.name)
+                taken.add(index)
+                break
+    return [pair for index, pair in enumerate(pairs) if index not in taken]
+
+
+def _with_hints(table: Table, heading: Heading, hints: Hints) -> Heading:
+    if heading.part == "phase":
+        return heading
+    unit, name = heading.unit, heading.name
+    vague = unit is None or (
+        unit == "dB" and not is_s_parameter(name) and (hints.unit or "").startswith("dB")
+    )
+    if hints.unit and vague:
+        unit = hints.unit
+    elif hints.unit and hints.unit != unit:
+        table.warnings.append(f"--unit {hints.unit} is not used for a column that says {unit}")
+    relative = name in ("level", "field", "gain") and kind_of(unit) not in ("power", "gain")
+    if hints.quantity and ((name is None and (vague or kind_of(unit) not in ("power", "gain"))) or relative):
+        name = hints.quantity
+    return replace(heading, name=name, unit=unit)
+
+
+def _meanings(table: Table, pair: _Pair, over_angle: bool) -> list[Meaning]:
+    heading, values = pair.heading, pair.values
+    if heading.part == "phase" or heading.name == "phase":
+        return [Meaning("phase", _degrees(table, heading, values), "deg")]
+    if heading.part in ("real", "imag"):
+        return [_complex(table, pair, over_angle)]
+    unit = heading.unit or _evident_unit(table, pair)
+    bad, why = impossible(heading.name, unit, values)
+    if bad.any():
+        row = int(np.argmax(bad))
+        raise table.file.error(f"holds {values[row]:g}, but {why}", table.lines[row])
+    meaning = convert(heading.name, unit, values, over_angle)
+    if meaning.name == "field" and heading.name == "gain":
+        table.warnings.append("a gain in plain dB is taken as relative; if it is absolute, add --unit dBi")
+    return with_phase(meaning, _degrees(table, *pair.second)) if pair.second else [meaning]
+
+
+def _evident_unit(table: Table, pair: _Pair) -> str | None:
+    """The unit of a magnitude that has none, where its values leave little doubt."""
+    heading, values = pair.heading, pair.values[~np.isnan(pair.values)]
+    named = heading.part == "magnitude" or heading.name in ("field", "efficiency")
+    if not values.size or not (named or is_s_parameter(heading.name) or pair.second):
+        return None
+    unit = "dB" if values.min() < 0 else "linear" if values.max() <= 1.001 else None
+    if unit == "dB" and values.min() >= -1:
+        return None
+    if unit and heading.name != "efficiency":
+        what = heading.name or "the magnitude"
+        table.warnings.append(f"{what} has no unit; from its values it is taken as {unit} (see --unit)")
+    return unit
+
+
+def _degrees(table: Table, heading: Heading, values: FloatArray) -> FloatArray:
+    if heading.unit is None and 0 < np.max(np.abs(values), initial=0, where=~np.isnan(values)) < 6.3:
+        table.warnings.append(
+            "the phase has no unit and is taken as degrees, though it stays within 2π; "
+            "if it is in radians, write 'phase (rad)' in its title or in --columns"
+        )
+    return np.degrees(values) if heading.unit == "rad" else values
+
+
+def _complex(table: Table, pair: _Pair, over_angle: bool) -> Meaning:
+    heading = pair.heading
+    if pair.second is None:
+        return Meaning("value", pair.values, heading.unit or "unknown")
+    if (infinite := np.isinf(pair.values) | np.isinf(pair.second[1])).any():
+        raise table.file.error("a value must be finite", table.lines[int(np.argmax(infinite))])
+    values = pair.values + 1j * pair.second[1]
+    if heading.name == "impedance" or heading.unit == "ohm":
+        with np.errstate(all="ignore"):
+            return Meaning("s11", (values - REFERENCE_OHM) / (values + REFERENCE_OHM), "1")
+    if heading.name and is_s_parameter(heading.name):
+        return Meaning(heading.name, values, "1")
+    if over_angle or heading.name == "field":
+        return Meaning("field", values, "1")
+    return Meaning("value", values, "linear")
+
+
+def _distinct(table: Table, traces: list[Trace]) -> list[Trace]:
+    """One set of traces for each variable, told apart by the same axes."""
+    totals = any(trace.name == "gain" and "polarisation" not in trace.at for trace in traces)
+    has_field = any(trace.name == "field" for trace in traces)
+    by_name: dict[str, list[Trace]] = defaultdict(list)
+    for trace in traces:
+        if trace.name == "gain" and "polarisation" in trace.at and totals and not has_field:
+            trace = replace(trace, name="field", values=10 ** (trace.values / 20), unit="1")
+        by_name[trace.name].append(trace)
+    left_out = by_name.pop("value", []) if by_name.keys() - {"value", "phase"} else []
+    kept = []
+    for group in by_name.values():
+        best = max(group, key=lambda trace: np.iscomplexobj(trace.values))
+        alike = [trace for trace in group if _likeness(trace) == _likeness(best)]
+        left_out += [trace for trace in group if _likeness(trace) != _likeness(best)]
+        if len({frozenset(trace.at.items()) for trace in alike}) < len(alike):
+            alike = _told_apart_by_title(alike)
+        kept += alike
+    used = {trace.heading.title for trace in kept}
+    if titles := list(dict.fromkeys(f"'{t.heading.title}'" for t in left_out if t.heading.title not in used)):
+        table.warnings.append(f"left out: {', '.join(titles[:5])}; --columns can say what a column holds")
+    return kept
+
+
+def _likeness(trace: Trace) -> tuple[object, ...]:
+    source = None if trace.name in ("value", "level") else trace.heading.name
+    return set(trace.at), trace.unit, np.iscomplexobj(trace.values), trace.heading.gain_kind, source
+
+
+def _told_apart_by_title(traces: list[Trace]) -> list[Trace]:
+    titles = [trace.heading.title for trace in traces]
+    if len(set(titles)) < len(titles):
+        titles = [f"{title} ({number})" for number, title in enumerate(titles, 1)]
+    shared = {key: value for key, value in traces[0].at.items() if all(t.at[key] == value for t in traces)}
+    return [
+        replace(trace, at={**shared, "column": title}) for trace, title in zip(traces, titles, strict=True)
+    ]
