@@ -56,7 +56,7 @@ class Layout:
     checks: tuple[str, ...]
     record: Record
     calibration: xr.Dataset | None = None
-    note_rows: int = 0
+    note_rows: int = 1
 
     @property
     def points(self) -> int:
@@ -181,9 +181,9 @@ def _allocate_progress(file: h5py.File, layout: Layout) -> None:
         _allocate(progress, name, (), "i1")
     if "reference" in layout.checks:
         _allocate(progress, "reference_db", (layout.known.sizes["frequency"],), "<f8")
-    _allocate(file, "events", (layout.event_rows,), EVENT)
-    if layout.note_rows:
-        _allocate(file, "notes", (layout.note_rows,), layout.note_type)
+    log = file.create_group("log")
+    _allocate(log, "events", (layout.event_rows,), EVENT)
+    _allocate(log, "notes", (layout.note_rows,), layout.note_type)
 
 
 def _allocate(group: h5py.Group, name: str, shape: tuple[int, ...], dtype: Any) -> h5py.Dataset:

@@ -106,7 +106,7 @@ def _attributes(file: h5py.File, done: np.ndarray) -> dict[str, Any]:
 
 def _notes(file: h5py.File, data: xr.Dataset) -> list[dict[str, Any]]:
     notes = []
-    for row in _used_rows(file, "notes") if "notes" in file else ():
+    for row in _used_rows(file, "notes"):
         indices = zip(data["done"].dims, row["at"], strict=True)
         at = {axis: data[axis].values[index].item() for axis, index in indices if index >= 0}
         if "azimuth" in at:
@@ -116,7 +116,7 @@ def _notes(file: h5py.File, data: xr.Dataset) -> list[dict[str, Any]]:
 
 
 def _used_rows(file: h5py.File, name: str) -> Any:
-    rows = member(file, name)[()]
+    rows = member(member(file, "log"), name)[()]
     return rows[rows["time"] > 0]
 
 

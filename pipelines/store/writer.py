@@ -23,7 +23,8 @@ from pipelines.store.layout import CHECKS, EVENT, MAX_NOTE_BYTES
 
 _BLOCK_BYTES = 1024**2
 # Routine events leave these rows for warnings and for the end of the run.
-_RESERVED_EVENTS = 32
+_RESERVED_EVENTS = 64
+_LASTING = ("warning", "simulated", "finished")
 
 _sync = getattr(os, "fdatasync", os.fsync)
 
@@ -50,26 +51,28 @@ class RunWriter:
     def __init__(self, path: Path) -> None:
         self.path = path
         with open_file(path) as file:
-            raw, progress = member(file, "raw"), member(file, "progress")
+            raw, progress, log = (member(file, name) for name in ("raw", "progress", "log"))
             self.point_axes = tuple(axes_of(raw["done"]))
             self.shape: tuple[int, ...] = raw["done"].shape
             self.frequency_hz: FloatArray = raw["frequency"][()]
-            arrays = [member(group, name) for group in (raw, progress) for name in group]
-            arrays += [member(file, name) for name in ("events", "notes") if name in file]
+            arrays = [member(group, name) for group in (raw, progress, log) for name in group]
             self._places = {array.name[1:]: _Place.of(array) for array in arrays if not array.is_scale}
         try:
             self._file = path.open("r+b", buffering=0)
         except OSError as error:
             raise InputError(f"{path}: cannot be written: {error.strerror}") from None
         self.done: NDArray[np.bool_] = self._read("raw/done") != 0
-        self._events = int(np.count_nonzero(self._read("events")["time"]))
-        self._notes = int(np.count_nonzero(self._read("notes")["time"])) if "notes" in self._places else 0
+        self._events = int(np.count_nonzero(self._read("log/events")["time"]))
+        self._notes = int(np.count_nonzero(self._read("log/notes")["time"]))
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
         self._file.close()
+
+    def holds(self, name: str) -> bool:
+        return f"raw/{name}" in self._places
 
     def store(self, point: int, values: Mapping[str, ArrayLike]) -> None:
         """The point counts as done only once its values are on the disk."""
@@ -108,17 +111,17 @@ class RunWriter:
         self._flag("finished")
 
     def log(self, kind: str, text: str) -> None:
-        """In a full log each event takes the place of the one before, so the last is always there."""
-        rows = self._places["events"].size - (0 if kind in ("warning", "finished") else _RESERVED_EVENTS)
-        if self._events > rows:
+        """A full log drops routine events."""
+        rows = self._places["log/events"].size - (0 if kind in _LASTING else _RESERVED_EVENTS)
+        if self._events >= rows and kind not in _LASTING:
             return
         clipped = text.encode(errors="replace")[: EVENT["text"].itemsize].decode(errors="ignore").encode()
         self._events = min(self._events + 1, rows)
-        self._write("events", self._events - 1, np.array((time.time(), kind.encode(), clipped), EVENT))
+        self._write("log/events", self._events - 1, np.array((time.time(), kind.encode(), clipped), EVENT))
         self._sync()
 
     def note(self, text: str, at: Mapping[str, int]) -> None:
-        place, encoded = self._places["notes"], text.encode(errors="replace")
+        place, encoded = self._places["log/notes"], text.encode(errors="replace")
         if len(encoded) > MAX_NOTE_BYTES:
             raise InputError(
                 f"a note holds up to {MAX_NOTE_BYTES} bytes, and this has {len(encoded)}; split it"
@@ -126,7 +129,7 @@ class RunWriter:
         if self._notes == place.size:
             raise InputError(f"the run has room for {place.size} notes, and all of it is used")
         indices = [at.get(axis, -1) for axis in self.point_axes]
-        self._write("notes", self._notes, np.array((time.time(), indices, encoded), place.dtype))
+        self._write("log/notes", self._notes, np.array((time.time(), indices, encoded), place.dtype))
         self._sync()
         self._notes += 1
 

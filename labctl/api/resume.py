@@ -1,0 +1,28 @@
+"""Finish an interrupted run."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from labctl.api.read import PathLike
+from labctl.console import surroundings
+from pipelines.acquire.session import resume_run
+from pipelines.model.result import Result
+
+
+def resume(
+    run: PathLike,
+    *,
+    bench: PathLike | None = None,
+    allow_changes: bool = False,
+    trace: PathLike | None = None,
+    operator: Callable[[str], object] | None = None,
+    progress: bool = False,
+) -> Result:
+    """Measure the points that ``run`` lacks, from the plan and the bench inside it. A finished run is left alone.
+
+    ``bench`` names another bench file, for instruments whose address has changed. An instrument whose identity
+    or settings differ from the run's is refused, unless ``allow_changes``; the run then carries a warning. The
+    other arguments are those of ``run``.
+    """
+    with surroundings(operator, progress, trace) as around:
+        return resume_run(Path(run), None if bench is None else Path(bench), allow_changes, around)

@@ -1,0 +1,13 @@
+"""labctl check"""
+
+import labctl
+from labctl.bench_options import BenchFile, PlanFile, Simulate, Trace
+from labctl.options import prints_result
+
+
+@prints_result()
+def command(
+    plan: PlanFile, bench: BenchFile, simulate: Simulate = False, trace: Trace = None
+) -> labctl.Result:
+    """Try a plan on the instruments, without motion or RF, and estimate its time and size."""
+    return labctl.check(plan, bench, simulate=simulate, trace=trace)

@@ -1,0 +1,97 @@
+"""The terminal during a run: the progress bar, warnings as they arise, and the operator's prompts."""
+
+import os
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn, TimeRemainingColumn
+
+from labctl.terminal import printable, show_warning
+from pipelines.acquire.dialogue import NoDisplay, Operator
+from pipelines.acquire.session import Surroundings
+
+_LINE_EVERY_S = 10.0
+
+
+class _Bar:
+    def __init__(self) -> None:
+        self._progress = Progress(
+            BarColumn(),
+            MofNCompleteColumn(),
+            "points,",
+            TimeElapsedColumn(),
+            "gone,",
+            TimeRemainingColumn(),
+            "left",
+            console=Console(stderr=True),
+            transient=True,
+            refresh_per_second=4,
+            speed_estimate_period=86_400,
+        )
+
+    def progress(self, done: int, total: int) -> None:
+        # Points of an earlier sitting must not count as speed.
+        task = next(iter(self._progress.task_ids), None)
+        if task is None:
+            task = self._progress.add_task("", total=total, completed=done)
+        self._progress.update(task, completed=done)
+        self._progress.start()
+
+    def warn(self, text: str) -> None:
+        self.pause()
+        show_warning(text)
+
+    def pause(self) -> None:
+        with suppress(OSError):
+            if self._progress.live.is_started:
+                self._progress.stop()
+
+
+class _Lines:
+    """For a log file. One that can no longer be written must not end the run."""
+
+    def __init__(self) -> None:
+        self._first: tuple[float, int] | None = None
+        self._printed_s = time.monotonic()
+
+    def progress(self, done: int, total: int) -> None:
+        now_s = time.monotonic()
+        start_s, start = self._first = self._first or (now_s, done)
+        if done > start and now_s - self._printed_s > _LINE_EVERY_S:
+            self._printed_s = now_s
+            minutes, seconds = divmod(round((now_s - start_s) / (done - start) * (total - done)), 60)
+            with suppress(OSError):
+                print(f"{done}/{total} points, {minutes}:{seconds:02} left", file=sys.stderr, flush=True)
+
+    def warn(self, text: str) -> None:
+        # The result repeats the warnings, and the run's events hold the retries.
+        pass
+
+
+@contextmanager
+def surroundings(
+    operator: Operator | None, progress: bool, trace: str | os.PathLike[str] | None
+) -> Iterator[Surroundings]:
+    """Without an ``operator``, the person at the terminal is asked, if there is a terminal."""
+    bar = _Bar() if progress and sys.stderr.isatty() else None
+
+    def ask(prompt: str) -> str:
+        if bar:
+            bar.pause()
+        print(printable(prompt), end="", file=sys.stderr, flush=True)
+        return input()
+
+    at_terminal = sys.stdin is not None and sys.stdin.isatty()
+    try:
+        yield Surroundings(
+            operator or (ask if at_terminal else None),
+            bar or (_Lines() if progress else NoDisplay()),
+            None if trace is None else Path(trace),
+        )
+    finally:
+        if bar:
+            bar.pause()

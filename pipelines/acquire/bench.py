@@ -1,0 +1,200 @@
+"""bench.toml: the lab, and what the simulated range puts in its place."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, StrictBool, StrictInt, model_validator
+
+from instruments.errors import SettingError
+from instruments.registry import find_driver
+from pipelines.files.toml import Dbm, Decibels, Degrees, Metres, Ohms, Seconds, Section, quantity
+from pipelines.files.uncertainty_table import UncertaintyTable
+from pipelines.model.errors import InputError
+from pipelines.model.units import Kind
+
+MAX_RETRIES = 20
+MAX_ECHOES = 100
+SIMULATED = "simulated"
+USUAL_SPEED_DEG_PER_S = 6.0
+
+CURVE_KINDS: dict[str, Kind] = {
+    "distance": "length",
+    "tx_gain": "gain",
+    "tx_loss": "decibel",
+    "rx_loss": "decibel",
+    "reference_gain": "gain",
+    "reference_distance": "length",
+}
+
+# A constant with its unit, or a file. A bare number gets as far as the message about its unit.
+Curve = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) in (int, float) else given)]
+Duration = Annotated[Seconds, Field(ge=0, le=86_400)]
+
+
+class Instrument(Section):
+    driver: str
+    resource: str = ""
+    timeout_s: Annotated[Duration, Field(gt=0)] = Field(5.0, alias="timeout")
+    baud_rate: Annotated[StrictInt, Field(gt=0)] | None = None
+    visa_library: str | None = None
+
+    @property
+    def by_hand(self) -> bool:
+        return self.driver == "manual"
+
+    @property
+    def simulated(self) -> bool:
+        return self.resource.strip().lower() == SIMULATED
+
+    @model_validator(mode="after")
+    def _needs_resource(self) -> Self:
+        if not self.resource.strip() and not self.by_hand:
+            raise InputError(f"the key 'resource' is missing; give a VISA resource or \"{SIMULATED}\"")
+        return self
+
+
+class Generator(Instrument):
+    max_power_dbm: Dbm | None = Field(None, alias="max_power")
+
+
+class Vna(Generator):
+    calibration: str | None = None
+
+
+class Rotator(Instrument):
+    turns: Literal["clockwise", "counter-clockwise"] = "clockwise"
+    zero_deg: Degrees = Field(0.0, alias="zero")
+    limits_deg: tuple[Degrees, Degrees] | None = Field(None, alias="limits")
+    settle_s: Duration = Field(0.0, alias="settle")
+    speed_deg_per_s: Annotated[float, quantity("angular speed"), Field(gt=0)] | None = Field(
+        None, alias="speed"
+    )
+    tolerance_deg: Annotated[Degrees, Field(gt=0)] | None = Field(None, alias="tolerance")
+    stall_s: Annotated[Duration, Field(gt=0)] = Field(5.0, alias="stall_timeout")
+    overshoot_deg: Annotated[Degrees, Field(ge=0)] = Field(0.0, alias="overshoot")
+    axis: Literal["azimuth", "elevation"] = "azimuth"
+
+
+class Instruments(Section):
+    vna: Vna | None = None
+    generator: Generator | None = None
+    analyser: Instrument | None = None
+    rotator: Rotator | None = None
+    elevation: Rotator | None = None
+    roll: Rotator | None = None
+    polarisation: Rotator | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _azimuth_is_the_rotator(cls, table: Any) -> Any:
+        if isinstance(table, dict) and "azimuth" in table and "rotator" not in table:
+            return {"rotator" if name == "azimuth" else name: entry for name, entry in table.items()}
+        return table
+
+    @model_validator(mode="after")
+    def _known_drivers(self) -> Self:
+        for name, entry in self.present().items():
+            try:
+                find_driver(entry.driver, role_of(name))
+            except SettingError as error:
+                raise InputError(f"{name}: {error}") from None
+        return self
+
+    def present(self) -> dict[str, Instrument]:
+        return {name: entry for name, entry in self if entry is not None}
+
+    def rotator_of(self, axis: str) -> Rotator | None:
+        entry = self.present().get(name_of_rotator(axis))
+        return entry if isinstance(entry, Rotator) else None
+
+
+def role_of(name: str) -> str:
+    return name if name in ("vna", "generator", "analyser") else "rotator"
+
+
+def name_of_rotator(axis: str) -> str:
+    return "rotator" if axis == "azimuth" else axis
+
+
+def axis_of_rotator(name: str) -> str:
+    return "azimuth" if name == "rotator" else name
+
+
+class _Link(Section):
+    distance: Curve | None = None
+    tx_gain: Curve | None = None
+    tx_loss: Curve | None = None
+    rx_loss: Curve | None = None
+
+
+class Range(_Link):
+    reference_gain: Curve | None = None
+    reference_distance: Curve | None = None
+    antenna_size_m: Annotated[Metres, Field(gt=0)] | None = Field(None, alias="antenna_size")
+
+
+class Kit(Section):
+    """The calibration standards, by default ideal. Delays are one way, as on a kit's data sheet."""
+
+    open_delay_s: Seconds = Field(0.0, alias="open_delay")
+    open_capacitance_farad: Annotated[float, quantity("capacitance")] = Field(0.0, alias="open_capacitance")
+    short_delay_s: Seconds = Field(0.0, alias="short_delay")
+    load_ohm: Annotated[Ohms, Field(gt=0)] = Field(50.0, alias="load")
+    through_delay_s: Seconds = Field(0.0, alias="through_delay")
+
+
+class Ground(Section):
+    height_m: Annotated[Metres, Field(gt=0)] = Field(alias="height")
+    permittivity: Annotated[float, Field(ge=1)] = 13.0
+    conductivity_s_per_m: Annotated[float, quantity("conductivity"), Field(ge=0)] = Field(
+        0.005, alias="conductivity"
+    )
+
+
+class Echo(Section):
+    level_db: Annotated[Decibels, Field(le=40)] = Field(alias="level")
+    delay_s: Duration = Field(alias="delay")
+    bearing_deg: Degrees = Field(0.0, alias="bearing")
+
+
+class Fault(Section):
+    instrument: str
+    kind: str
+    after: StrictInt = 0
+    times: StrictInt = 1
+    delay_s: Duration = Field(6.0, alias="delay")
+
+
+class Simulation(_Link):
+    """Its distance, gain and losses are the truth, where that is to differ from what ``[range]`` states."""
+
+    antenna: str | None = None
+    antennas: dict[str, str] = Field(default_factory=dict)
+    timing: Literal["instant", "realistic"] = "instant"
+    seed: Annotated[StrictInt, Field(ge=0)] = 0
+    noise_dbm_per_hz: Annotated[Dbm, Field(le=0)] = Field(-150.0, alias="noise_per_hertz")
+    drift_db_per_hour: Annotated[Decibels, Field(ge=-1000, le=1000)] = Field(0.0, alias="drift_per_hour")
+    backlash_deg: Annotated[Degrees, Field(ge=0)] = Field(0.0, alias="backlash")
+    tx_delay_s: Duration = Field(0.0, alias="tx_delay")
+    rx_delay_s: Duration = Field(0.0, alias="rx_delay")
+    vna_corrected: StrictBool = True
+    ground: Ground | None = None
+    echoes: Annotated[list[Echo], Field(max_length=MAX_ECHOES)] = []
+    faults: list[Fault] = Field(default_factory=list)
+
+
+class Bench(Section):
+    name: str = ""
+    max_power_dbm: Dbm | None = Field(None, alias="max_power")
+    retries: Annotated[StrictInt, Field(ge=0, le=MAX_RETRIES)] = 3
+    instruments: Instruments
+    range: Range = Range()
+    uncertainty: UncertaintyTable = UncertaintyTable()
+    kit: Kit = Kit()
+    simulation: Simulation = Simulation()
+
+    def power_limit_dbm(self, entry: Instrument) -> float | None:
+        if not isinstance(entry, Generator):
+            return None
+        return min(
+            (limit for limit in (self.max_power_dbm, entry.max_power_dbm) if limit is not None), default=None
+        )

@@ -1,0 +1,94 @@
+"""A guided calibration: one-port SOL for S11, and a through response for S21."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from instruments.simulated.range_model import Connected
+from pipelines.acquire.dialogue import Dialogue, require_operator
+from pipelines.acquire.error_terms import ONE_PORT_STANDARDS, one_port_terms, through_terms
+from pipelines.acquire.job import Job
+from pipelines.acquire.meters import Meter, Reading
+from pipelines.acquire.preparation import correction_of, prepare_meter
+from pipelines.acquire.session import Surroundings, ending_safely, require_hdf5_name
+from pipelines.acquire.station import Station
+from pipelines.files.output import check_free
+from pipelines.model.dataset import ComplexArray, make_dataset
+from pipelines.model.errors import InputError
+from pipelines.model.result import Result, result_of
+from pipelines.store.derived import write_dataset
+
+_INSTRUCTIONS: dict[Connected, str] = {
+    "open": "Connect the OPEN where the antenna's connector will be",
+    "short": "Connect the SHORT in its place",
+    "load": "Connect the LOAD in its place",
+    "through": "Join the two ports with the THROUGH, leaving out what tx_loss and rx_loss describe",
+}
+
+
+def calibrate_vna(job: Job, output: Path, force: bool, around: Surroundings) -> Result:
+    if not job.plan.by_vna:
+        raise InputError(
+            f"{job.source}: measures a level, and only a VNA is calibrated; take a plan with S11 or S21"
+        )
+    require_operator(around.operator, job.simulate, "connecting the standards")
+    require_hdf5_name(output)
+    check_free(output, force)
+    dialogue = Dialogue(around.operator)
+    with ending_safely(Station(job, dialogue, around.trace, ["vna"])) as ending:
+        meter, instruments = prepare_meter(ending.station)
+        if any(dtype.kind != "c" for dtype in meter.types().values()):
+            raise InputError(
+                f"{job.lab.source}: a calibration needs phase, and this VNA gives only magnitudes"
+            )
+        readings = {
+            standard: _measure(standard, ending.station, meter, dialogue)
+            for standard in _INSTRUCTIONS
+            if ("S21" if standard == "through" else "S11") in job.plan.measure
+        }
+    seen = {name: reading.values["s21" if name == "through" else "s11"] for name, reading in readings.items()}
+    variables = {**_terms(job, meter, seen), **{f"raw_{name}": values for name, values in seen.items()}}
+    warnings = [
+        f"the receiver was overloaded by the {name}; use less power"
+        for name in seen
+        if readings[name].overload
+    ]
+    if correction_of(instruments["vna"]["settings"]) in ("on", "interpolated"):
+        warnings.append("the VNA's own correction is on; this calibration holds only on top of that one")
+    data = make_dataset(
+        {name: (("frequency",), values) for name, values in variables.items()},
+        {"frequency": meter.frequency_hz},
+        name=f"Calibration for {job.plan.name or job.source}",
+        origin="measurement",
+        simulated=ending.station.simulated,
+        warnings=warnings,
+        instruments=instruments,
+        plan=job.plan_text,
+        bench=job.lab.text,
+    )
+    write_dataset(data, output, force=force, parameters=job.lab.bench.kit.model_dump())
+    figures = {"output": output, "standards": list(seen), "points_total": meter.frequency_hz.size}
+    figures["next"] = f"put calibration = '{output}' under [instruments.vna], as a path from the bench file"
+    return result_of(data, data.attrs["name"], figures, data=data)
+
+
+def _measure(standard: Connected, station: Station, meter: Meter, dialogue: Dialogue) -> Reading:
+    dialogue.instruct(_INSTRUCTIONS[standard])
+    if station.simulation:
+        station.simulation.model.connected = standard
+    meter.set_rf(True)
+    reading = meter.take()
+    meter.set_rf(False)
+    if any(np.isnan(values).any() for values in reading.values.values()):
+        raise InputError(f"the VNA gave no value at some frequencies for the {standard}; calibrate again")
+    return reading
+
+
+def _terms(job: Job, meter: Meter, seen: Mapping[str, ComplexArray]) -> dict[str, ComplexArray]:
+    kit, terms = job.lab.bench.kit, {}
+    if ONE_PORT_STANDARDS[0] in seen:
+        terms |= one_port_terms(meter.frequency_hz, seen, kit)
+    if "through" in seen:
+        terms |= through_terms(meter.frequency_hz, seen["through"], kit)
+    return terms

@@ -1,0 +1,78 @@
+"""A plan and a bench that fit each other. Nothing here touches an instrument."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from pipelines.acquire.bench import name_of_rotator
+from pipelines.acquire.lab import Lab, load_lab
+from pipelines.acquire.plan import Plan
+from pipelines.acquire.scan import Point, Scan, reference_point, scan_of
+from pipelines.files.text import read_text
+from pipelines.files.toml import MAX_TOML_BYTES, parse_toml
+from pipelines.model.errors import InputError
+
+
+@dataclass(frozen=True)
+class Job:
+    """``reference`` is where drift is measured, if it is. ``simulate`` replaces every instrument."""
+
+    plan: Plan
+    plan_text: str
+    source: str
+    lab: Lab
+    scan: Scan
+    reference: Point | None
+    simulate: bool
+
+    @property
+    def radio_names(self) -> tuple[str, ...]:
+        """The first is the source of RF."""
+        return ("vna",) if self.plan.by_vna else ("generator", "analyser")
+
+    @property
+    def instrument_names(self) -> list[str]:
+        return [
+            *self.radio_names,
+            *(name_of_rotator(axis.name) for axis in self.scan.axes if axis.has_rotator),
+        ]
+
+    @property
+    def takes_noise_floor(self) -> bool:
+        return self.plan.received is not None and self.plan.noise_floor is not False
+
+
+def load_job(plan_path: Path, bench_path: Path, simulate: bool) -> Job:
+    text = read_text(plan_path, MAX_TOML_BYTES)
+    return make_job(text, str(plan_path), load_lab(bench_path), simulate)
+
+
+def make_job(plan_text: str, source: str, lab: Lab, simulate: bool) -> Job:
+    plan = parse_toml(plan_text, Plan, source)
+    try:
+        scan = scan_of(plan, lab.bench.instruments)
+        reference = reference_point(plan, scan)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    # Unasked, a person is not sent back to the first step; and two sweeps in a row show no drift.
+    worthwhile = not scan.hand_axes and any(axis.name != "frequency" for axis in scan.axes)
+    drift = plan.received is not None and (worthwhile if plan.drift is None else plan.drift)
+    job = Job(plan, plan_text, source, lab, scan, reference if drift else None, simulate)
+    _require_instruments(job)
+    return job
+
+
+def _require_instruments(job: Job) -> None:
+    bench, power_dbm = job.lab.bench, job.plan.source.power_dbm
+    present = bench.instruments.present()
+    for name in job.radio_names:
+        if name not in present:
+            raise InputError(
+                f"{job.lab.source}: has no [instruments.{name}], which {job.source} needs to measure "
+                f"{' and '.join(job.plan.measure)}"
+            )
+    limit_dbm = bench.power_limit_dbm(present[job.radio_names[0]])
+    if power_dbm is not None and limit_dbm is not None and power_dbm > limit_dbm + 1e-9:
+        raise InputError(
+            f"{job.source}: source.power: {power_dbm:g} dBm is above max_power in {job.lab.source}, "
+            f"{limit_dbm:g} dBm; ask for less"
+        )

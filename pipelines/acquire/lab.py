@@ -1,0 +1,75 @@
+"""A bench together with the files that it names, from the disk or from a run's own record."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path, PureWindowsPath
+from tempfile import TemporaryDirectory
+
+import xarray as xr
+
+from pipelines.acquire.bench import CURVE_KINDS, Bench
+from pipelines.files.text import read_bytes, read_text
+from pipelines.files.toml import MAX_TOML_BYTES, parse_toml
+from pipelines.formats.curves import curve_path, load_curve
+from pipelines.model.errors import InputError
+
+MAX_NAMED_FILE_BYTES = 256 * 1024**2
+
+
+@dataclass
+class Lab:
+    """``source`` starts messages. Names are looked up in ``files`` if there is no ``folder``."""
+
+    bench: Bench
+    text: str
+    source: str
+    folder: Path | None
+    files: dict[str, Path] = field(default_factory=dict)
+
+    def file(self, name: str, key: str) -> Path:
+        """Remembers it, so that the run can keep its content."""
+        path = self.files.get(name) if self.folder is None else self.folder / name
+        if path is None or not path.is_file():
+            cause = "is a folder; name one file" if path and path.is_dir() else "no such file"
+            raise InputError(f"{self.source}: {key}: {path or name}: {cause}")
+        self.files[name] = path
+        return path
+
+    def is_file(self, name: str) -> bool:
+        return name in self.files if self.folder is None else (self.folder / name).exists()
+
+    def curve(self, table: str, key: str) -> xr.DataArray | None:
+        """A value of ``[range]`` or ``[simulation]``: 0-d, or over frequency."""
+        text = getattr(getattr(self.bench, table), key)
+        if text is None:
+            return None
+        place = f"{table}.{key}"
+        given = self.file(text, place) if self.names_a_file(text) else text
+        curve = load_curve(given, CURVE_KINDS[key], None, f"{self.source}: {place}")
+        if CURVE_KINDS[key] == "length" and not (curve > 0).all():
+            raise InputError(f"{self.source}: {place}: must be above zero")
+        return curve
+
+    def names_a_file(self, text: str) -> bool:
+        return text in self.files or curve_path(text, self.folder) is not None
+
+    def contents(self) -> dict[str, bytes]:
+        return {name: read_bytes(path, MAX_NAMED_FILE_BYTES) for name, path in self.files.items()}
+
+
+def load_lab(path: Path) -> Lab:
+    text = read_text(path, MAX_TOML_BYTES)
+    return Lab(parse_toml(text, Bench, str(path)), text, str(path), path.parent)
+
+
+@contextmanager
+def recorded_lab(text: str, contents: Mapping[str, bytes], source: str) -> Iterator[Lab]:
+    with TemporaryDirectory(prefix="labctl-") as folder:
+        files = {}
+        for number, (name, content) in enumerate(contents.items()):
+            # Readers go by the extension. No other part of the name is trusted.
+            suffix = "".join(letter for letter in PureWindowsPath(name).suffix if letter.isalnum())
+            files[name] = Path(folder, f"{number}.{suffix[:16]}")
+            files[name].write_bytes(content)
+        yield Lab(parse_toml(text, Bench, source), text, source, None, files)

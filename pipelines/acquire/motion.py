@@ -1,0 +1,92 @@
+"""Getting the set-up to a point of the scan, by motor or by hand."""
+
+from pipelines.acquire.dialogue import Dialogue
+from pipelines.acquire.plan import ANGLE_AXES
+from pipelines.acquire.scan import Axis, Point, Scan
+from pipelines.acquire.station import Station
+from pipelines.model.errors import InputError
+
+
+class Motion:
+    """``scan`` is the job's, with each motor's angles in the order of least travel."""
+
+    def __init__(self, station: Station, dialogue: Dialogue) -> None:
+        self._station, self._dialogue = station, dialogue
+        scan = station.job.scan
+        orders = {a.name: station.positioner(a.name).order(a.turned_deg) for a in scan.axes if a.has_rotator}
+        self.scan: Scan = scan.reordered({axis.name: orders[axis.name] for axis in scan.motor_axes})
+        self.actual_deg: dict[str, float] = {}
+        self._reached: dict[str, int] = {}
+        self._under_way: dict[str, int] = {}
+        if station.simulation and any(
+            axis.name == "polarisation" and {"rhcp", "lhcp"} & set(axis.values) for axis in scan.axes
+        ):
+            raise InputError(
+                f"{station.job.source}: the simulated range antenna has no circular polarisation"
+            )
+
+    def warnings(self) -> list[str]:
+        return [
+            warning
+            for axis in self.scan.motor_axes
+            for warning in self._station.positioner(axis.name).warnings(
+                [axis.turned_deg[i] for i in axis.order]
+            )
+        ]
+
+    def needs_person(self, point: Point) -> bool:
+        return any(self._reached.get(axis.name) != point[axis.name] for axis in self.scan.hand_axes)
+
+    def start(self, point: Point) -> None:
+        """Set the motors off, unless someone will first have their hands on the set-up."""
+        if not self.needs_person(point):
+            for axis in self.scan.motor_axes:
+                if point[axis.name] not in (self._reached.get(axis.name), self._under_way.get(axis.name)):
+                    self._reached.pop(axis.name, None)
+                    self._station.positioner(axis.name).start(axis.turned_deg[point[axis.name]])
+                    self._under_way[axis.name] = point[axis.name]
+
+    def arrive(self, point: Point) -> None:
+        """Return when everything is in place, at rest and settled."""
+        for axis in self.scan.hand_axes:
+            if self._reached.get(axis.name) != point[axis.name]:
+                self._have_person_set(axis, point)
+        self.start(point)
+        for name, index in list(self._under_way.items()):
+            self._record(name, self._station.positioner(name).wait())
+            self._reached[name] = index
+            del self._under_way[name]
+
+    def forget(self, also_by_hand: bool = False) -> None:
+        self._under_way.clear()
+        for axis in self.scan.hand_axes if also_by_hand else self.scan.motor_axes:
+            self._reached.pop(axis.name, None)
+
+    def _have_person_set(self, axis: Axis, point: Point) -> None:
+        index = point[axis.name]
+        if axis.has_rotator:
+            positioner = self._station.positioner(axis.name)
+            try:
+                self._record(axis.name, positioner.move_to(axis.turned_deg[index]))
+            finally:
+                positioner.stop()
+        else:
+            self._dialogue.instruct(axis.prompts[index])
+            self._simulate_person(axis, point)
+        self._reached[axis.name] = index
+
+    def _record(self, name: str, angle_deg: float) -> None:
+        self.actual_deg[name] = angle_deg
+        if simulation := self._station.simulation:
+            # So that simulated receivers follow a real rotator too.
+            simulation.model.by_hand_deg[name] = angle_deg
+
+    def _simulate_person(self, axis: Axis, point: Point) -> None:
+        simulation, index = self._station.simulation, point[axis.name]
+        if simulation and axis.name in ANGLE_AXES:
+            angle_deg = axis.angles_deg[index]
+            if angle_deg is None:
+                angle_deg = simulation.model.antenna.polarisation_deg + 90 * (axis.values[index] == "cross")
+            simulation.model.by_hand_deg[axis.name] = angle_deg
+        elif simulation:
+            simulation.set_up({s.name: s.axis_values[point[s.name]] for s in self._station.job.plan.series})

@@ -1,0 +1,142 @@
+"""From a job to instruments that are identified and set up, and to the layout of its file. No RF, no motion."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pipelines.acquire.bench import CURVE_KINDS, Vna
+from pipelines.acquire.dialogue import Dialogue
+from pipelines.acquire.error_terms import error_terms_for, load_calibration
+from pipelines.acquire.job import Job
+from pipelines.acquire.meters import Meter, meter_of
+from pipelines.acquire.motion import Motion
+from pipelines.acquire.station import Station
+from pipelines.analysis.resample import at_frequencies
+from pipelines.model.dataset import FloatArray
+from pipelines.model.errors import InputError
+from pipelines.store.layout import Layout, Record
+
+MAX_NOTES = 10_000
+
+_WORST_FIRST = ("off", "unknown", "interpolated", "on")
+_CORRECTION_WARNINGS = {
+    "off": "the VNA's correction is off, so the data is uncorrected; calibrate it, or use labctl calibrate",
+    "unknown": "the VNA does not tell whether it is calibrated; make sure that it is, or use labctl calibrate",
+    "interpolated": "the calibration was made at other frequencies and is interpolated",
+}
+
+
+@dataclass(frozen=True)
+class Prepared:
+    station: Station
+    meter: Meter
+    motion: Motion
+    instruments: dict[str, dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Stated:
+    """What the bench's files say. It is read before any instrument is touched."""
+
+    curves: dict[str, xr.DataArray]
+    calibration: xr.Dataset | None
+
+
+def read_stated(job: Job) -> Stated:
+    lab, vna = job.lab, job.lab.bench.instruments.vna
+    keys = CURVE_KINDS if job.plan.received and not job.plan.cable else ()
+    curves = {key: curve for key in keys if (curve := lab.curve("range", key)) is not None}
+    _curves_at(job, curves, job.plan.frequency.all_hz)
+    named = vna.calibration if job.plan.by_vna and isinstance(vna, Vna) else None
+    return Stated(curves, load_calibration(lab, named) if named else None)
+
+
+def prepare_meter(station: Station) -> tuple[Meter, dict[str, dict[str, Any]]]:
+    """The meter, and for each instrument its identity and the settings that it reads back."""
+    if station.simulation:
+        station.simulation.require_cover(station.job.plan.frequency.all_hz)
+    instruments, meter = station.describe(), meter_of(station)
+    meter.prepare()
+    for name in station.job.radio_names:
+        instruments[name]["settings"] = meter.settings_of(name)
+    return meter, instruments
+
+
+def prepare(station: Station, dialogue: Dialogue) -> Prepared:
+    meter, instruments = prepare_meter(station)
+    return Prepared(station, meter, Motion(station, dialogue), instruments)
+
+
+def layout_of(prepared: Prepared, stated: Stated, variables: dict[str, np.dtype[Any]]) -> Layout:
+    job, scan = prepared.station.job, prepared.motion.scan
+    known, terms = _known(prepared, stated), None
+    if job.plan.by_vna:
+        correction = correction_of(prepared.instruments["vna"]["settings"])
+        if stated.calibration is not None:
+            if any(dtype.kind != "c" for dtype in variables.values()):
+                raise InputError(
+                    f"{job.lab.source}: a calibration needs phase, and this VNA gives only magnitudes"
+                )
+            terms, correction, warnings = error_terms_for(
+                stated.calibration, prepared.instruments["vna"], prepared.meter.frequency_hz, job.plan.measure
+            )
+            known.attrs["warnings"] += warnings
+        known.attrs["correction"] = correction
+        known.attrs["warnings"] += [_CORRECTION_WARNINGS[correction]] if correction != "on" else []
+    checks = ("noise_floor",) if job.takes_noise_floor and prepared.meter.has_rf_switch else ()
+    return Layout(
+        known,
+        tuple(axis.name for axis in scan.file_axes),
+        variables,
+        tuple(axis.name for axis in scan.axes if axis.has_rotator),
+        (*checks, *(("reference", "drift") if job.reference is not None else ())),
+        Record(job.plan_text, job.lab.text, job.lab.contents(), prepared.instruments, job.simulate),
+        terms,
+        min(8 + 2 * scan.size // scan.step_size, MAX_NOTES),
+    )
+
+
+def correction_of(settings: dict[str, Any]) -> str:
+    return str(min(np.atleast_1d(settings["correction"]), key=_WORST_FIRST.index))
+
+
+def _known(prepared: Prepared, stated: Stated) -> xr.Dataset:
+    job, meter = prepared.station.job, prepared.meter
+    frequency_hz, bench = meter.frequency_hz, job.lab.bench
+    coords: dict[str, Any] = {a.name: (a.name, a.values, {"units": a.units}) for a in job.scan.file_axes}
+    coords["frequency"] = ("frequency", frequency_hz, {"units": "Hz"})
+    coords |= _curves_at(job, stated.curves, frequency_hz)
+    if not np.isnan(meter.power_dbm).any():
+        coords["tx_power"] = ("frequency", meter.power_dbm, {"units": "dBm"})
+    attrs: dict[str, Any] = {
+        "name": job.plan.name or None,
+        "origin": "measurement",
+        "simulated": prepared.station.simulated,
+        "reference_impedance_ohm": 50.0 if job.plan.by_vna else None,
+        "uncertainty": bench.uncertainty.terms() or None,
+        "antenna_size_m": bench.range.antenna_size_m,
+        "warnings": [*prepared.station.warnings(), *prepared.motion.warnings(), *_rf_warnings(job, meter)],
+    }
+    return xr.Dataset(coords=coords, attrs={key: value for key, value in attrs.items() if value is not None})
+
+
+def _curves_at(job: Job, curves: dict[str, xr.DataArray], frequency_hz: FloatArray) -> dict[str, Any]:
+    return {
+        key: (
+            "frequency",
+            np.array(
+                at_frequencies(curve, frequency_hz, f"{job.lab.source}: range.{key}").values, dtype=float
+            ),
+            {"units": curve.attrs["units"]},
+        )
+        for key, curve in curves.items()
+    }
+
+
+def _rf_warnings(job: Job, meter: Meter) -> list[str]:
+    if meter.has_rf_switch:
+        return []
+    lost = ", and there is no noise floor" if job.takes_noise_floor else ""
+    return [f"the {job.radio_names[0]} has no RF switch, so its output stays on{lost}"]

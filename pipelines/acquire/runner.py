@@ -1,0 +1,180 @@
+"""The loop of a run: every point that the file still lacks, with retries, noise floor and drift."""
+
+import math
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from instruments import InstrumentError, LinkError
+from pipelines.acquire import quality
+from pipelines.acquire.dialogue import Dialogue, Display, Repeat
+from pipelines.acquire.meters import Meter
+from pipelines.acquire.motion import Motion
+from pipelines.acquire.scan import Point
+from pipelines.acquire.station import Station
+from pipelines.model.dataset import FloatArray
+from pipelines.store.writer import RunWriter
+
+_FIRST_PAUSE_S = 0.5
+_LONGEST_PAUSE_S = 30.0
+
+
+class Runner:
+    """Keeps no progress of its own: what is left to do is what the file says. The caller makes the bench safe."""
+
+    def __init__(
+        self,
+        station: Station,
+        meter: Meter,
+        motion: Motion,
+        writer: RunWriter,
+        dialogue: Dialogue,
+        display: Display,
+    ) -> None:
+        self._station, self._meter, self._motion, self._writer = station, meter, motion, writer
+        self._dialogue, self._display = dialogue, display
+        self._job, self._scan = station.job, motion.scan
+        self._received = station.job.plan.received or ""
+        self._done = int(writer.done.sum())
+        self._last_visit = 0
+        self.retries = 0
+
+    def run(self) -> None:
+        self._display.progress(self._done, self._scan.size)
+        if self._writer.awaits("noise_floor"):
+            self._retrying(self._measure_noise_floor)
+        if self._writer.awaits("reference"):
+            self._retrying(lambda: self._writer.store_check("reference", self._reference_db()))
+        self._measure_points()
+        if self._writer.awaits("drift"):
+            self._retrying(self._measure_drift)
+        self._retrying(partial(self._meter.set_rf, False))
+        self._judge()
+
+    def _measure_points(self) -> None:
+        visit = self._next_undone(0)
+        while True:
+            try:
+                while visit is not None:
+                    following = self._next_undone(visit + 1)
+                    self._retrying(partial(self._measure, visit, following))
+                    visit = following
+                if self._dialogue.take_note:
+                    self._retrying(partial(self._meter.set_rf, False))
+                    self._dialogue.conclude()
+                self._dialogue.take_note = None
+                return
+            except Repeat:
+                visit = self._discard_last_step()
+
+    def _next_undone(self, first: int) -> int | None:
+        scan, done = self._scan, self._writer.done
+        return next((n for n in range(first, scan.size) if not done[scan.number(scan.point(n))]), None)
+
+    def _measure(self, visit: int, following: int | None) -> None:
+        point = self._scan.point(visit)
+        number = self._scan.number(point)
+        if self._writer.done[number]:
+            return
+        self._arrive(point, rf_on=True)
+        self._meter.sweep(point.get("frequency"))
+        facts = {f"{axis}_actual": angle for axis, angle in self._motion.actual_deg.items()} | {
+            "time": time.time()
+        }
+        # The read-out and the disk overlap with the next move, whose failure must not cost this point.
+        fault = None
+        try:
+            if following is not None:
+                self._motion.start(self._scan.point(following))
+        except InstrumentError as error:
+            fault = error
+        reading = self._meter.read()
+        facts = {name: value for name, value in facts.items() if self._writer.holds(name)}
+        self._writer.store(number, {**reading.values, **facts, "overload": reading.overload})
+        self._count(visit, point)
+        if fault:
+            raise fault
+
+    def _count(self, visit: int, point: Point) -> None:
+        self._done, self._last_visit = self._done + 1, visit
+        if self._scan.hand_axes:
+            step = {axis.name: point[axis.name] for axis in self._scan.hand_axes}
+            self._dialogue.take_note = partial(self._writer.note, at=step)
+        self._display.progress(self._done, self._scan.size)
+
+    def _arrive(self, point: Point, rf_on: bool) -> None:
+        if not rf_on or self._motion.needs_person(point):
+            self._meter.set_rf(False)
+        self._motion.arrive(point)
+        self._meter.set_rf(rf_on)
+
+    def _discard_last_step(self) -> int:
+        scan = self._scan
+        first = self._last_visit - self._last_visit % scan.step_size
+        self._writer.discard(scan.number(scan.point(n)) for n in range(first, first + scan.step_size))
+        step = ", ".join(f"{a.name} {a.values[scan.point(first)[a.name]]}" for a in scan.hand_axes)
+        self._writer.log("repeat", f"the operator repeats {step}")
+        self._done, self._dialogue.take_note = int(self._writer.done.sum()), None
+        self._motion.forget(also_by_hand=True)
+        return first
+
+    def _measure_noise_floor(self) -> None:
+        self._arrive(self._job.reference or self._scan.point(0), rf_on=False)
+        floor_db = self._meter.noise_floor_db()
+        if quality.floor_is_meaningless(self._received, floor_db):
+            self._warn("there is no noise floor: with RF off this VNA's S21 is noise divided by noise")
+            floor_db = np.full(floor_db.shape, math.nan)
+        self._writer.store_check("noise_floor", floor_db)
+
+    def _reference_db(self) -> FloatArray:
+        self._arrive(self._job.reference or self._scan.point(0), rf_on=True)
+        return quality.in_decibels(self._received, self._meter.take().values[self._received])
+
+    def _measure_drift(self) -> None:
+        start_db, floor_db = self._writer.check("reference"), self._writer.check("noise_floor")
+        self._writer.store_check("drift", quality.drift_of(start_db, self._reference_db(), floor_db))
+
+    def _judge(self) -> None:
+        writer = self._writer
+        frequency_hz, floor_db = writer.frequency_hz, writer.check("noise_floor")
+        warnings = []
+        if writer.holds("noise_floor"):
+            peak_db = quality.strongest_db(self._received, writer.blocks(self._received))
+            warnings += quality.noise_warnings(frequency_hz, peak_db, floor_db)
+        if writer.holds("drift"):
+            warnings += quality.drift_warnings(
+                frequency_hz, writer.check("drift"), writer.check("reference"), floor_db
+            )
+        for warning in warnings:
+            writer.log("warning", warning)
+
+    def _retrying(self, action: Callable[[], object]) -> None:
+        """Only a fault of the link may pass. A rotator that has stalled is not driven into its obstacle again."""
+        most = self._job.lab.bench.retries
+        for attempt in range(most + 1):
+            try:
+                if attempt:
+                    self._recover(min(_FIRST_PAUSE_S * 2 ** (attempt - 1), _LONGEST_PAUSE_S))
+                action()
+                return
+            except LinkError as error:
+                if attempt == most:
+                    raise
+                self.retries += 1
+                text = f"try {attempt + 2} of {most + 1}, after: {error}"
+                self._writer.log("retry", text)
+                self._display.warn(text)
+
+    def _recover(self, pause_s: float) -> None:
+        """The action itself sets the instruments up again, and goes back to its point."""
+        self._station.make_safe()
+        self._station.disconnect()
+        self._meter.forget()
+        self._motion.forget()
+        self._station.clock(self._job.radio_names[0]).sleep(pause_s)
+
+    def _warn(self, text: str) -> None:
+        self._writer.log("warning", text)
+        self._display.warn(text)

@@ -1,0 +1,154 @@
+"""The points of a plan on a bench: their axes, who steps each one, and the order in which they are visited."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pipelines.acquire.bench import Instruments, name_of_rotator
+from pipelines.acquire.plan import ANGLE_AXES, POLARISATIONS_DEG, Angles, Plan, Polarisation
+from pipelines.model.dataset import check_size
+from pipelines.model.errors import InputError
+from pipelines.model.units import format_frequency
+
+MAX_POINTS = 2_000_000
+
+# An index for each axis.
+Point = Mapping[str, int]
+
+_LAST_IN_FILE = ("repeat", "roll", "polarisation", "elevation", "azimuth", "frequency")
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A person steps it if it has ``prompts`` or a manual rotator. ``order`` lists its indices as visited."""
+
+    name: str
+    values: np.ndarray
+    units: str
+    prompts: Sequence[str] = ()
+    angles_deg: Sequence[float | None] = ()
+    has_rotator: bool = False
+    by_hand: bool = False
+    serpentine: bool = False
+    order: Sequence[int] = ()
+
+    @property
+    def size(self) -> int:
+        return self.values.size
+
+    @property
+    def turned_deg(self) -> list[float]:
+        return [angle_deg for angle_deg in self.angles_deg if angle_deg is not None]
+
+
+class Scan:
+    """``axes`` run from the outermost loop to the innermost; what a person does is outermost."""
+
+    def __init__(self, axes: Sequence[Axis]) -> None:
+        self.axes = sorted(axes, key=lambda axis: not axis.by_hand)
+        self.file_axes = sorted(
+            axes, key=lambda a: _LAST_IN_FILE.index(a.name) if a.name in _LAST_IN_FILE else -1
+        )
+        self.size = math.prod(axis.size for axis in axes)
+        self.hand_axes = [axis for axis in self.axes if axis.by_hand]
+        self.motor_axes = [axis for axis in self.axes if axis.has_rotator and not axis.by_hand]
+        # So many points follow each thing that the person does.
+        self.step_size = self.size // math.prod(axis.size for axis in self.hand_axes)
+
+    def reordered(self, orders: Mapping[str, Sequence[int]]) -> "Scan":
+        return Scan([replace(axis, order=orders.get(axis.name, axis.order)) for axis in self.axes])
+
+    def point(self, visit: int) -> Point:
+        """The point that is visited after so many others."""
+        point = {}
+        for axis in reversed(self.axes):
+            visit, place = divmod(visit, axis.size)
+            if axis.serpentine and visit % 2:
+                place = axis.size - 1 - place
+            point[axis.name] = axis.order[place] if axis.order else place
+        return point
+
+    def number(self, point: Point) -> int:
+        """Its place in the file."""
+        number = 0
+        for axis in self.file_axes:
+            number = number * axis.size + point[axis.name]
+        return number
+
+
+def scan_of(plan: Plan, instruments: Instruments) -> Scan:
+    axes = [
+        Axis(s.name, s.axis_values, s.units, _prompts(s.prompt, f"Set up {s.name}", s.texts), by_hand=True)
+        for s in plan.series
+    ]
+    frequency_hz, prompt = plan.frequency.all_hz, plan.frequency.prompt
+    if prompt is not None:
+        prompts = _prompts(prompt, "Retune for", [format_frequency(f) for f in frequency_hz])
+        axes.append(Axis("frequency", frequency_hz, "Hz", prompts, by_hand=True))
+    if plan.repeats > 1:
+        axes.append(Axis("repeat", np.arange(1, plan.repeats + 1), "1"))
+    for name in ANGLE_AXES:
+        if table := getattr(plan, name):
+            axes.append(_angle_axis(name, table, plan.serpentine, instruments))
+    if not axes and not plan.by_vna:
+        # Otherwise the whole run would be one point, and an interruption would lose all of it.
+        axes.append(Axis("frequency", frequency_hz, "Hz"))
+    scan = Scan(axes)
+    if scan.size > MAX_POINTS:
+        raise InputError(f"the axes make {scan.size:,} points; the limit is {MAX_POINTS:,}")
+    stepped = any(axis.name == "frequency" for axis in axes)
+    check_size(scan.size * (1 if stepped else frequency_hz.size), "the run")
+    return scan
+
+
+def reference_point(plan: Plan, scan: Scan) -> Point:
+    """Where drift is measured: as the plan says, or nearest to 0° and at the first value of other axes."""
+    axes = {axis.name: axis for axis in scan.axes}
+    point = dict.fromkeys(axes, 0)
+    for name in ANGLE_AXES:
+        wanted = getattr(plan.reference, name)
+        if name not in axes:
+            found = wanted is None
+        elif name == "polarisation":
+            point[name] = int(np.argmax(axes[name].values == wanted))
+            found = wanted in (None, axes[name].values[point[name]])
+        else:
+            off_deg = np.abs((axes[name].values - (wanted or 0) + 180) % 360 - 180)
+            point[name] = int(np.argmin(off_deg))
+            found = wanted is None or off_deg.min() < 1e-6
+        if not found:
+            raise InputError(f"reference.{name}: must be one of the values in [{name}]")
+    return point
+
+
+def _angle_axis(name: str, table: Angles | Polarisation, serpentine: bool, instruments: Instruments) -> Axis:
+    angles_deg: Sequence[float | None]
+    if isinstance(table, Polarisation):
+        values, units, texts = np.array(table.values), "1", table.values
+        angles_deg = table.angles_deg or [POLARISATIONS_DEG[label] for label in table.values]
+        usual = "Set the range antenna's polarisation to"
+    else:
+        values, units, angles_deg = table.angles_deg, "deg", table.angles_deg.tolist()
+        texts, usual = [f"{angle_deg:g}°" for angle_deg in values], f"Set the {name} to"
+    rotator = instruments.rotator_of(name) if table.prompt is None else None
+    if rotator is None and name == "azimuth" and table.prompt is None:
+        raise InputError(
+            'azimuth: the bench has no [instruments.rotator]; add one, with driver = "manual" to turn by hand'
+        )
+    if rotator is None:
+        prompts = _prompts(table.prompt, usual, texts)
+        return Axis(name, values, units, prompts, angles_deg, by_hand=True, serpentine=serpentine)
+    if None in angles_deg:
+        raise InputError(f"polarisation: [instruments.{name_of_rotator(name)}] needs angles for these values")
+    # Going back would overshoot at every point.
+    serpentine = serpentine and not rotator.overshoot_deg
+    return Axis(name, values, units, (), angles_deg, True, rotator.by_hand, serpentine)
+
+
+def _prompts(prompt: str | None, usual: str, texts: Sequence[str]) -> list[str]:
+    wording = prompt or usual
+    return [
+        wording.replace("{value}", text) if "{value}" in wording else f"{wording} {text}" for text in texts
+    ]

@@ -1,0 +1,221 @@
+"""Starting and resuming a run, and leaving the bench safe however it ends."""
+
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pipelines.acquire.dialogue import Dialogue, Display, NoDisplay, Operator, require_operator
+from pipelines.acquire.errors import translated
+from pipelines.acquire.job import Job, make_job
+from pipelines.acquire.lab import load_lab, recorded_lab
+from pipelines.acquire.meters import differences
+from pipelines.acquire.preparation import Prepared, layout_of, prepare, read_stated
+from pipelines.acquire.runner import Runner
+from pipelines.acquire.signals import StopSignals
+from pipelines.acquire.station import Station
+from pipelines.files.output import check_free
+from pipelines.model.errors import InputError, LabctlError, RunInterrupted
+from pipelines.model.result import Result
+from pipelines.store.layout import lay_out
+from pipelines.store.lock import sole_writer
+from pipelines.store.reader import read_record, read_summary
+from pipelines.store.writer import RunWriter
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    operator: Operator | None = None
+    display: Display = field(default_factory=NoDisplay)
+    trace: Path | None = None
+
+
+def start_run(job: Job, output: Path, force: bool, around: Surroundings) -> Result:
+    _require_person(job, around)
+    stated, dialogue = read_stated(job), Dialogue(around.operator)
+    with sole_writer(output):
+        _check_output(output, force)
+        with ending_safely(Station(job, dialogue, around.trace)) as ending:
+            prepared = prepare(ending.station, dialogue)
+            layout = layout_of(prepared, stated, prepared.meter.types())
+            if ending.station.simulation:
+                ending.station.simulation.inject_faults()
+            refuse_to_replace_inputs(job, output)
+            lay_out(output, layout, force)
+            ending.writer = writer = ending.closing.enter_context(RunWriter(output))
+            writer.log("started", f"{layout.points} points")
+            for warning in layout.known.attrs["warnings"]:
+                around.display.warn(warning)
+            return _measure(prepared, writer, dialogue, around.display)
+
+
+def resume_run(path: Path, bench: Path | None, allow_changes: bool, around: Surroundings) -> Result:
+    record = read_record(path)
+    if read_summary(path)["finished"]:
+        return _result(path, "Already finished", {})
+    with sole_writer(path), ExitStack() as stack:
+        summary = read_summary(path)
+        if summary["finished"]:
+            return _result(path, "Already finished", {})
+        recorded = recorded_lab(record.bench, record.files, f"{path} (its bench)")
+        lab = load_lab(bench) if bench else stack.enter_context(recorded)
+        job = make_job(record.plan, f"{path} (its plan)", lab, record.simulate)
+        _require_person(job, around)
+        dialogue = Dialogue(around.operator)
+        with ending_safely(
+            Station(job, dialogue, around.trace, seed_offset=len(summary["events"]))
+        ) as ending:
+            prepared = prepare(ending.station, dialogue)
+            writer = ending.closing.enter_context(RunWriter(path))
+            changes = _changes(prepared, writer, record.instruments, allow_changes)
+            ending.writer = writer
+            writer.log(
+                "resumed", f"at {summary['points_done']} points" + (f", with {bench}" if bench else "")
+            )
+            if ending.station.simulated and not summary["simulated"]:
+                writer.log("simulated", "a simulated instrument takes part from here on")
+            for change in changes:
+                writer.log("warning", f"resumed after {summary['points_done']} points although {change}")
+            if bench and ending.station.simulation:
+                ending.station.simulation.inject_faults()
+            return _measure(prepared, writer, dialogue, around.display)
+
+
+@dataclass
+class Ending:
+    """``writer`` is set once there is a file to log the end in, and to resume."""
+
+    station: Station
+    closing: ExitStack
+    writer: RunWriter | None = None
+
+
+@contextmanager
+def ending_safely(station: Station) -> Iterator[Ending]:
+    """If the block fails or is interrupted, RF goes off, the rotators stop, and the error says how to go on."""
+    with StopSignals() as signals, ExitStack() as closing:
+        ending = Ending(station, closing)
+        try:
+            with translated(f"{station.job.source} on {station.job.lab.source}"):
+                closing.enter_context(station)
+                yield ending
+        except BaseException as error:
+            signals.hold()
+            explained = _explained(error, station.make_safe(), ending.writer)
+            if explained is None:
+                raise
+            raise explained from error
+
+
+def _explained(error: BaseException, risks: list[str], writer: RunWriter | None) -> LabctlError | None:
+    kind: type[LabctlError] | None = None
+    cause = f"{type(error).__name__}: {error}"
+    if isinstance(error, LabctlError):
+        kind, cause = type(error), str(error)
+    elif isinstance(error, KeyboardInterrupt):
+        kind, cause = RunInterrupted, "interrupted"
+    elif isinstance(error, OSError) and writer:
+        kind, cause = (
+            InputError,
+            f"{error.filename or writer.path}: cannot be written: {error.strerror or error}",
+        )
+    advice = [f"Take care: {' and '.join(risks)}."] if risks else []
+    if writer and writer.awaits("finished"):
+        with suppress(OSError):
+            writer.log("stopped", "; ".join([cause, *risks]))
+        name = f'"{writer.path}"' if set(str(writer.path)) & set(" '()&;") else writer.path
+        advice.append(
+            f"{writer.done.sum()} of {writer.done.size} points are stored. Go on with: labctl resume {name}"
+        )
+    return kind("\n".join(filter(None, [cause, " ".join(advice)]))) if kind else None
+
+
+def _require_person(job: Job, around: Surroundings) -> None:
+    if job.scan.hand_axes:
+        require_operator(
+            around.operator, job.simulate, f"{job.source}: stepping {job.scan.hand_axes[0].name}"
+        )
+
+
+def _check_output(output: Path, force: bool) -> None:
+    require_hdf5_name(output)
+    if not force and _is_unfinished(output):
+        raise InputError(
+            f"{output}: is an unfinished run; go on with labctl resume, or overwrite it with --force"
+        )
+    check_free(output, force)
+
+
+def _is_unfinished(path: Path) -> bool:
+    try:
+        return not read_summary(path)["finished"]
+    except InputError:
+        return False
+
+
+def require_hdf5_name(output: Path) -> None:
+    if output.suffix.lower() not in (".h5", ".hdf5"):
+        raise InputError(f"{output}: must end in .h5; labctl export converts the file afterwards")
+
+
+def refuse_to_replace_inputs(job: Job, output: Path) -> None:
+    if (
+        output.exists()
+        and any(output.samefile(path) for path in job.lab.files.values())
+        and not job.plan.cable
+    ):
+        raise InputError(f"{output}: {job.lab.source} needs that file; choose another name")
+
+
+def _changes(prepared: Prepared, writer: RunWriter, before: Any, allowed: bool) -> list[str]:
+    def compared(instruments: Any) -> dict[str, dict[str, Any]]:
+        return {
+            name: {"driver": entry["driver"], "identity": entry["identity"], **entry["settings"]}
+            for name, entry in instruments.items()
+        }
+
+    now_hz, scan = prepared.meter.frequency_hz, prepared.motion.scan
+    if now_hz.shape != writer.frequency_hz.shape or not np.allclose(
+        now_hz, writer.frequency_hz, rtol=1e-6, atol=0
+    ):
+        raise InputError(
+            f"{writer.path}: the instruments now take other frequencies than the run has; start anew"
+        )
+    if tuple(axis.size for axis in scan.file_axes) != writer.shape:
+        raise InputError(f"{writer.path}: its plan does not fit its axes, so the file has been edited")
+    changes = differences(compared(before), compared(prepared.instruments))
+    if changes and not allowed:
+        more = f" (and {len(changes) - 3} more)" if len(changes) > 3 else ""
+        raise InputError(
+            f"{writer.path}: {'; '.join(changes[:3])}{more}\nSet that back, or go on anyway with --allow-changes"
+        )
+    return changes
+
+
+def _measure(prepared: Prepared, writer: RunWriter, dialogue: Dialogue, display: Display) -> Result:
+    start_s = time.perf_counter()
+    runner = Runner(prepared.station, prepared.meter, prepared.motion, writer, dialogue, display)
+    runner.run()
+    writer.finish()
+    drift_db = writer.check("drift")
+    figures = {
+        "duration_s": time.perf_counter() - start_s,
+        "retries": runner.retries,
+        "drift_db": None if np.isnan(drift_db).all() else drift_db[np.nanargmax(np.abs(drift_db))],
+    }
+    return _result(writer.path, "Finished", figures)
+
+
+def _result(path: Path, title: str, figures: dict[str, Any]) -> Result:
+    summary = read_summary(path)
+    counts = {key: summary[key] for key in ("points_done", "points_total")}
+    return Result(
+        f"{title}: {summary.get('name') or path}",
+        {"output": path, **counts, "duration_s": None, "retries": 0, "drift_db": None, **figures},
+        warnings=summary["warnings"],
+        simulated=summary["simulated"],
+    )

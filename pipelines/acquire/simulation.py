@@ -1,0 +1,179 @@
+"""The simulated range that a bench file describes, and the changes that an operator would make to it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from instruments.simulated.antennas import BUILT_IN, Antenna, Whip
+from instruments.simulated.bench import SimulatedBench
+from instruments.simulated.clock import INSTANT, REALISTIC, Clock
+from instruments.simulated.propagation import Curve, Echo, Ground, Link
+from instruments.simulated.range_model import RangeModel
+from instruments.simulated.turntable import Turntable
+from pipelines.acquire.bench import USUAL_SPEED_DEG_PER_S, Rotator, axis_of_rotator, role_of
+from pipelines.acquire.errors import translated
+from pipelines.acquire.lab import Lab
+from pipelines.analysis.resample import at_frequencies
+from pipelines.formats.load import load
+from pipelines.model.dataset import FloatArray
+from pipelines.model.errors import InputError, suggest
+
+_LINK_FIELDS = {
+    "distance": "distance_m",
+    "tx_gain": "tx_gain_dbi",
+    "tx_loss": "tx_loss_db",
+    "rx_loss": "rx_loss_db",
+}
+
+
+class SimulatedRange:
+    """``bench`` serves the instruments. Close it when done.
+
+    A ``cable`` ("tx" or "rx") stands between the ports in place of the antennas.
+    """
+
+    def __init__(
+        self, lab: Lab, *, cable: str | None = None, instant: bool = False, seed_offset: int = 0
+    ) -> None:
+        self._lab, table = lab, lab.bench.simulation
+        self._curves = _link_curves(lab, cable is not None)
+        self._antenna = _antenna(lab, table.antenna or "dipole", "simulation.antenna")
+        self._antennas = {"reference": BUILT_IN["dipole"]()} | {
+            label: _antenna(lab, name, f"simulation.antennas.{label}")
+            for label, name in table.antennas.items()
+        }
+        self.model = RangeModel(
+            self._antenna,
+            _link(lab, self._curves),
+            Clock(REALISTIC if table.timing == "realistic" and not instant else INSTANT),
+            noise_dbm_per_hz=table.noise_dbm_per_hz,
+            drift_db_per_hour=table.drift_db_per_hour,
+            vna_corrected=table.vna_corrected,
+            connected="antenna" if cable is None else "tx_cable" if cable == "tx" else "rx_cable",
+            seed=table.seed + seed_offset,
+        )
+        self.bench = SimulatedBench(self.model)
+
+    def add(self, names: Iterable[str], *, port: int = 0, serial: bool = False) -> dict[str, str]:
+        """Serve these instruments of the bench, on ports from ``port`` up, and return their resources."""
+        resources: dict[str, str] = {}
+        for name in names:
+            entry, axis = self._lab.bench.instruments.present()[name], "azimuth"
+            if isinstance(entry, Rotator):
+                axis = axis_of_rotator(name)
+                self.model.axes[axis] = self._turntable(entry)
+            number = port and port + sum(map(bool, resources.values()))
+            with translated(f"{self._lab.source}: instruments.{name}"):
+                resources[name] = self.bench.add(
+                    entry.driver, role_of(name), name=name, axis=axis, port=number, serial=serial
+                )
+        return resources
+
+    def inject_faults(self) -> None:
+        """Those of instruments that are on the bench but not in use are left out."""
+        idle = self._lab.bench.instruments.present().keys() - self.bench.responders.keys()
+        for fault in self._lab.bench.simulation.faults:
+            if fault.instrument not in idle:
+                with translated(f"{self._lab.source}: simulation.faults"):
+                    self.bench.inject(
+                        fault.instrument,
+                        fault.kind,
+                        after=fault.after,
+                        times=fault.times,
+                        delay_s=fault.delay_s,
+                    )
+
+    def require_cover(self, frequency_hz: FloatArray) -> None:
+        """Refuse frequencies that the model lacks, before a responder meets them."""
+        for key, curve in self._curves.items():
+            at_frequencies(curve, frequency_hz, f"{self._lab.source}: {key}")
+        if self.model.connected == "antenna":
+            with translated(f"{self._lab.source}: simulation"):
+                for antenna in (self._antenna, *self._antennas.values()):
+                    antenna.reflection(frequency_hz)
+
+    def set_up(self, series: Mapping[str, Any]) -> None:
+        """Do as the prompts of these series say. One that the range cannot follow changes nothing."""
+        model = self.model
+        model.antenna = self._antenna
+        for name, value in series.items():
+            if name == "length" and self._lab.bench.simulation.antenna in (None, "whip"):
+                model.antenna = Whip(float(value))
+            elif name == "pair":
+                first, _, second = (part.strip() for part in str(value).partition("-"))
+                model.antenna = self._antennas.get(first, self._antenna)
+                facing = self._antennas.get(second, self._antenna)
+                model.link = replace(model.link, tx_gain_dbi=partial(_boresight_gain_dbi, facing))
+            else:
+                model.antenna = self._antennas.get(str(value), model.antenna)
+
+    def _turntable(self, entry: Rotator) -> Turntable:
+        low_deg, high_deg = entry.limits_deg or (0.0, 0.0)
+        return Turntable(
+            self.model.clock,
+            speed_deg_per_s=entry.speed_deg_per_s or USUAL_SPEED_DEG_PER_S,
+            sense=1 if entry.turns == "clockwise" else -1,
+            zero_deg=entry.zero_deg,
+            backlash_deg=self._lab.bench.simulation.backlash_deg,
+            start_deg=min(max(0.0, low_deg), high_deg),
+        )
+
+
+def _antenna(lab: Lab, name: str, key: str) -> Antenna:
+    if name in BUILT_IN:
+        return BUILT_IN[name]()
+    if not lab.is_file(name) and "." not in name:
+        raise InputError(
+            f"{lab.source}: {key}: '{name}' is no file and no built-in; {suggest(name, BUILT_IN)}"
+        )
+    from pipelines.acquire.tabulated import tabulated_antenna
+
+    path = lab.file(name, key)
+    try:
+        return tabulated_antenna(load(path))
+    except InputError as error:
+        raise InputError(f"{lab.source}: {key}: {error}") from None
+
+
+def _link_curves(lab: Lab, of_a_cable: bool) -> dict[str, xr.DataArray]:
+    curves = {}
+    for key in _LINK_FIELDS:
+        table = "range" if getattr(lab.bench.simulation, key) is None else "simulation"
+        text = getattr(getattr(lab.bench, table), key)
+        # The file that [range] names may be the one that this cable sweep is about to write.
+        unwritten = (
+            of_a_cable and table == "range" and text and lab.names_a_file(text) and not lab.is_file(text)
+        )
+        if not unwritten and (curve := lab.curve(table, key)) is not None:
+            curves[key] = curve
+    return curves
+
+
+def _link(lab: Lab, curves: Mapping[str, xr.DataArray]) -> Link:
+    table = lab.bench.simulation
+    values: dict[str, Any] = {_LINK_FIELDS[key]: _function_of(curve) for key, curve in curves.items()}
+    return Link(
+        **values,
+        tx_delay_s=table.tx_delay_s,
+        rx_delay_s=table.rx_delay_s,
+        ground=Ground(**table.ground.model_dump()) if table.ground else None,
+        echoes=tuple(
+            Echo(10 ** (echo.level_db / 20), echo.delay_s, echo.bearing_deg) for echo in table.echoes
+        ),
+    )
+
+
+def _function_of(curve: xr.DataArray) -> Curve:
+    if "frequency" not in curve.dims:
+        return float(curve)
+    return partial(np.interp, xp=curve["frequency"].values, fp=curve.values)
+
+
+def _boresight_gain_dbi(antenna: Antenna, frequency_hz: FloatArray) -> FloatArray:
+    theta, phi = antenna.field(frequency_hz, 0.0, 0.0)
+    co_polar = theta if antenna.polarisation_deg else phi
+    return np.asarray(20 * np.log10(np.maximum(np.abs(co_polar), 1e-15)) + np.zeros(frequency_hz.shape))

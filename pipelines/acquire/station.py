@@ -1,0 +1,179 @@
+"""The instruments of a job, real or simulated: connecting them, and leaving them safe."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any, Self
+
+from instruments import InstrumentError, Positioner, connect
+from instruments.registry import find_driver
+from instruments.timing import Clock, WallClock
+from pipelines.acquire.bench import SIMULATED, Rotator, axis_of_rotator, name_of_rotator, role_of
+from pipelines.acquire.dialogue import Dialogue
+from pipelines.acquire.job import Job
+from pipelines.acquire.simulation import SimulatedRange
+from pipelines.model.errors import InputError
+
+
+class Station:
+    """Each instrument is connected when it is first needed, and again after ``disconnect``.
+
+    ``names`` picks some of the job's instruments. ``simulation`` goes to ``SimulatedRange``.
+    """
+
+    def __init__(
+        self, job: Job, dialogue: Dialogue, trace: Path | None, names: Sequence[str] = (), **simulation: Any
+    ) -> None:
+        self.job, self._dialogue, self._trace = job, dialogue, trace
+        self.entries = {
+            name: job.lab.bench.instruments.present()[name] for name in names or job.instrument_names
+        }
+        self._connected: dict[str, Any] = {}
+        self._positioners: dict[str, Positioner] = {}
+        self._identities: dict[str, str] = {}
+        self._served: dict[str, str] = {}
+        self._to_simulate = [name for name, entry in self.entries.items() if job.simulate or entry.simulated]
+        self.simulation = (
+            SimulatedRange(job.lab, cable=job.plan.cable, **simulation) if self._to_simulate else None
+        )
+        if trace is not None:
+            _require_appendable(trace)
+
+    def __enter__(self) -> Self:
+        if self.simulation:
+            try:
+                self._served = self.simulation.add(self._to_simulate)
+            except BaseException:
+                self.simulation.bench.close()
+                raise
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.disconnect()
+        if self.simulation:
+            self.simulation.bench.close()
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._connected:
+            instrument = self._connect(name)
+            identity = instrument.identity()
+            if self._identities.setdefault(name, identity) != identity:
+                instrument.close()
+                raise InstrumentError(
+                    f"{name}: was '{self._identities[name]}', and now answers as '{identity}'"
+                )
+            self._connected[name] = instrument
+        return self._connected[name]
+
+    def clock(self, name: str) -> Clock:
+        return self.simulation.bench.clock if self.simulation and name in self._served else WallClock()
+
+    def positioner(self, axis: str) -> Positioner:
+        if axis not in self._positioners:
+            name = name_of_rotator(axis)
+            entry = self.rotator_entry(axis)
+            self._positioners[axis] = Positioner(
+                self[name],
+                turns=entry.turns,
+                zero_deg=entry.zero_deg,
+                limits_deg=entry.limits_deg,
+                settle_s=entry.settle_s,
+                tolerance_deg=entry.tolerance_deg,
+                stall_s=entry.stall_s,
+                overshoot_deg=entry.overshoot_deg,
+                wraps=axis != "elevation",
+                clock=self.clock(name),
+            )
+        return self._positioners[axis]
+
+    def rotator_entry(self, axis: str) -> Rotator:
+        entry = self.entries[name_of_rotator(axis)]
+        assert isinstance(entry, Rotator)
+        return entry
+
+    @property
+    def simulated(self) -> bool:
+        """An instrument that ``labctl serve`` simulates says so in its identity."""
+        return bool(self._served) or any(SIMULATED in text.lower() for text in self._identities.values())
+
+    def describe(self) -> dict[str, dict[str, Any]]:
+        """Connects all. A rotator's settings are those that decide which way a pattern points."""
+        return {
+            name: {
+                "driver": entry.driver,
+                "resource": SIMULATED if name in self._served else entry.resource,
+                "identity": self[name].identity(),
+                "settings": entry.model_dump(include={"turns", "zero_deg", "axis"}),
+            }
+            for name, entry in self.entries.items()
+        }
+
+    def warnings(self) -> list[str]:
+        drivers = (
+            find_driver(e.driver, role_of(n)) for n, e in self.entries.items() if n not in self._served
+        )
+        return [
+            f"the driver {driver.name} is experimental" + (f": {driver.notes}" if driver.notes else "")
+            for driver in drivers
+            if driver.verified == "experimental"
+        ]
+
+    def make_safe(self) -> list[str]:
+        """Stop the rotators and switch RF off. Returns what could not be done."""
+        source = self.job.radio_names[0]
+        duties: dict[str, Callable[[], object]] = {
+            f"the {name} may still be turning": partial(self._stop, name)
+            for name in self._identities
+            if role_of(name) == "rotator"
+        }
+        if source in self._identities:
+            duties[f"RF of the {source} may still be on"] = lambda: self[source].set_rf(False)
+        # A fault drops the link, so the second try is on a fresh one.
+        for _ in range(2):
+            for risk, duty in list(duties.items()):
+                with suppress(InstrumentError, OSError):
+                    duty()
+                    del duties[risk]
+        return list(duties)
+
+    def disconnect(self) -> None:
+        self._positioners.clear()
+        while self._connected:
+            self._connected.popitem()[1].close()
+
+    def _stop(self, name: str) -> None:
+        (self._positioners.get(axis_of_rotator(name)) or self[name]).stop()
+
+    def _connect(self, name: str) -> Any:
+        entry, real = self.entries[name], name not in self._served
+        return connect(
+            entry.driver,
+            entry.resource if real else self._served[name],
+            role=role_of(name),
+            name=name,
+            timeout_s=entry.timeout_s,
+            max_power_dbm=self.job.lab.bench.power_limit_dbm(entry),
+            baud_rate=entry.baud_rate,
+            visa_library=entry.visa_library if real else None,
+            trace=self._trace,
+            axis=entry.axis if real and isinstance(entry, Rotator) else "azimuth",
+            ask=partial(self._ask_to_turn, name),
+            clock=None if real else self.clock(name),
+        )
+
+    def _ask_to_turn(self, name: str, prompt: str) -> None:
+        self._dialogue.instruct(prompt.partition(", then")[0])
+        if self.simulation and name in self._served:
+            self.simulation.bench.operator(axis_of_rotator(name))(prompt)
+
+
+def _require_appendable(trace: Path) -> None:
+    """A slip of the hand must not append a trace to a plan or a run."""
+    try:
+        with trace.open("ab+") as file:
+            file.seek(0)
+            if file.read(2) not in (b"", b'{"'):
+                raise InputError(f"--trace: {trace}: exists and is no trace; choose another name")
+    except OSError as error:
+        raise InputError(f"--trace: {trace}: cannot be written: {error.strerror}") from None
