@@ -1,5 +1,6 @@
 """Any data in another program's format."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
@@ -33,4 +34,4 @@ def export(
     warnings = save(data, path, force=force, inputs=inputs, parameters=reading, format=format)
     figures = {"output": path, "format": format_for(path, format), **summary_of(data)}
     columns = {"axes": (), "variables": ()}
-    return result_of(data, "Exported", figures, warnings=warnings, data=data, columns=columns)
+    return replace(result_of(data, "Exported", figures, warnings=warnings, columns=columns), data=data)

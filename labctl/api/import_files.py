@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
@@ -32,7 +33,7 @@ def import_files(
     data = load(paths, **reading)
     warnings = save(data, path, force=force, inputs=paths, parameters=reading)
     figures = {"output": path, "format": format_for(path), **summary_of(data)}
-    return result_of(data, "Imported", figures, warnings=warnings, data=data)
+    return replace(result_of(data, "Imported", figures, warnings=warnings), data=data)
 
 
 def _expanded(path: Path) -> list[Path]:

@@ -47,7 +47,7 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
             raise file.error("lists no values for a VAR, such as the frequencies; save it with its stimulus")
     if any(p.sizes != first.sizes or not all(map(np.array_equal, p.axes, first.axes)) for p in others):
         raise file.error("holds several packages over different frequencies; give each a file")
-    variables = {}
+    variables: dict[str, tuple[list[str], np.ndarray]] = {}
     for package in packages:
         for (title, _), values in zip(package.declared, package.arrays, strict=True):
             name = _variable_name(title)

@@ -34,7 +34,7 @@ def recognises(file: SourceFile) -> bool:
     lines = [line for line in file.head.split("\n", 12)[:12] if line.strip()][:3]
     for above, line in pairwise(lines):
         if _DASHES.fullmatch(line):
-            return above.startswith('#"') or bool(re.match(r"\s*\w[^/]{0,40} / \w+\s{2,}\S", above))
+            return above.startswith('#"') or bool(re.match(r"\s*\w[^/]{0,40}\s/\s\w+\s{2,}\S", above))
     return False
 
 

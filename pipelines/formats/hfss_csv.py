@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from pipelines.formats.source import Hints, SourceFile
-from pipelines.formats.tables.cells import unit_named
+from pipelines.formats.tables.cells import plain_text, unit_named
 from pipelines.formats.tables.dataset import dataset_from_table
 from pipelines.formats.tables.headings import ANGLE_AXES, Heading, read_heading, s_name
 from pipelines.formats.tables.layout import table_from_lines
@@ -24,9 +24,9 @@ _PARTS = {"re": "real", "im": "imag", "ang": "phase", "cang": "phase"}
 
 
 def recognises(file: SourceFile) -> bool:
-    first = file.head.lstrip().partition("\n")[0][:2000]
+    top = [line[:2000] for line in file.head.split("\n", 12)[:12]]
     quantity = r"\b(?:St?|Zt?|VSWRt?)\(|(?:Gain|Dir|rE)(?:Total|Theta|Phi|[LR]HCP|L3[XY])| \[\]"
-    return bool(re.search(r"\w ?\[\w*\]", first) and re.search(quantity, first))
+    return any(re.search(r"\w ?\[\w*\]", line) and re.search(quantity, line) for line in top)
 
 
 def read(file: SourceFile, hints: Hints) -> xr.Dataset:
@@ -51,7 +51,7 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
 
 def _port_numbers(titles: list[str]) -> dict[str, int]:
     """Ports keep the numbers in their names; if those do not tell them apart, they count from 1."""
-    matches = (_NETWORK.search(title) for title in titles)
+    matches = (_NETWORK.search(plain_text(title)) for title in titles)
     names = list(dict.fromkeys(name for match in matches if match for name in match.groups()[1:] if name))
     numbers = [int(digits[0]) if (digits := re.search(r"[1-9]\d?", name)) else 0 for name in names]
     if len(names) == 1 or 0 in numbers or len(set(numbers)) < len(names):
@@ -60,7 +60,7 @@ def _port_numbers(titles: list[str]) -> dict[str, int]:
 
 
 def _heading(title: str, ports: dict[str, int]) -> Heading:
-    parts = _TITLE.fullmatch(title)
+    parts = _TITLE.match(plain_text(title))
     if parts is None:
         return Heading(title)
     expression, unit = parts["expression"].strip(), unit_named(parts["unit"] or "")

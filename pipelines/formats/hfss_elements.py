@@ -37,7 +37,9 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
         patterns.append(hfss_ffd.read(SourceFile(path), hints).expand_dims(element=[number]))
         check_size(patterns[-1]["field"].size * len(stems), str(file.path))
         if not all(
-            patterns[0][axis].equals(patterns[-1].get(axis)) for axis in patterns[0].dims if axis != "element"
+            np.array_equal(patterns[0][axis], patterns[-1].get(axis, ()))
+            for axis in patterns[0].dims
+            if axis != "element"
         ):
             raise file.error(f"{path.name} has other angles or frequencies than the first element")
     data = (

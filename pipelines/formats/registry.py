@@ -54,6 +54,4 @@ def reader_for(file: SourceFile) -> Reader:
             return reader
     if not file.text.strip():
         raise file.error("is empty")
-    raise file.error(
-        "is in no format that labctl knows, and has no row with two numbers, as a table would", 1
-    )
+    raise file.error("is in no format that labctl knows; a table needs rows with at least two numbers", 1)

@@ -121,7 +121,7 @@ def _stack(
     taken: dict[tuple[int, ...], Path] = {}
     attrs = {key: value for key, value in first.attrs.items() if key not in ("points_done", "points_total")}
     warned: dict[str, list[str]] = {}
-    own_hz = []
+    own_hz: list[float] = []
     for number, path in enumerate(paths):
         index = tuple(positions[axis][values[number]] for axis, (values, _) in places.items())
         if index in taken:

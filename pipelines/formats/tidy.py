@@ -68,7 +68,9 @@ def _columns(data: xr.Dataset) -> Columns:
         )
 
     def flat(array: xr.DataArray) -> NDArray[Any]:
-        return np.asarray(array.variable.set_dims(sizes).transpose(*dims).values.ravel())
+        values = array.transpose(*dims, missing_dims="ignore").values
+        shape = [size if dim in array.dims else 1 for dim, size in sizes.items()]
+        return np.broadcast_to(values.reshape(shape), list(sizes.values())).ravel()
 
     columns = {_title(str(dim), data[dim]): flat(data[dim]) for dim in dims}
     for name, variable in variables.items():

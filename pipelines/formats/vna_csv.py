@@ -15,7 +15,7 @@ NAME = "vna-csv"
 MAX_CHANNELS = 200
 
 _ROHDE_SCHWARZ = re.compile(r"^\W?freq(\[\w+\])?\W.{0,20}(Trc|Mem)\d", re.MULTILINE | re.IGNORECASE)
-_DISPLAYED = re.compile(r"^\W?Frequency\W+Formatted Data", re.MULTILINE)
+_DISPLAYED = re.compile(r"^\W?Frequency\W+Formatted Data", re.MULTILINE | re.IGNORECASE)
 _BEGIN = re.compile(r"^BEGIN( CH\d+_DATA)?[,; \t]*$", re.MULTILINE)
 _TRACE_DATA = re.compile(r"^(Trace Data|DATA)[,; \t]*$", re.MULTILINE)
 
@@ -51,6 +51,7 @@ def _setting(file: SourceFile, name: str) -> str:
 
 def _read_displayed(table: Table, hints: Hints) -> xr.Dataset:
     """A Keysight ENA saves two values in the format of its display, and does not say which that was."""
+    table.columns = [column for column in table.columns if hints.columns or not column.is_text]
     named = len(re.split("[,;]", hints.columns)) if hints.columns else 2
     if len(table.columns) == 3 and named == 2 and not table.columns[2].values.any():
         table.columns.pop()

@@ -82,8 +82,9 @@ def _vertical_cut(
         warnings.append(
             f"of its {len(slices)} vertical slices, only the plane through {front_deg:g}° is read"
         )
-    halves = [slices[pair[0]], *([180, 0] + [-1, 1] * slices[azimuth_deg] for azimuth_deg in pair[1:])]
-    elevation_deg, values = np.concatenate(halves).T
+    elevation_deg, values = np.concatenate([slices[azimuth_deg] for azimuth_deg in pair]).T
+    behind = np.arange(values.size) >= len(slices[pair[0]])
+    elevation_deg = np.where(behind, 180 - elevation_deg, elevation_deg)
     return elevation_deg, values
 
 

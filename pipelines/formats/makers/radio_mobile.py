@@ -33,7 +33,7 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
     levels_db = np.array([row_at(file, index, 1, "one level in dB")[0] for index in indices])
     cuts = [Cut("azimuth", -np.arange(360.0), levels_db[:360])]
     if levels_db.size > 360:
-        cuts.append(Cut("elevation", 90.0 - np.arange(levels_db.size - 360), levels_db[360:]))
+        cuts.append(Cut("elevation", 90 - np.arange(levels_db.size - 360, dtype=np.float64), levels_db[360:]))
     above = (
         [f"its levels should not exceed 0 dB, but reach {levels_db.max():g}"] if levels_db.max() > 0.5 else []
     )

@@ -17,7 +17,7 @@ _NUMBER_AND_UNIT = re.compile(
 _MAYBE_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _MISSING = {
     *("", "-", "--", "---", "—", "?", ".", "nan", "-nan", "na", "n/a", "n.a.", "null", "none", "k.a.", "\\n"),
-    *("#n/a", "#nv", "#value!", "#wert!", "#div/0!", "#num!", "#zahl!"),
+    *("#n/a", "#nv", "#ref!", "#bezug!", "#name?", "#value!", "#wert!", "#div/0!", "#num!", "#zahl!"),
 }
 
 _KINDS = ("frequency", "length", "angle", "power", "gain", "decibel", "impedance", "fraction")
@@ -27,6 +27,7 @@ _UNITS = {unit.name.lower(): unit.name for unit in UNITS if unit.kind in _KINDS 
     **dict.fromkeys(("radian", "radians"), "rad"),
     **dict.fromkeys(("db(uv)", "dbmicrov", "dbmikrov", "dbu", "db?v"), "dBuV"),
     "db(uv/m)": "dBuV/m",
+    **{name.lower(): name for name in ("dB/m", "dB/100m", "dB/ft", "dB/100ft")},
     **dict.fromkeys(("dbic", "dbil", "db(i)"), "dBi"),
     **dict.fromkeys(("db(m)", "db(mw)", "dbmw"), "dBm"),
     **dict.fromkeys(("dbr", "dbc"), "dB"),
@@ -87,7 +88,7 @@ def read_cell(cell: str, decimal_mark: str = ".", grouping: bool = False) -> tup
     """
     parts = split_cell(cell)
     if parts is None:
-        return math.nan, "" if is_missing(cell) else cell.strip()
+        return math.nan, "" if is_missing(cell) else plain_text(cell)
     sign, digits, exponent, unit = parts
     mark = decimal_mark_shown(cell) or decimal_mark
     other = {".": ",", ",": "."}[mark]

@@ -111,7 +111,7 @@ def _two_cuts(table: Table, axes: list[Axis], traces: list[Trace]) -> xr.Dataset
     cuts = []
     for label, fixed in (("horizontal", "elevation"), ("vertical", "azimuth")):
         rows = np.flatnonzero(labels == label)
-        part = replace(table, lines=[table.lines[row] for row in rows])
+        part = replace(table, lines=[table.lines[row] for row in rows.tolist()])
         own = [Axis(a.name, a.values[rows], a.unit) for a in axes if a.name not in ("cut", fixed)]
         cuts.append(_one_grid(part, own, [replace(trace, values=trace.values[rows]) for trace in traces]))
     vertical = cuts[1].rename({name: f"{name}_vertical" for name in cuts[1].data_vars})
@@ -152,7 +152,17 @@ def _lacks(table: Table, data: xr.Dataset, hints: Hints) -> str | None:
             return (
                 f'does not give the unit of its {axis}; add it to the title, or as in --columns "{example}"'
             )
-    if count > 2 and "column" in data.dims and not hints.unit and not any(c.title for c in table.columns):
+    titled = any(column.title for column in table.columns)
+    if (
+        titled
+        and "column" in data.dims
+        and all(re.match(r"[-+\d.,]+( \(|$)", t) for t in data["column"].values)
+    ):
+        return (
+            "has titles that are numbers without a unit; write them as in '108 MHz (dBm)', "
+            "or say what they are in the corner, as in 'azimuth \\ frequency (MHz)'; --columns can do that too"
+        )
+    if count > 2 and "column" in data.dims and not hints.unit and not titled:
         return (
             f"has {count} columns without titles; name them, as in "
             '--columns "azimuth deg, amplitude dB, phase deg", or give the --unit that all values have'

@@ -54,7 +54,7 @@ def place(table: Table, axes: list[Axis], traces: list[Trace]) -> xr.Dataset:
         values = np.full((*sizes, math.prod(shape)), np.nan, dtype=group[0].values.dtype)
         positions = {dim: {value: i for i, value in enumerate(across[dim].values.tolist())} for dim in dims}
         for trace in group:
-            values[(*(positions[dim][trace.at[dim]] for dim in dims), cells)] = trace.values[rows[first]]
+            values[tuple(positions[dim][trace.at[dim]] for dim in dims)][cells] = trace.values[rows[first]]
         variables[name] = ([*dims, *coords], values.reshape(sizes + shape), {"units": group[0].unit})
     return xr.Dataset(variables, coords=coords | across)
 
@@ -69,7 +69,8 @@ def _distinct(values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.intp]]:
 
 
 def _title_axes(traces: list[Trace]) -> dict[str, xr.Variable]:
-    places, units = defaultdict(list), {}
+    places = defaultdict(list)
+    units: dict[str, str] = {}
     for trace in traces:
         units |= dict(trace.heading.at_units)
         for name, value in trace.at.items():

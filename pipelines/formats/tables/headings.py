@@ -76,7 +76,9 @@ _VALUE = re.compile(rf"(?<![\d.,])({_NUMBER})[ _]?[(\[]?([kmg]?hz|deg|grad|°|[c
 _S_PARAMETER = re.compile(r"(?<![a-z])s[ _]?[(\[]?(?:(\d{1,2})[,_] ?(\d{1,2})|(\d)(\d))(?!\d)", re.IGNORECASE)
 _COMPOUND_UNIT = re.compile(
     r"db[ _]?(?:u|micro|mikro|\?)[ _]?v(?:/m)?|db ?\((?:uv(?:/m)?|mw?|i)\)|(?<![a-z])(?:db|[mu])?v/m(?![a-z])"
+    r"|db ?/ ?(?:100 ?)?(?:m|ft)\b"
 )
+_SPACED_UNIT = re.compile(r"\b(?:d ?b ?(?:u ?v|[mi])|d b|[kmg] hz)\b", re.IGNORECASE)
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})")
 _WORD = re.compile(rf"[^\W\d_]+|[%°]|(?<![^\W_]){_NUMBER}")
 _STATED_FREQUENCY = re.compile(
@@ -157,7 +159,7 @@ def _mark_in(text: str) -> str:
 
 @lru_cache(maxsize=1024)
 def read_heading(title: str) -> Heading:
-    text = plain_text(title[:_MAX_TITLE_LENGTH]).lstrip("'")
+    text = _SPACED_UNIT.sub(lambda unit: unit[0].replace(" ", ""), plain_text(title[:_MAX_TITLE_LENGTH]))
     text, parameters = _take(_S_PARAMETER, text)
     text, at, at_units = _take_places(text)
     text = _CAMEL_CASE.sub(" ", text).lower()

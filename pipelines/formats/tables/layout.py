@@ -80,7 +80,7 @@ def table_from_rows(file: SourceFile, rows: Iterable[Row], dialect: Dialect) -> 
             raise file.error(f"has {len(cells):,} columns; the limit is {MAX_COLUMNS:,}", line)
     if len(top) <= SAMPLE_ROWS:
         top = _upright(_without_padding_tabs(top) if dialect.separator == "\t" else top)
-    key, start = _find_body(file, top)
+    key, start = _find_body(file, top, dialect.separator == BLANKS)
     widths = Counter(len(_trimmed(cells)) for _, cells in top[start:] if _is_data(cells, key))
     width = widths.most_common(1)[0][0] if dialect.separator == BLANKS else max(widths)
     above = [cells for _, cells in top[:start]]
@@ -130,7 +130,7 @@ def _upright(rows: list[Row]) -> list[Row]:
     return rows
 
 
-def _find_body(file: SourceFile, top: list[Row]) -> tuple[int, int]:
+def _find_body(file: SourceFile, top: list[Row], between_blanks: bool) -> tuple[int, int]:
     """The first column that holds numbers, and the first row of them."""
     numeric = [
         [index for index, cell in enumerate(cells[:40]) if is_number(cell)]
@@ -141,35 +141,46 @@ def _find_body(file: SourceFile, top: list[Row]) -> tuple[int, int]:
     if not firsts:
         raise file.error("holds no row with two numbers, such as an angle and a level")
     key = min(firsts, key=lambda index: (-firsts[index], index))
-    if key and firsts[0] and any(cells and names_axis(cells[0]) for _, cells in top):
+    if key and firsts[0] and any(cells and names_axis(cells[0]) and _has_titles(cells) for _, cells in top):
         key = 0
-    data = [index for index, (_, cells) in enumerate(top) if _is_data(cells, key)]
+    rows = [cells for _, cells in top]
+    data = [index for index, cells in enumerate(rows) if _is_data(cells, key)]
+    if not data:
+        raise file.error("holds no row with two numbers, such as an angle and a level")
+    # Under titles, the first row with a number is data, whatever is wrong with it. Notes above them may
+    # look like data: a date, say.
+    titled = [index for index in range(data[:3][-1]) if _has_titles(rows[index])]
+    if titled:
+        below = range(titled[-1] + 1, len(rows))
+        return key, next(i for i in below if i in data or _is_faulty_data(rows[i], rows[titled[-1]], key))
     start = data[0]
-    # A line or two of the notes may look like data, such as a date.
-    for index in range(start, data[2] if len(data) > 2 else data[-1]):
-        if _has_titles(top[index][1]) and not any(_has_titles(cells) for _, cells in top[:start]):
-            return key, next(row for row in data if row > index)
-    # The first rows may lack a value, or have a slip in their first cell.
-    for index in range(start - 1, -1, -1):
-        cells = top[index][1]
-        if _has_titles(cells):
-            return key, index + 1 if index + 1 < start else start
-        rest = [cell for cell in cells[key + 1 :] if not is_missing(cell)]
-        if len(cells) <= key or is_comment(cells[0]) or names_axis(cells[key]):
+    while start and len(rows[start - 1]) == len(rows[start]) and is_number(rows[start - 1][key]):
+        if is_comment(rows[start - 1][0]) or (between_blanks and not is_missing(rows[start - 1][-1])):
             break
-        if not all(parts and not parts[3].endswith("Hz") for parts in map(split_cell, rest)):
-            break
-        if is_number(cells[key]) and len(cells) > key + 1:
-            start = index
-        elif not rest and not is_number(cells[key]):
-            break
+        start -= 1
     return key, start
 
 
 def _has_titles(cells: list[str]) -> bool:
     """Not "Frequency, 433 MHz", which is a note."""
     filled = [cell for cell in cells[:40] if cell.strip()]
-    return len(filled) > 1 and any(map(names_axis, filled)) and not any(map(is_number, filled))
+    axes = {read_heading(cell).name for cell in filled if names_axis(cell)} - {"polarisation", "element"}
+    units = [parts[3] for parts in map(split_cell, filled) if parts]
+    if not axes or len(filled) < 2 or filled[0].rstrip().endswith((":", "=")):
+        return False
+    frequencies = all(unit.endswith("Hz") for unit in units)
+    return not units or (frequencies and axes != {"frequency"}) or len(units) == len(filled) - 1 > 1
+
+
+def _is_faulty_data(cells: list[str], titles: list[str], key: int) -> bool:
+    """Not a remark, nor a second row of titles such as ", 108 MHz, 137 MHz"."""
+    units = [parts[3] for parts in map(split_cell, cells) if parts]
+    if not units or len(cells) <= key or is_comment(cells[0]) or stated_frequency_hz([" ".join(cells)]):
+        return False
+    if not cells[key].strip() or names_axis(cells[key]) or unit_named(cells[key].strip("()[] ")):
+        distinct = len({title.strip() for title in titles} - {""}) >= len(_trimmed(cells))
+        return distinct and not any(unit.endswith(("Hz", "deg")) for unit in units)
+    return is_number(cells[key]) or len(_trimmed(cells)) == len(_trimmed(titles))
 
 
 def _find_titles(above: list[list[str]], key: int, width: int) -> tuple[list[str], list[str]]:
@@ -185,7 +196,7 @@ def _find_titles(above: list[list[str]], key: int, width: int) -> tuple[list[str
         spanning, joined = "", []
         for index, (upper, lower) in enumerate(zip_longest(rows[highest], titles, fillvalue="")):
             spanning = upper.strip() or (spanning if index > key + 1 and lower else "")
-            joined.append(f"{spanning} {lower}".strip())
+            joined.append(f"{spanning} {lower.strip('-') if is_missing(lower) else lower}".strip())
         titles = joined
     return titles, [" ".join(row) for row in rows[:highest] + rows[lowest + 1 :]]
 
@@ -197,7 +208,7 @@ def _may_be_titles(cells: list[str], key: int, width: int) -> bool:
         return False
     if any(parts and not parts[3] for parts in map(split_cell, cells)):
         return len(cells) == width and (not cells[key].strip() or read_heading(cells[key]).is_known)
-    return len(cells) >= width or any(map(names_axis, cells))
+    return len(cells) >= width or any(names_axis(cell) or unit_named(cell.strip("()[] ")) for cell in cells)
 
 
 def _continues(upper: list[str], lower: list[str], key: int) -> bool:
@@ -205,7 +216,7 @@ def _continues(upper: list[str], lower: list[str], key: int) -> bool:
     if not upper or len(upper) <= key:
         return False
     corner = lower[key].strip("()[] ")
-    if not corner or unit_named(corner):
+    if is_missing(corner) or unit_named(corner):
         return len(upper) > key + 1 or names_axis(upper[key])
     return not any(cell.strip() for cell in upper[: key + 1]) and len(upper) <= len(lower)
 
@@ -271,24 +282,26 @@ class _Body:
             self.blocks_hz[len(self.lines)] = frequency_hz
         elif not comment:
             numbers = sum(map(is_number, cells))
-            if numbers and not _SUMMARY.match(" ".join(cells)) and (is_missing(first) or first[0] in "-+"):
+            mistyped = numbers >= self.width - self.key - 1 and any(map(str.isdigit, first))
+            if numbers and (is_missing(first) or mistyped) and not _SUMMARY.match(" ".join(cells)):
                 return True
-            if numbers >= self.width - self.key - 1 and len(first) < 8 and not _SUMMARY.match(cells[0]):
-                return not first.endswith(":") or self._leave_out(line)
-            self._leave_out(line)
-        return False
-
-    def _leave_out(self, line: int) -> bool:
-        self.left_out.append(line)
+            if any(map(str.isalnum, "".join(cells))):
+                self.left_out.append(line)
         return False
 
     def table(self, notes: list[str]) -> Table:
         numbers = np.frombuffer(self.numbers).reshape(-1, self.width)
         titles = self.titles + [""] * (self.width - len(self.titles))
         columns = [Column(*parts) for parts in zip(titles, numbers.T, self.words, strict=True)]
-        columns = [column for column in columns if column.words or not np.isnan(column.values).all()]
-        table = Table(self.file, columns, self.lines, notes)
-        self._check_titles(columns, numbers)
+        table = Table(self.file, [], self.lines, notes)
+        for column in columns:
+            if column.words or not np.isnan(column.values).all():
+                table.columns.append(column)
+            elif read_heading(column.title).is_known:
+                table.warnings.append(f"the column '{column.title}' is empty")
+        if not table.columns:
+            raise self.file.error("holds no row of numbers")
+        self._check_titles(numbers)
         self._check_end(table)
         if self.left_out:
             more = f" and {len(self.left_out) - 1} more" if len(self.left_out) > 1 else ""
@@ -297,7 +310,7 @@ class _Body:
             table.columns.append(self._frequency_column(notes))
         return table
 
-    def _check_titles(self, columns: list[Column], numbers: FloatArray) -> None:
+    def _check_titles(self, numbers: FloatArray) -> None:
         surplus = ~np.isnan(numbers[:, len(self.titles) :]).all(axis=1)
         if self.titles and surplus.any():
             commas = "; decimal commas need another separator" if self.dialect.separator == "," else ""

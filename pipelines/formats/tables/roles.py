@@ -64,12 +64,14 @@ def find_roles(table: Table, headings: list[Heading] | None = None) -> Roles:
     given = headings or [read_heading(column.title) for column in table.columns]
     pairs = [(_with_cell_unit(table, *pair), pair[1]) for pair in zip(given, table.columns, strict=True)]
     others = []
+    # Of "azimuth" and "azimuth actual", the first is the axis.
+    main_axes = {heading.name for heading in given if heading.is_axis and not heading.aside}
     for heading, column in _with_numeric_titles_placed(table, pairs):
         if column.title in ATTRIBUTE_COLUMNS:
             roles.attrs[column.title] = column.words.get(0) if column.is_text else float(column.values[0])
         elif heading.plain_angle and roles.axes and roles.values and _is_magnitude(roles.values[-1][0]):
             roles.values.append((replace(heading, name=None, is_axis=False, part="phase"), column))
-        elif heading.is_axis and not heading.aside:
+        elif heading.is_axis and not (heading.aside and (heading.name in main_axes or column.is_text)):
             _add_axis(table, roles, heading, column)
         elif heading.is_known and kind_of(heading.unit) != "length" and not _is_remark(heading, column):
             roles.values.append((heading, column))
@@ -250,8 +252,7 @@ def _untitled_axis(table: Table, heading: Heading, column: Column) -> Axis:
     check_numbers(table, column)
     if heading.unit or not looks_like_angles(column.values):
         return Axis("first_column", column.values, "unknown")
-    if not heading.aside:
-        table.warnings.append("the first column is taken as azimuth in degrees; --columns can say otherwise")
+    table.warnings.append("the first column is taken as azimuth in degrees; --columns can say otherwise")
     return Axis("azimuth", column.values, "deg")
 
 
@@ -268,7 +269,7 @@ def _joins_axes(roles: Roles, heading: Heading, column: Column, last: bool) -> b
     name = re.sub(r"\s*[(\[].*", "", column.title.lstrip("'")) or "series"
     name = re.sub(rf"_{re.escape(heading.unit or '$')}$", "", name, flags=re.IGNORECASE)
     if kind in INSIDE_UNITS and not column.is_text:
-        values = scaled(values, to_inside(1.0, heading.unit))
+        values = scaled(column.values, to_inside(1.0, heading.unit))
     roles.axes.append(Axis(axis_name(name), values, INSIDE_UNITS.get(kind or "", heading.unit or "1")))
     return True
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from pipelines.formats.tables.cells import decimal_mark_shown, is_number, split_cell, unit_named
+from pipelines.formats.tables.cells import decimal_mark_shown, is_missing, is_number, split_cell, unit_named
 
 # A line's number and its cells.
 Row = tuple[int, list[str]]
@@ -33,7 +33,7 @@ class Dialect:
 
 
 def is_comment(text: str) -> bool:
-    return text.lstrip(' \t"').startswith(COMMENT_MARKS) and not text.upper().startswith(("#N/A", "#NV"))
+    return text.lstrip(' \t"').startswith(COMMENT_MARKS) and not is_missing(text)
 
 
 def split_line(line: str, separator: str) -> list[str]:
