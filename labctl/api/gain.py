@@ -1,13 +1,13 @@
 """Gain from a measurement."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Unpack
 
 import xarray as xr
 
 from labctl.api.read import PathLike, Source, read
-from labctl.api.sweep import read_sweep, saved
+from labctl.api.sweep import read_partner, read_sweep, saved
 from pipelines.analysis.gain_kind import with_s11_of
 from pipelines.analysis.gain_report import analyse_gain
 from pipelines.analysis.gain_setup import CURVE_KINDS, GainSetup, flag_of
@@ -71,9 +71,10 @@ def gain(
     if len(other_pairs) not in (0, 2) or (other_pairs and reference is not None):
         raise InputError("give one file, or one and --reference, or the three pairs A-B, A-C and B-C")
     others = [*other_pairs, *([] if reference is None else [reference])]
-    sweeps = [read_sweep(one, reading) for one in (source, *others)]
-    whole, charts = _gated([at_port(sweep.data, port) for sweep in sweeps], gate, gate_centre, given)
-    data = sweeps[0].picked(whole[0])
+    sweep = read_sweep(source, reading)
+    whole = [at_port(one, port) for one in (sweep.data, *(read_partner(one, reading) for one in others))]
+    whole, charts = _gated(whole, gate, gate_centre, given)
+    data = sweep.picked(whole[0])
     if s11 is not None:
         data = with_s11_of(data, read(s11))
     size_m = None if antenna_size is None else parse_positive(antenna_size, "length", "--antenna-size")
@@ -85,8 +86,8 @@ def gain(
 
 
 def _gated(
-    sweeps: Sequence[xr.Dataset], span: str | None, centre: str | None, given: Mapping[str, xr.DataArray]
-) -> tuple[Sequence[xr.Dataset], list[Chart]]:
+    sweeps: list[xr.Dataset], span: str | None, centre: str | None, given: Mapping[str, xr.DataArray]
+) -> tuple[list[xr.Dataset], list[Chart]]:
     if span is None:
         if centre is not None:
             raise InputError("--gate-centre needs --gate, the gate's span")

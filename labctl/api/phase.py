@@ -3,7 +3,7 @@
 from typing import Unpack
 
 from labctl.api.read import Source
-from labctl.api.sweep import read_sweep
+from labctl.api.sweep import read_partner, read_sweep
 from pipelines.analysis.phase import KnownLine, analyse_phase
 from pipelines.model.errors import InputError
 from pipelines.model.reading import Reading
@@ -34,7 +34,7 @@ def phase(
     data, listed_hz = read_sweep(source, reading).band_and_points()
     return analyse_phase(
         data,
-        [read_sweep(other, reading).data for other in other_outputs],
+        [read_partner(other, reading) for other in other_outputs],
         parameter=parameter,
         line=KnownLine(length_m, velocity_factor),
         sector_deg=sector_deg,

@@ -10,7 +10,7 @@ from labctl.api.read import PathLike, Source, read
 from pipelines.model.dataset import FloatArray
 from pipelines.model.reading import Reading
 from pipelines.model.result import Result
-from pipelines.model.selection import select_frequencies
+from pipelines.model.selection import select_frequencies, select_points
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,14 @@ def read_sweep(source: Source, reading: Reading) -> Sweep:
     if wanted and "frequency" not in data.dims:
         return Sweep(select_frequencies(data, wanted), [])
     return Sweep(data, wanted)
+
+
+def read_partner(source: Source, reading: Reading) -> xr.Dataset:
+    """A further file of the same measurement, which need not have the axes that ``select`` names."""
+    rest = reading.copy()
+    wanted = rest.pop("select", None) or {}
+    data = read_sweep(source, rest).data
+    return select_points(data, {axis: value for axis, value in wanted.items() if axis in data.dims})
 
 
 def saved(

@@ -56,7 +56,7 @@ def analyse_gain(data: xr.Dataset, setup: GainSetup = AS_RECORDED, *, charts: Se
         "far_field": conditions,
     }
     return Result(
-        f"Realised gain of {name_of(data)}",
+        f"Realised gain of {' with '.join(dict.fromkeys(map(name_of, (data, *setup.partners))))}",
         figures,
         simulated=bool(made.attrs.get("simulated")),
         warnings=[

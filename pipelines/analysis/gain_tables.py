@@ -31,14 +31,19 @@ def link_budget_rows(equation: Equation, index: Index) -> Rows:
 
 
 def budget_rows(budget: Budget, index: Index) -> Rows:
-    rows = []
+    rows: Rows = []
     for term in budget.terms:
         standard_db = _at(term.standard_db, index)
         known = bool(np.isfinite(standard_db))
+        nowhere = not any(
+            np.isfinite(_at(one.standard_db, index)) for one in budget.terms if one.name == term.name
+        )
+        if nowhere and rows and rows[-1]["term"] == term.name:
+            continue
         rows.append(
             {
                 "term": term.name,
-                "reading": term.reading or None,
+                "reading": None if nowhere else term.reading or None,
                 "source": term.source if known else "missing",
                 "distribution": term.distribution,
                 "value": _at(term.value, index),

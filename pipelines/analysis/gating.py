@@ -145,7 +145,7 @@ def _profile(traces: ComplexArray, frequency_hz: FloatArray, step_hz: float) -> 
     strongest = traces[whole[np.argsort(energy[whole])[-_STRONGEST_TRACES:]]]
     impulses = fft.ifft(
         (strongest * (window * slope)).astype(np.complex64),
-        fft.next_fast_len(8 * window.size),
+        fft.next_fast_len(max(4 * window.size, 4096)),
         norm="forward",
     )
     level_db = to_decibels(np.sqrt(np.mean(np.abs(impulses) ** 2, axis=0)) / window.sum())
