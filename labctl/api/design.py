@@ -40,6 +40,8 @@ def lpda(
     stub: bool = False,
     top_load: str = "0 %",
     shorten: str = "0 %",
+    coil_diameter: str | None = None,
+    coil_length: str | None = None,
     conductivity: str = _ALUMINIUM,
     engine: PathLike | None = None,
     output: PathLike | None = None,
@@ -48,7 +50,8 @@ def lpda(
     """A log-periodic dipole array from ``gain``, or from ``tau`` and ``sigma``; its beam is at azimuth 0°.
 
     ``diameter`` is the thinnest rod's. ``compact`` about halves the boom, at the cost of gain. ``top_load``
-    bends that share of each arm backwards; ``shorten`` then saves a share with a coil in each arm.
+    bends that share of each arm backwards; ``shorten`` then saves a share with a coil in each arm, wound
+    on a former of ``coil_diameter`` and ``coil_length``.
     """
     _check_output(output, force)
     if (gain is None) == (tau is None):
@@ -65,8 +68,10 @@ def lpda(
         stub,
         parse_quantity(top_load, "fraction", "--top-load"),
         parse_quantity(shorten, "fraction", "--shorten"),
+        _length_m(coil_diameter, "--coil-diameter", None),
+        _length_m(coil_length, "--coil-length", None),
     )
-    found = find_engine(engine and str(engine)) if wanted.shorten else None
+    found = find_engine(engine) if wanted.shorten else _engine_if_any(engine)
     return _finish(design_lpda(wanted, found), output, force)
 
 
@@ -256,7 +261,7 @@ def _ground(text: str | None, height: str | None) -> Ground | None:
 def _engine_if_any(engine: PathLike | None) -> Engine | None:
     """A first design needs no engine, unless the user named one."""
     try:
-        return find_engine(engine and str(engine))
+        return find_engine(engine)
     except InputError:
         if engine:
             raise

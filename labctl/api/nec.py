@@ -11,7 +11,7 @@ from labctl.api.read import PathLike, Source, read
 from pipelines.files.output import check_free, write_text
 from pipelines.files.text import read_text
 from pipelines.formats.nec_deck import MAX_DECK_BYTES, is_deck
-from pipelines.formats.save import save
+from pipelines.formats.save import check_output, save
 from pipelines.formats.source import SourceFile
 from pipelines.model.errors import InputError
 from pipelines.model.result import Result
@@ -51,7 +51,7 @@ def nec(
     path, target = Path(deck), None if output is None else Path(output)
     as_deck = target is not None and target.suffix.lower() == ".nec"
     if target:
-        check_free(target, force)
+        (check_free if as_deck else check_output)(target, force)
         if target.exists() and path.exists() and target.samefile(path):
             raise InputError(f"{target}: is the deck itself; choose another name")
     text = read_text(path, MAX_DECK_BYTES)
@@ -68,7 +68,7 @@ def nec(
     )
     if target and as_deck:
         return _write_plain_deck(text, path, choices, target, force)
-    found = find_engine(engine and str(engine), parse_positive(timeout, "time", "--timeout"), jobs)
+    found = find_engine(engine, parse_positive(timeout, "time", "--timeout"), jobs)
     simulation = simulate(text, str(path), found, choices)
     if target:
         parameters = {

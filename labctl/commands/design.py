@@ -46,6 +46,8 @@ def lpda(
     shorten: Annotated[
         str, _option("PERCENT", "Shorten the arms by this share, with loading coils.")
     ] = "0 %",
+    coil_diameter: Annotated[str | None, _option("LENGTH", "Of the coils' former. Default: λ/179.")] = None,
+    coil_length: Annotated[str | None, _option("LENGTH", "Of each winding. Default: λ/231.")] = None,
     conductivity: Conductivity = "37.7 MS/m",
     engine: Engine = None,
     output: Output = None,

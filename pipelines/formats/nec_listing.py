@@ -57,9 +57,9 @@ def recognises(file: SourceFile) -> bool:
 
 def read(file: SourceFile, hints: Hints) -> xr.Dataset:
     listing = parse_listing(file.text, str(file.path))
-    attrs = {"name": listing.title} if listing.title else {}
-    attrs |= {"ground": listing.ground} if listing.ground else {}
-    return dataset_of(listing.solutions, str(file.path), warnings=listing.warnings, **attrs)
+    data = dataset_of(listing.solutions, str(file.path), warnings=listing.warnings)
+    known = {"name": listing.title, "ground": listing.ground}
+    return data.assign_attrs({key: value for key, value in known.items() if value})
 
 
 @dataclass
@@ -277,5 +277,5 @@ def _numbers(text: str) -> list[float] | None:
 
 
 def _table(rows: FloatArray, gain_kind: str | None) -> PatternTable:
-    fields = rows[:, [7, 9]] * np.exp(1j * np.radians(rows[:, [8, 10]]))
+    fields = np.asarray(rows[:, [7, 9]] * np.exp(1j * np.radians(rows[:, [8, 10]])), dtype=complex)
     return PatternTable(rows[:, 0].copy(), rows[:, 1].copy(), rows[:, 4].copy(), fields.T, gain_kind)

@@ -1,5 +1,6 @@
 """A deck's text as cards of plain numbers: comments gone, symbols and expressions worked out."""
 
+import itertools
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -219,7 +220,7 @@ def _misplaced(words: list[str], integers: int) -> bool:
 
 def _by_columns(line: str, integers: int, count: int) -> list[str] | None:
     edges = [2, *range(5, 5 * integers + 1, 5), *range(5 * integers + 10, 81, 10)]
-    cells = [line[start:end] for start, end in zip(edges[:count], edges[1 : count + 1], strict=True)]
+    cells = [line[start:end] for start, end in itertools.pairwise(edges[: count + 1])]
     counts_fit = all(re.fullmatch(r" *(?:-?[0-9]+)?", cell) for cell in cells[:integers])
     words = [cell.strip() or "0" for cell in cells]
     reals_fit = all(

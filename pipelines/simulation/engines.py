@@ -50,9 +50,12 @@ class Engine:
         return self.program.stem if self.program else "pynec"
 
 
-def find_engine(wanted: str | None = None, timeout_s: float | None = None, jobs: int | None = None) -> Engine:
+def find_engine(
+    wanted: str | os.PathLike[str] | None = None, timeout_s: float | None = None, jobs: int | None = None
+) -> Engine:
     if jobs is not None and jobs < 1:
         raise InputError("--jobs: must be 1 or more")
+    wanted = os.fspath(wanted or "")
     has_pynec = importlib.util.find_spec("PyNEC") is not None
     if has_pynec and (wanted or "pynec").lower() == "pynec":
         return Engine(None, timeout_s or DEFAULT_TIMEOUT_S, jobs)

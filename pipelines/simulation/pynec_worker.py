@@ -10,6 +10,9 @@ from typing import Any
 
 import numpy as np
 
+# nec2++'s speed of light over NEC-2's. The engines then share one wavelength, and so agree even in nulls.
+_LIGHT_SPEED_RATIO = (4e-7 * np.pi * 8.854e-12) ** -0.5 / 299.8e6
+
 
 def _build(context: Any, cards: list[tuple[str, list[Any]]]) -> None:
     geometry = context.get_geometry()
@@ -53,7 +56,7 @@ def _solve(job: dict[str, Any], frequency_hz: float) -> dict[str, Any]:
     # A context keeps all its results, so each frequency gets a new one.
     context = nec_context()
     _build(context, job["cards"])
-    context.fr_card(0, 1, frequency_hz / 1e6, 0)
+    context.fr_card(0, 1, frequency_hz / 1e6 * _LIGHT_SPEED_RATIO, 0)
     asked = 0
 
     def pattern(thetas: int, phis: int, *angles_deg: float, directive: bool) -> Any:

@@ -62,11 +62,11 @@ def _sizes(structure: Structure, request: Request) -> Iterator[str]:
         )
     if (breaks := radii_m > shortest_m / 30).any():
         index, where = _worst(structure, breaks, radii_m)
-        yield f"{where}: a radius of {radii_m[index] / shortest_m:.2g} λ is no thin wire; is it in metres?"
+        yield f"{where}: a radius of {radii_m[index] / shortest_m:.2g} λ is too thick; is it in metres?"
     outlines_m = [patch.outline_m() for patch in structure.patches]
     areas_m2 = [np.linalg.norm(np.cross(o[2] - o[0], o[-1] - o[1])) / 2 for o in outlines_m]
     if (largest := max(areas_m2, default=0) / shortest_m**2) > LARGEST_PATCH_SQUARE_WAVELENGTHS:
-        yield f"patches are up to {largest:.2g} λ² large; NEC needs under {LARGEST_PATCH_SQUARE_WAVELENGTHS} λ²"
+        yield f"patches reach {largest:.2g} λ²; NEC needs under {LARGEST_PATCH_SQUARE_WAVELENGTHS} λ²"
 
 
 def _ground(name: str, structure: Structure, request: Request) -> Iterator[str]:
@@ -89,10 +89,10 @@ def _ground(name: str, structure: Structure, request: Request) -> Iterator[str]:
         if structure.ground_flag <= 0:
             yield f"{where}: ends on the ground but is not connected to it; write GE 1 to connect it"
         elif ground[0] in (0, 2) and not ground[1]:
-            yield f"{where}: is connected to a real ground, where NEC-2's impedance is unreliable; try GN 3"
+            yield f"{where}: touches a real ground, where NEC-2's impedance is unreliable; try GN 3"
     longest_m = SPEED_OF_LIGHT_M_PER_S / min(request.frequencies_hz)
     if ground[0] == 0 and not touching.any() and heights_m.min() < 0.1 * longest_m:
-        yield f"GN 0 is an approximation that fails {heights_m.min() / longest_m:.2g} λ above ground; use GN 2"
+        yield f"GN 0 is too rough only {heights_m.min() / longest_m:.2g} λ above ground; use GN 2"
 
 
 def _near_pairs(structure: Structure) -> Iterator[tuple[np.ndarray, np.ndarray]]:

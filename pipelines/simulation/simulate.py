@@ -19,24 +19,17 @@ from pipelines.simulation.expressions import has_length_unit
 from pipelines.simulation.plain_deck import Job, job_of
 from pipelines.simulation.program import MAX_FREQUENCIES, Model, Request, build_model
 from pipelines.simulation.rules import check_model
+from pipelines.simulation.spans import Sweep
 
 MAX_VARIANTS = 2000
 MAX_PATTERN_POINTS = 20_000_000
 MAX_WARNINGS = 12
 NEC_DEFAULT_FREQUENCY_HZ = 299.8e6
-AVERAGE_GAIN_TOLERANCE_DB = 0.3
+AVERAGE_GAIN_TOLERANCE_DB = 0.4
 
 _TAKEN_NAMES = {*UNITS_BY_NAME, "polarisation", "field", "s11", "efficiency", "case", "feed", "vswr"} - {
     "length"
 }
-
-
-@dataclass(frozen=True)
-class Sweep:
-    """The values of a symbol; ``in_metres`` if they were given with a unit of length."""
-
-    values: Sequence[float]
-    in_metres: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,10 +55,11 @@ class Variant:
 
 @dataclass(frozen=True)
 class Simulation:
-    """``model`` is that of the sweep's first point."""
+    """``model`` is that of the sweep's first point; ``average_gain_db`` is the worst, where known."""
 
     data: xr.Dataset
     model: Model
+    average_gain_db: float | None
 
 
 def choices_like(measured: xr.Dataset) -> Choices:
@@ -155,17 +149,26 @@ def simulate(text: str, name: str, engine: Engine, choices: Choices | None = Non
     choices = choices or Choices()
     variants = prepare(text, name, choices)
     solved = solve(engine, [job for variant in variants for job in variant.jobs])[::-1]
-    parts, warnings = [], []
+    parts, warnings, balances_db = [], [], []
     for variant in variants:
         solutions = [solution for _ in variant.jobs for solution in solved.pop()]
         parts.append(dataset_of(solutions, name, choices.reference_impedance_ohm))
         found = [*variant.warnings, *parts[-1].attrs["warnings"], *_doubts(variant, solutions, parts[-1])]
         warnings.append(found)
+        balances_db += _average_gain_db(variant, parts[-1])
+    worst_db = max(balances_db, key=abs, default=None)
+    if worst_db and abs(worst_db) > AVERAGE_GAIN_TOLERANCE_DB:
+        warnings[0].append(
+            f"{name}: the pattern carries {worst_db:+.2f} dB against the power fed in (average gain test), "
+            "so gain and resistance are off by up to that much; look at the segments around the source"
+        )
     model = variants[0].model
     data = _along_sweeps(parts, model, choices)
     data.attrs |= {"format": "nec-deck", "source": name, "engine": engine.name, "warnings": _merged(warnings)}
     optional = {"name": model.deck.title, "ground": model.requests[0].setup.ground_name}
-    return Simulation(data.assign_attrs({key: value for key, value in optional.items() if value}), model)
+    return Simulation(
+        data.assign_attrs({key: value for key, value in optional.items() if value}), model, worst_db
+    )
 
 
 def _merged(warnings: list[list[str]]) -> list[str]:
@@ -198,17 +201,15 @@ def _doubts(variant: Variant, solutions: Sequence[Solution], data: xr.Dataset) -
         return doubts
     if not np.isfinite(data["gain"]).any() or data["gain"].max() < -100:
         doubts.append(f"{name}: there is no field in any of these directions; choose others with --elevation")
-    grounds = {request.setup.ground_name for request in variant.model.requests}
-    if grounds in ({None}, {"perfect"}) and (excess_db := _average_gain_db(data, grounds != {None})):
-        doubts.append(
-            f"{name}: the pattern carries {excess_db:+.2f} dB against the power fed in (average gain test), "
-            "so gain and resistance are off by about that much; look at the segments around the source"
-        )
     return doubts
 
 
-def _average_gain_db(data: xr.Dataset, over_ground: bool) -> float | None:
-    """The worst excess over what conservation of power allows, if the grid can tell and it is too large."""
+def _average_gain_db(variant: Variant, data: xr.Dataset) -> list[float]:
+    """The pattern's power over the power radiated: 0 dB in a sound model. It takes a whole sphere."""
+    grounds = {request.setup.ground_name for request in variant.model.requests}
+    if "gain" not in data or grounds not in ({None}, {"perfect"}):
+        return []
+    over_ground = grounds != {None}
     elevation_deg, azimuth_deg = data["elevation"].values, data["azimuth"].values
     edges_deg = np.concatenate([[0 if over_ground else -90], elevation_deg, [90]])
     steps_deg = np.diff(np.append(azimuth_deg, azimuth_deg[0] + 360))
@@ -217,13 +218,11 @@ def _average_gain_db(data: xr.Dataset, over_ground: bool) -> float | None:
     if data.attrs["gain_kind"] == "gain":
         directivity = directivity / data["efficiency"]
     if coarsest_deg > 10 or float(directivity.max()) * coarsest_deg**2 > 2500:
-        return None
+        return []
     bounds_deg = np.concatenate([edges_deg[:1], (elevation_deg[1:] + elevation_deg[:-1]) / 2, [90]])
     weights = np.outer(np.diff(np.sin(np.radians(bounds_deg))) / 2, (steps_deg + np.roll(steps_deg, 1)) / 720)
     mean = (directivity * xr.DataArray(weights, dims=("elevation", "azimuth"))).sum(("elevation", "azimuth"))
-    excess_db = 10 * np.log10(mean.values[mean.values > 0])
-    worst_db = float(max(excess_db, key=abs, default=0))
-    return worst_db if abs(worst_db) > AVERAGE_GAIN_TOLERANCE_DB else None
+    return list(10 * np.log10(mean.values[mean.values > 0]))
 
 
 def _along_sweeps(parts: list[xr.Dataset], model: Model, choices: Choices) -> xr.Dataset:

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,15 +11,23 @@ from pipelines.model.dataset import FloatArray
 from pipelines.model.errors import InputError
 from pipelines.model.units import Kind, parse_quantity
 from pipelines.simulation.expressions import evaluate, has_length_unit
-from pipelines.simulation.simulate import Sweep
 
 MAX_SPAN_POINTS = 100_000
 POINTS_WITHOUT_STEP = 21
 
 
+@dataclass(frozen=True)
+class Sweep:
+    """The values of a symbol; ``in_metres`` if they were given with a unit of length."""
+
+    values: Sequence[float]
+    in_metres: bool = False
+
+
 def _as_list(given: object) -> list[str]:
-    many = isinstance(given, Iterable) and not isinstance(given, str)
-    return [str(item) for item in given] if many else [str(given)]  # type: ignore[attr-defined]
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return [str(item) for item in given]
+    return [str(given)]
 
 
 def parse_span(given: object, kind: Kind, flag: str) -> FloatArray | None:

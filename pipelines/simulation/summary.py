@@ -29,6 +29,7 @@ def summarise(simulation: Simulation, warnings: list[str], **more: Any) -> Resul
         "ground": data.attrs.get("ground", "free space"),
         "reference_impedance_ohm": reference_impedance_ohm(data),
         "gain_kind": data.attrs.get("gain_kind"),
+        "average_gain_db": simulation.average_gain_db,
         "assumptions": _assumptions(data),
         **more,
         "points": points,

@@ -6,9 +6,9 @@ from scipy.special import ellipe, ellipk
 
 from pipelines.model.errors import InputError
 from pipelines.model.result import Result
-from pipelines.model.units import format_frequency
 
 MU_0_H_PER_M = 4e-7 * math.pi
+COPPER_S_PER_M = 56e6
 # For the two leads.
 _WIRE_ALLOWANCE = 1.1
 
@@ -29,7 +29,7 @@ def design_coil(
     conductivity_s_per_m: float,
 ) -> Result:
     if not 0.01 <= diameter_m / length_m <= 100:
-        raise InputError("--diameter and --length: must lie within a factor of 100 of each other")
+        raise InputError("the coil's diameter and length must lie within a factor of 100 of each other")
     nagaoka = nagaoka_coefficient(diameter_m / length_m)
     turns = math.sqrt(inductance_henry * length_m / (nagaoka * MU_0_H_PER_M * math.pi * diameter_m**2 / 4))
     wire_m = length_m / (2 * turns)
@@ -40,8 +40,8 @@ def design_coil(
     capacitance_farad = 0.85 * (diameter_m + wire_m) * 100 / 4.2 * 1e-12
     resonance_hz = 1 / (2 * math.pi * math.sqrt(inductance_henry * capacitance_farad))
     doubts = {
-        f"the coil resonates at {format_frequency(float(f'{resonance_hz:.3g}'))}, so at this frequency it does not "
-        "act as this inductance; use a thinner former": resonance_hz < 3 * frequency_hz,
+        "the coil works near its own resonance, which changes its inductance; use a thinner former": resonance_hz
+        < 3 * frequency_hz,
         "under two turns the formula is rough; use a thinner or longer former": turns < 2,
         "the wire would be thinner than 0.1 mm; use a larger former": wire_m < 1e-4,
     }

@@ -119,10 +119,15 @@ def simulated_figures(
     """Impedance and gain at the deck's one frequency, and warnings."""
     if engine is None:
         return {}, ["no NEC-2 engine is installed, so this is the untested first design; pip install PyNEC"]
-    data = simulate(deck, MODEL_NAME, engine, Choices(reference_impedance_ohm=impedance_ohm)).data
-    point = points_of(data)[0]
+    simulation = simulate(deck, MODEL_NAME, engine, Choices(reference_impedance_ohm=impedance_ohm))
+    point = points_of(simulation.data)[0]
     keys = ("resistance_ohm", "reactance_ohm", "vswr", "gain_dbi", "elevation_deg")
-    return {"engine": engine.name, **{key: point[key] for key in keys}}, data.attrs["warnings"]
+    figures = {
+        "engine": engine.name,
+        **{key: point[key] for key in keys},
+        "average_gain_db": simulation.average_gain_db,
+    }
+    return figures, simulation.data.attrs["warnings"]
 
 
 def result_of_design(design: Design, **more: Any) -> Result:

@@ -1,5 +1,6 @@
 """A log-periodic dipole array, plain or shortened by bent ends and coils. The beam points along +x."""
 
+import itertools
 import math
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from pipelines.model.errors import InputError
+from pipelines.model.result import Result
 from pipelines.model.units import format_frequency
+from pipelines.simulation.designs.coil import COPPER_S_PER_M, design_coil
 from pipelines.simulation.designs.drafting import (
     MODEL_NAME,
     Design,
@@ -26,6 +29,11 @@ from pipelines.simulation.summary import points_of
 MAX_ELEMENTS = 100
 USUAL_SEGMENTS = 15
 FREQUENCY_POINTS = 41
+# Diameter and length of the former over the longest rod: 15.5 mm by 12 mm at 108 MHz.
+FORMER_SHARES = (0.0155 / 1.387928, 0.012 / 1.387928)
+GOOD_VSWR = 2.0
+
+_COIL_COLUMNS = ("inductance_henry", "diameter_m", "length_m", "turns", "wire_diameter_m", "q")
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,9 @@ class Lpda:
     stub: bool = False
     top_load: float = 0.0
     shorten: float = 0.0
+    # Of the coils' former; by default in proportion to the longest rod.
+    coil_diameter_m: float | None = None
+    coil_length_m: float | None = None
 
     @property
     def longest_m(self) -> float:
@@ -94,13 +105,17 @@ def best_sigma(tau: float) -> float:
 
 
 def design_lpda(lpda: Lpda, engine: Engine | None) -> Design:
-    """Only coils need the ``engine``."""
+    """The ``engine`` finds the coils and tries the result; a design without coils can do without."""
     _check(lpda)
     loading = _loading(lpda, engine) if lpda.shorten and engine else {}
     coil_henry = loading.get("coil_henry")
     scales = lpda.tau ** np.arange(lpda.elements)
     positions_m = lpda.first_gap_m * (1 - scales) / (1 - lpda.tau)
-    draft = _draft(lpda, lpda.elements, coil_henry)
+    coils = [_coil(lpda, coil_henry * scale) for scale in scales] if coil_henry else []
+    draft = _draft(lpda, lpda.elements, coils)
+    band = frequency_card(lpda.start_hz, lpda.stop_hz, FREQUENCY_POINTS)
+    deck = draft.text(lpda.rod, band, thick=_is_thick(lpda))
+    tried, doubts = _try(lpda, deck, engine) if engine else ({}, [])
     figures = {
         "tau": lpda.tau,
         "sigma": lpda.sigma,
@@ -114,9 +129,10 @@ def design_lpda(lpda: Lpda, engine: Engine | None) -> Design:
         "feeder_ohm": lpda.feeder_ohm,
         "stub_m": lpda.longest_m / 4 if lpda.stub else None,
         **loading,
+        **tried,
         "assumptions": [
             "the feeder crosses between elements and is fed at the shortest",
-            "lossless feeder and coils",
+            "the feeder is lossless",
         ],
         "cutting_list": [
             part(
@@ -127,15 +143,41 @@ def design_lpda(lpda: Lpda, engine: Engine | None) -> Design:
                 position_m=positions_m[index],
                 arm_m=lpda.straight_m * scale,
                 bent_m=lpda.bent_m * scale or None,
-                coil_henry=coil_henry and coil_henry * scale,
             )
             for index, scale in enumerate(scales)
+        ],
+        "coils": [
+            {"element": number, "count": 2, "from_boom_m": _coil_place_m(lpda, lpda.tau ** (number - 1))}
+            | {key: coil[key] for key in _COIL_COLUMNS}
+            for number, coil in enumerate(coils, 1)
         ],
     }
     unusual = not (0.8 <= lpda.tau <= 0.98 and 0.03 <= lpda.sigma <= 0.22)
     warnings = ["τ or σ lies outside the usual 0.8 to 0.98 and 0.03 to 0.22"] if unusual else []
-    band = frequency_card(lpda.start_hz, lpda.stop_hz, FREQUENCY_POINTS)
-    return Design(draft.title, figures, draft.text(lpda.rod, band, thick=_is_thick(lpda)), warnings)
+    return Design(draft.title, figures, deck, [*warnings, *doubts, *(coils[0].warnings if coils else ())])
+
+
+def _coil(lpda: Lpda, inductance_henry: float) -> Result:
+    diameter_m = lpda.coil_diameter_m or FORMER_SHARES[0] * lpda.longest_m
+    length_m = lpda.coil_length_m or FORMER_SHARES[1] * lpda.longest_m
+    return design_coil(inductance_henry, diameter_m, length_m, lpda.start_hz, COPPER_S_PER_M)
+
+
+def _try(lpda: Lpda, deck: str, engine: Engine) -> tuple[dict[str, Any], list[str]]:
+    """The formulas know nothing of the narrow resonances that such an array can have."""
+    ahead = Choices(
+        azimuth_deg=np.zeros(1), elevation_deg=np.zeros(1), reference_impedance_ohm=lpda.impedance_ohm
+    )
+    points = points_of(simulate(deck, MODEL_NAME, engine, ahead).data)
+    worst = max(points, key=lambda point: point["vswr"])
+    figures = {
+        "engine": engine.name,
+        "lowest_gain_dbi": min(point["gain_dbi"] for point in points),
+        "worst_vswr": worst["vswr"],
+    }
+    warning = f"the simulated VSWR reaches {worst['vswr']:.2f} at {format_frequency(worst['frequency_hz'])}"
+    cure = "see the whole band with labctl nec. A narrow resonance moves with --sigma and --stub"
+    return figures, [f"{warning}; {cure}"] if worst["vswr"] > GOOD_VSWR else []
 
 
 def _check(lpda: Lpda) -> None:
@@ -148,8 +190,8 @@ def _check(lpda: Lpda) -> None:
             f"the array would have {lpda.elements:,} elements; the limit is {MAX_ELEMENTS}. Lower τ"
         )
     for flag, share in (("--top-load", lpda.top_load), ("--shorten", lpda.shorten)):
-        if not 0 <= share <= 0.6:
-            raise InputError(f"{flag}: must be 0 % to 60 %")
+        if not 0 <= share <= 0.5:
+            raise InputError(f"{flag}: must be 0 % to 50 %")
     lpda.rod.check_thin(lpda.shortest_m)
     # All of it shrinks by τ, so the first gap speaks for the others.
     bent_m, room_m = lpda.bent_m * lpda.tau, lpda.first_gap_m - lpda.thickest_m * (1 + lpda.tau) / 2
@@ -170,11 +212,31 @@ def _segments(lpda: Lpda, scale: float) -> int:
     return max(min(USUAL_SEGMENTS, most - 1 | 1), fewest, 7 if lpda.shorten else 3)
 
 
+def _bent_segments(lpda: Lpda, segments: int) -> int:
+    """Shorter than those of the straight part, which improves the power balance at the bend."""
+    return math.ceil(1.5 * segments * lpda.bent_m / (2 * lpda.straight_m) - 1e-9)
+
+
+def _coil_segment(lpda: Lpda, segments: int) -> int:
+    """The one that holds the middle of the arm, bent end included."""
+    return max(math.ceil(segments * (lpda.straight_m - lpda.bent_m) / (4 * lpda.straight_m)), 1)
+
+
+def _coil_place_m(lpda: Lpda, scale: float) -> float:
+    """Where the model has it, which is where to build it: the match depends on it."""
+    segments = _segments(lpda, scale)
+    return lpda.straight_m * scale * (1 - (2 * _coil_segment(lpda, segments) - 1) / segments)
+
+
 def _is_thick(lpda: Lpda) -> bool:
-    return is_thick(2 * lpda.straight_m / _segments(lpda, 1), lpda.thickest_m)
+    segments = _segments(lpda, 1)
+    shortest_m = (
+        lpda.bent_m / _bent_segments(lpda, segments) if lpda.top_load else 2 * lpda.straight_m / segments
+    )
+    return is_thick(shortest_m, lpda.thickest_m)
 
 
-def _draft(lpda: Lpda, elements: int, coil_henry: float | None) -> Draft:
+def _draft(lpda: Lpda, elements: int, coils: list[Result]) -> Draft:
     draft = Draft(
         f"{elements}-element LPDA for {format_frequency(lpda.start_hz)} to {format_frequency(lpda.stop_hz)}"
     )
@@ -185,12 +247,12 @@ def _draft(lpda: Lpda, elements: int, coil_henry: float | None) -> Draft:
     draft.symbol("feeder", lpda.feeder_ohm, "ohms")
     if lpda.top_load:
         draft.length("bent", lpda.bent_m, "each end of the longest element, bent backwards")
-    if coil_henry:
-        draft.symbol("coil", f"{coil_henry * 1e9:.6g}nH", "in each arm of the longest element")
-    centres = [_draw_element(draft, lpda, number, bool(coil_henry)) for number in range(1, elements + 1)]
-    draft.program += [
-        f"TL {back} {front} -feeder 0" for back, front in zip(centres, centres[1:], strict=False)
-    ]
+    if coils:
+        draft.symbol(
+            "coil", f"{coils[0]['inductance_henry'] * 1e9:.6g}nH", "in each arm of the longest element"
+        )
+    centres = [_draw_element(draft, lpda, number, coils) for number in range(1, elements + 1)]
+    draft.program += [f"TL {back} {front} -feeder 0" for back, front in itertools.pairwise(centres)]
     if lpda.stub:
         draft.length("stub", lpda.longest_m / 4, "shorted line behind the longest element")
         half_m = math.sqrt(wavelength_m(lpda.start_hz) * wavelength_m(lpda.stop_hz)) / 200
@@ -200,7 +262,7 @@ def _draft(lpda: Lpda, elements: int, coil_henry: float | None) -> Draft:
     return draft
 
 
-def _draw_element(draft: Draft, lpda: Lpda, number: int, with_coils: bool) -> str:
+def _draw_element(draft: Draft, lpda: Lpda, number: int, coils: list[Result]) -> str:
     """Returns the tag and segment of its centre."""
     scale, x = f"s{number}", f"x{number}"
     draft.symbol(scale, f"s{number - 1}*tau" if number > 1 else 1, f"scale of element {number}")
@@ -209,18 +271,19 @@ def _draw_element(draft: Draft, lpda: Lpda, number: int, with_coils: bool) -> st
     tips = (f"-{scale}*arm 0", f"{scale}*arm 0")
     tag = draft.wire(segments, f"{x} {tips[0]}", f"{x} {tips[1]}", radius)
     if lpda.top_load:
-        bent_segments = max(round(segments * lpda.bent_m / (2 * lpda.straight_m)), 1)
         for tip in tips:
-            draft.wire(bent_segments, f"{x} {tip}", f"{x}-{scale}*bent {tip}", radius)
-    if with_coils:
-        outer = math.ceil(segments / 4)
-        draft.program += [f"LD 0 {tag} {n} {n} 0 {scale}*coil 0" for n in (outer, segments + 1 - outer)]
+            draft.wire(_bent_segments(lpda, segments), f"{x} {tip}", f"{x}-{scale}*bent {tip}", radius)
+    if coils:
+        # With its loss and self-capacitance, which cost half a decibel at the top of the band.
+        coil, outer = coils[number - 1], _coil_segment(lpda, segments)
+        values = f"{coil['q']:.0f} {scale}*coil {coil['self_capacitance_farad'] * 1e12:.4g}pF"
+        draft.program += [f"LD 6 {tag} {n} {n} {values}" for n in (outer, segments + 1 - outer)]
     return f"{tag} {segments // 2 + 1}"
 
 
 def _loading(lpda: Lpda, engine: Engine) -> dict[str, Any]:
-    """Each arm's coil has the reactance that the shortened longest rod lacks, alone, at the lowest frequency."""
-    alone = _draft(replace(lpda, stub=False), 1, None)
+    """Each arm's coil has the reactance that the longest rod, alone, lacks at the lowest frequency."""
+    alone = _draft(replace(lpda, stub=False), 1, [])
     deck = alone.text(lpda.rod, frequency_card(lpda.start_hz), thick=_is_thick(lpda))
     point = points_of(simulate(deck, MODEL_NAME, engine, Choices(pattern=False)).data)[0]
     if point["reactance_ohm"] >= 0:

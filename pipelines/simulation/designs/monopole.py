@@ -59,6 +59,8 @@ def design_monopole(
     if base is not None and (height_m is None) != (ground is None):
         raise InputError("--height and --ground belong together; give both, or neither for free space")
     ground = ground or (None if base else Ground())
+    if isinstance(base, Plate) and min(base.sides_m) < wavelength_m(frequency_hz) / 50:
+        raise InputError("--plate: each side must be at least λ/50")
     standing = {Radials: "with radials", Plate: "on a plate", type(None): "on the ground"}[type(base)]
     title = f"Monopole {standing} for {format_frequency(frequency_hz)}"
     quarter_wave_m = wavelength_m(frequency_hz) / 4
@@ -83,13 +85,13 @@ def design_monopole(
         if isinstance(base, Radials):
             parts.append(_draw_radials(draft, base, rod, planned_m / segments, quarter_wave_m, z))
         elif base:
-            _draw_plate(draft, base, rod, _cell_m(base, frequency_hz), z)
+            _draw_plate(draft, base, _cell_m(base, frequency_hz), z)
         return draft.text(
             rod,
             frequency_card(frequency_hz),
             ground=ground.card(touched=base is None) if ground else "",
             touching=base is None,
-            thick=is_thick(planned_m / segments, rod.diameter_m),
+            thick=isinstance(base, Plate) or is_thick(planned_m / segments, rod.diameter_m),
         )
 
     tuned = tune(deck_for, quarter_wave_m, tuning)
@@ -102,6 +104,11 @@ def design_monopole(
             "bare rod, no feed gap",
             "the closed forms hold for a thin rod on endless, perfect ground",
             *(["a lossless earth connection: the soil shapes only the pattern"] if on_soil else []),
+            *(
+                ["the plate is a wire grid: cut the whip 5 % long, and trim it"]
+                if isinstance(base, Plate)
+                else []
+            ),
         ],
         "cutting_list": parts,
         "closed_forms": closed_forms(tuned.length_m, rod.diameter_m, 4 * quarter_wave_m, monopole=True),
@@ -133,7 +140,7 @@ def _cell_m(plate: Plate, frequency_hz: float) -> float:
     return min(max(min(wave_m / 20, min(plate.sides_m) / 4), affordable_m, wave_m / 200), wave_m / 12)
 
 
-def _draw_plate(draft: Draft, plate: Plate, rod: Rod, cell_m: float, z: str) -> None:
+def _draw_plate(draft: Draft, plate: Plate, cell_m: float, z: str) -> None:
     """Two of the grid's lines pass under the whip, which stands at x = y = 0."""
     if (
         expected := 2 * (plate.sides_m[0] / cell_m + 1) * (plate.sides_m[1] / cell_m + 1)
@@ -154,7 +161,7 @@ def _draw_plate(draft: Draft, plate: Plate, rod: Rod, cell_m: float, z: str) -> 
         stretches[axis] = {
             edge: math.ceil(m / cell_m - 0.15) for edge, m in reach_m.items() if m > 0.15 * cell_m
         }
-    draft.length("mesh", _mesh_radius_m(cell_m, rod), "radius of the grid's wires")
+    draft.length("mesh", cell_m / (2 * math.pi), "radius that gives the grid the plate's area")
     for along, across in ("xy", "yx"):
         lines = [
             f"{edge}*{k}/{count}" for edge, count in stretches[across].items() for k in range(1, count + 1)
@@ -163,7 +170,3 @@ def _draw_plate(draft: Draft, plate: Plate, rod: Rod, cell_m: float, z: str) -> 
             for edge, count in stretches[along].items():
                 ends = [f"{end} {line} {z}" if along == "x" else f"{line} {end} {z}" for end in ("0", edge)]
                 draft.wire(count, ends[0], ends[1], "mesh")
-
-
-def _mesh_radius_m(cell_m: float, rod: Rod) -> float:
-    return cell_m / (2 * math.pi)

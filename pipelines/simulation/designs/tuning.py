@@ -11,7 +11,8 @@ from pipelines.analysis.reflection import impedance_of, vswr_of
 from pipelines.model.errors import InputError, suggest
 from pipelines.simulation.designs.drafting import END_EFFECT, MODEL_NAME, simulated_figures
 from pipelines.simulation.engines import Engine
-from pipelines.simulation.simulate import Choices, Sweep, simulate
+from pipelines.simulation.simulate import Choices, simulate
+from pipelines.simulation.spans import Sweep
 
 AIMS = ("resonance", "match")
 # Of the textbook length. The impedance is so smooth over these that a spline finds a length to 0.01 %.
