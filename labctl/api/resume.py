@@ -18,11 +18,11 @@ def resume(
     operator: Callable[[str], object] | None = None,
     progress: bool = False,
 ) -> Result:
-    """Measure the points that ``run`` lacks, from the plan and the bench inside it. A finished run is left alone.
+    """Measure the points that ``run`` lacks, by the plan and the bench inside it.
 
-    ``bench`` names another bench file, for instruments whose address has changed. An instrument whose identity
-    or settings differ from the run's is refused, unless ``allow_changes``; the run then carries a warning. The
-    other arguments are those of ``run``.
+    ``bench`` names another bench file, for instruments whose address has changed. An instrument whose
+    identity or settings differ from the run's is refused, unless ``allow_changes``; the run then carries a
+    warning. A finished run is left alone. The other arguments are those of ``run``.
     """
     with surroundings(operator, progress, trace) as around:
         return resume_run(Path(run), None if bench is None else Path(bench), allow_changes, around)

@@ -33,7 +33,7 @@ Duration = Annotated[Seconds, Field(ge=0, le=86_400)]
 class Instrument(Section):
     driver: str
     resource: str = ""
-    timeout_s: Annotated[Duration, Field(gt=0)] = Field(5.0, alias="timeout")
+    timeout_s: Annotated[Duration, Field(gt=0)] = Field(default=5.0, alias="timeout")
     baud_rate: Annotated[StrictInt, Field(gt=0)] | None = None
     visa_library: str | None = None
 
@@ -53,7 +53,7 @@ class Instrument(Section):
 
 
 class Generator(Instrument):
-    max_power_dbm: Dbm | None = Field(None, alias="max_power")
+    max_power_dbm: Dbm | None = Field(default=None, alias="max_power")
 
 
 class Vna(Generator):
@@ -62,15 +62,15 @@ class Vna(Generator):
 
 class Rotator(Instrument):
     turns: Literal["clockwise", "counter-clockwise"] = "clockwise"
-    zero_deg: Degrees = Field(0.0, alias="zero")
-    limits_deg: tuple[Degrees, Degrees] | None = Field(None, alias="limits")
-    settle_s: Duration = Field(0.0, alias="settle")
+    zero_deg: Degrees = Field(default=0.0, alias="zero")
+    limits_deg: tuple[Degrees, Degrees] | None = Field(default=None, alias="limits")
+    settle_s: Duration = Field(default=0.0, alias="settle")
     speed_deg_per_s: Annotated[float, quantity("angular speed"), Field(gt=0)] | None = Field(
-        None, alias="speed"
+        default=None, alias="speed"
     )
-    tolerance_deg: Annotated[Degrees, Field(gt=0)] | None = Field(None, alias="tolerance")
-    stall_s: Annotated[Duration, Field(gt=0)] = Field(5.0, alias="stall_timeout")
-    overshoot_deg: Annotated[Degrees, Field(ge=0)] = Field(0.0, alias="overshoot")
+    tolerance_deg: Annotated[Degrees, Field(gt=0)] | None = Field(default=None, alias="tolerance")
+    stall_s: Annotated[Duration, Field(gt=0)] = Field(default=5.0, alias="stall_timeout")
+    overshoot_deg: Annotated[Degrees, Field(ge=0)] = Field(default=0.0, alias="overshoot")
     axis: Literal["azimuth", "elevation"] = "azimuth"
 
 
@@ -129,31 +129,33 @@ class _Link(Section):
 class Range(_Link):
     reference_gain: Curve | None = None
     reference_distance: Curve | None = None
-    antenna_size_m: Annotated[Metres, Field(gt=0)] | None = Field(None, alias="antenna_size")
+    antenna_size_m: Annotated[Metres, Field(gt=0)] | None = Field(default=None, alias="antenna_size")
 
 
 class Kit(Section):
     """The calibration standards, by default ideal. Delays are one way, as on a kit's data sheet."""
 
-    open_delay_s: Seconds = Field(0.0, alias="open_delay")
-    open_capacitance_farad: Annotated[float, quantity("capacitance")] = Field(0.0, alias="open_capacitance")
-    short_delay_s: Seconds = Field(0.0, alias="short_delay")
-    load_ohm: Annotated[Ohms, Field(gt=0)] = Field(50.0, alias="load")
-    through_delay_s: Seconds = Field(0.0, alias="through_delay")
+    open_delay_s: Seconds = Field(default=0.0, alias="open_delay")
+    open_capacitance_farad: Annotated[float, quantity("capacitance")] = Field(
+        default=0.0, alias="open_capacitance"
+    )
+    short_delay_s: Seconds = Field(default=0.0, alias="short_delay")
+    load_ohm: Annotated[Ohms, Field(gt=0)] = Field(default=50.0, alias="load")
+    through_delay_s: Seconds = Field(default=0.0, alias="through_delay")
 
 
 class Ground(Section):
     height_m: Annotated[Metres, Field(gt=0)] = Field(alias="height")
     permittivity: Annotated[float, Field(ge=1)] = 13.0
     conductivity_s_per_m: Annotated[float, quantity("conductivity"), Field(ge=0)] = Field(
-        0.005, alias="conductivity"
+        default=0.005, alias="conductivity"
     )
 
 
 class Echo(Section):
     level_db: Annotated[Decibels, Field(le=40)] = Field(alias="level")
     delay_s: Duration = Field(alias="delay")
-    bearing_deg: Degrees = Field(0.0, alias="bearing")
+    bearing_deg: Degrees = Field(default=0.0, alias="bearing")
 
 
 class Fault(Section):
@@ -161,7 +163,7 @@ class Fault(Section):
     kind: str
     after: StrictInt = 0
     times: StrictInt = 1
-    delay_s: Duration = Field(6.0, alias="delay")
+    delay_s: Duration = Field(default=6.0, alias="delay")
 
 
 class Simulation(_Link):
@@ -171,20 +173,22 @@ class Simulation(_Link):
     antennas: dict[str, str] = Field(default_factory=dict)
     timing: Literal["instant", "realistic"] = "instant"
     seed: Annotated[StrictInt, Field(ge=0)] = 0
-    noise_dbm_per_hz: Annotated[Dbm, Field(le=0)] = Field(-150.0, alias="noise_per_hertz")
-    drift_db_per_hour: Annotated[Decibels, Field(ge=-1000, le=1000)] = Field(0.0, alias="drift_per_hour")
-    backlash_deg: Annotated[Degrees, Field(ge=0)] = Field(0.0, alias="backlash")
-    tx_delay_s: Duration = Field(0.0, alias="tx_delay")
-    rx_delay_s: Duration = Field(0.0, alias="rx_delay")
+    noise_dbm_per_hz: Annotated[Dbm, Field(le=0)] = Field(default=-150.0, alias="noise_per_hertz")
+    drift_db_per_hour: Annotated[Decibels, Field(ge=-1000, le=1000)] = Field(
+        default=0.0, alias="drift_per_hour"
+    )
+    backlash_deg: Annotated[Degrees, Field(ge=0)] = Field(default=0.0, alias="backlash")
+    tx_delay_s: Duration = Field(default=0.0, alias="tx_delay")
+    rx_delay_s: Duration = Field(default=0.0, alias="rx_delay")
     vna_corrected: StrictBool = True
     ground: Ground | None = None
-    echoes: Annotated[list[Echo], Field(max_length=MAX_ECHOES)] = []
+    echoes: Annotated[list[Echo], Field(max_length=MAX_ECHOES)] = Field(default_factory=list)
     faults: list[Fault] = Field(default_factory=list)
 
 
 class Bench(Section):
     name: str = ""
-    max_power_dbm: Dbm | None = Field(None, alias="max_power")
+    max_power_dbm: Dbm | None = Field(default=None, alias="max_power")
     retries: Annotated[StrictInt, Field(ge=0, le=MAX_RETRIES)] = 3
     instruments: Instruments
     range: Range = Range()

@@ -16,7 +16,7 @@ from pipelines.acquire.station import Station
 from pipelines.files.output import check_free
 from pipelines.model.dataset import ComplexArray, make_dataset
 from pipelines.model.errors import InputError
-from pipelines.model.result import Result, result_of
+from pipelines.model.result import Result
 from pipelines.store.derived import write_dataset
 
 _INSTRUCTIONS: dict[Connected, str] = {
@@ -42,7 +42,7 @@ def calibrate_vna(job: Job, output: Path, force: bool, around: Surroundings) -> 
             raise InputError(
                 f"{job.lab.source}: a calibration needs phase, and this VNA gives only magnitudes"
             )
-        readings = {
+        readings: dict[str, Reading] = {
             standard: _measure(standard, ending.station, meter, dialogue)
             for standard in _INSTRUCTIONS
             if ("S21" if standard == "through" else "S11") in job.plan.measure
@@ -70,7 +70,7 @@ def calibrate_vna(job: Job, output: Path, force: bool, around: Surroundings) -> 
     write_dataset(data, output, force=force, parameters=job.lab.bench.kit.model_dump())
     figures = {"output": output, "standards": list(seen), "points_total": meter.frequency_hz.size}
     figures["next"] = f"put calibration = '{output}' under [instruments.vna], as a path from the bench file"
-    return result_of(data, data.attrs["name"], figures, data=data)
+    return Result(data.attrs["name"], figures, warnings, ending.station.simulated, data=data)
 
 
 def _measure(standard: Connected, station: Station, meter: Meter, dialogue: Dialogue) -> Reading:
@@ -86,7 +86,8 @@ def _measure(standard: Connected, station: Station, meter: Meter, dialogue: Dial
 
 
 def _terms(job: Job, meter: Meter, seen: Mapping[str, ComplexArray]) -> dict[str, ComplexArray]:
-    kit, terms = job.lab.bench.kit, {}
+    kit = job.lab.bench.kit
+    terms: dict[str, ComplexArray] = {}
     if ONE_PORT_STANDARDS[0] in seen:
         terms |= one_port_terms(meter.frequency_hz, seen, kit)
     if "through" in seen:

@@ -157,11 +157,11 @@ class Meter(ABC):
 
 
 def differences(before: Settings, now: Settings) -> list[str]:
-    def short(value: Any) -> str:
-        return f"{value!r:.80}"
+    def short(settings: Settings, name: str, key: str) -> str:
+        return f"{settings.get(name, {}).get(key)!r:.80}"
 
     return [
-        f"{name}: {key} was {short(before.get(name, {}).get(key))} and is now {short(now.get(name, {}).get(key))}"
+        f"{name}: {key} was {short(before, name, key)} and is now {short(now, name, key)}"
         for name in {**before, **now}
         for key in {**before.get(name, {}), **now.get(name, {})}
         if before.get(name, {}).get(key) != now.get(name, {}).get(key)

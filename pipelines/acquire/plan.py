@@ -85,8 +85,8 @@ class _Span(Section):
             )
         if abs(steps - round(steps)) > 1e-6:
             raise InputError(
-                f"'{self.start}' to '{self.stop}' is {steps:.6g} steps of '{self.step}'; change one of them so "
-                "that the last step ends at stop, or give points"
+                f"'{self.start}' to '{self.stop}' is {steps:.6g} steps of '{self.step}'; change one "
+                "so that the last step ends at stop, or give points"
             )
         return round(steps) + 1
 
@@ -175,7 +175,7 @@ Label = Annotated[str, AfterValidator(_polarisation)]
 
 class Polarisation(Section):
     values: Annotated[list[Label], Field(min_length=1)]
-    angles_deg: list[Degrees] | None = Field(None, alias="angles")
+    angles_deg: list[Degrees] | None = Field(default=None, alias="angles")
     prompt: str | None = None
 
     @model_validator(mode="after")
@@ -239,15 +239,15 @@ class Series(_Span):
 
 
 class Source(Section):
-    power_dbm: Dbm | None = Field(None, alias="power")
+    power_dbm: Dbm | None = Field(default=None, alias="power")
 
 
 class Receiver(Section):
-    bandwidth_hz: Hertz | None = Field(None, alias="bandwidth")
+    bandwidth_hz: Hertz | None = Field(default=None, alias="bandwidth")
     averages: Count = 1
-    span_hz: Hertz | None = Field(None, alias="span")
-    reference_level_dbm: Dbm | None = Field(None, alias="reference_level")
-    attenuation_db: Decibels | None = Field(None, alias="attenuation")
+    span_hz: Hertz | None = Field(default=None, alias="span")
+    reference_level_dbm: Dbm | None = Field(default=None, alias="reference_level")
+    attenuation_db: Decibels | None = Field(default=None, alias="attenuation")
 
 
 class Reference(Section):
@@ -287,7 +287,9 @@ class Plan(Section):
     elevation: Elevation | None = None
     roll: Angles | None = None
     polarisation: Polarisation | None = None
-    series: Annotated[list[Series], BeforeValidator(_listed), Field(max_length=MAX_SERIES)] = []
+    series: Annotated[list[Series], BeforeValidator(_listed), Field(max_length=MAX_SERIES)] = Field(
+        default_factory=list
+    )
     reference: Reference = Reference()
 
     @property

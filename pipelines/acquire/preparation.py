@@ -1,4 +1,4 @@
-"""From a job to instruments that are identified and set up, and to the layout of its file. No RF, no motion."""
+"""From a job to instruments that are set up, and to the layout of its file. No RF, no motion."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -23,7 +23,7 @@ MAX_NOTES = 10_000
 _WORST_FIRST = ("off", "unknown", "interpolated", "on")
 _CORRECTION_WARNINGS = {
     "off": "the VNA's correction is off, so the data is uncorrected; calibrate it, or use labctl calibrate",
-    "unknown": "the VNA does not tell whether it is calibrated; make sure that it is, or use labctl calibrate",
+    "unknown": "the VNA does not tell whether it is calibrated; make sure of it, or use labctl calibrate",
     "interpolated": "the calibration was made at other frequencies and is interpolated",
 }
 

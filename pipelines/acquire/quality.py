@@ -38,8 +38,9 @@ def noise_warnings(frequency_hz: FloatArray, peak_db: FloatArray, floor_db: Floa
         return []
     worst = int(np.nanargmin(range_db))
     return [
-        f"at {format_frequency(frequency_hz[worst])} the strongest reading is only {range_db[worst]:z.0f} dB above "
-        "the noise floor, so nulls and side lobes are noise; use more power or a narrower bandwidth"
+        f"at {format_frequency(frequency_hz[worst])} the strongest reading is only "
+        f"{range_db[worst]:z.0f} dB above the noise floor, so weaker ones are noisy; use more power or a "
+        "narrower bandwidth"
     ]
 
 
@@ -62,7 +63,8 @@ def drift_warnings(
     if beyond.any():
         worst = int(np.argmax(np.where(beyond, np.abs(drift_db), 0)))
         warnings.append(
-            f"the reference reading drifted by {drift_db[worst]:+.2f} dB at {format_frequency(frequency_hz[worst])} "
-            "during the run; let the instruments warm up, and check cables and connectors"
+            f"the reference reading drifted by {drift_db[worst]:+.2f} dB at "
+            f"{format_frequency(frequency_hz[worst])} during the run; let the instruments warm up, and check "
+            "cables and connectors"
         )
     return warnings

@@ -22,7 +22,7 @@ _LONGEST_PAUSE_S = 30.0
 
 
 class Runner:
-    """Keeps no progress of its own: what is left to do is what the file says. The caller makes the bench safe."""
+    """What is left to do is what the file says. If this fails, the caller makes the bench safe."""
 
     def __init__(
         self,
@@ -151,7 +151,7 @@ class Runner:
             writer.log("warning", warning)
 
     def _retrying(self, action: Callable[[], object]) -> None:
-        """Only a fault of the link may pass. A rotator that has stalled is not driven into its obstacle again."""
+        """Only a fault of the link may pass. A stalled rotator is not driven into its obstacle again."""
         most = self._job.lab.bench.retries
         for attempt in range(most + 1):
             try:

@@ -1,4 +1,4 @@
-"""The points of a plan on a bench: their axes, who steps each one, and the order in which they are visited."""
+"""The points of a plan on a bench: their axes, who steps each, and the order of visits."""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -15,6 +15,7 @@ from pipelines.acquire.job import Job, make_job
 from pipelines.acquire.lab import load_lab, recorded_lab
 from pipelines.acquire.meters import differences
 from pipelines.acquire.preparation import Prepared, layout_of, prepare, read_stated
+from pipelines.acquire.quoting import quoted
 from pipelines.acquire.runner import Runner
 from pipelines.acquire.signals import StopSignals
 from pipelines.acquire.station import Station
@@ -96,7 +97,7 @@ class Ending:
 
 @contextmanager
 def ending_safely(station: Station) -> Iterator[Ending]:
-    """If the block fails or is interrupted, RF goes off, the rotators stop, and the error says how to go on."""
+    """If the block is cut short, RF goes off, the rotators stop, and the error says how to go on."""
     with StopSignals() as signals, ExitStack() as closing:
         ending = Ending(station, closing)
         try:
@@ -127,7 +128,7 @@ def _explained(error: BaseException, risks: list[str], writer: RunWriter | None)
     if writer and writer.awaits("finished"):
         with suppress(OSError):
             writer.log("stopped", "; ".join([cause, *risks]))
-        name = f'"{writer.path}"' if set(str(writer.path)) & set(" '()&;") else writer.path
+        name = quoted(writer.path)
         advice.append(
             f"{writer.done.sum()} of {writer.done.size} points are stored. Go on with: labctl resume {name}"
         )
@@ -191,7 +192,8 @@ def _changes(prepared: Prepared, writer: RunWriter, before: Any, allowed: bool) 
     if changes and not allowed:
         more = f" (and {len(changes) - 3} more)" if len(changes) > 3 else ""
         raise InputError(
-            f"{writer.path}: {'; '.join(changes[:3])}{more}\nSet that back, or go on anyway with --allow-changes"
+            f"{writer.path}: {'; '.join(changes[:3])}{more}\n"
+            "Set that back, or go on anyway with --allow-changes"
         )
     return changes
 

@@ -170,7 +170,8 @@ def _link(lab: Lab, curves: Mapping[str, xr.DataArray]) -> Link:
 def _function_of(curve: xr.DataArray) -> Curve:
     if "frequency" not in curve.dims:
         return float(curve)
-    return partial(np.interp, xp=curve["frequency"].values, fp=curve.values)
+    known_hz, values = curve["frequency"].values, curve.values
+    return lambda frequency_hz: np.interp(frequency_hz, known_hz, values)
 
 
 def _boresight_gain_dbi(antenna: Antenna, frequency_hz: FloatArray) -> FloatArray:
