@@ -74,7 +74,7 @@ class Layout:
     def note_type(self) -> np.dtype[Any]:
         """``at`` is an index for each axis of the points, or −1 for all of that axis."""
         return np.dtype(
-            [("time", "<f8"), ("at", "<i4", (len(self.point_axes),)), ("text", f"S{MAX_NOTE_BYTES}")]
+            [("time", "<f8"), ("at", "<i4", (max(len(self.point_axes), 1),)), ("text", f"S{MAX_NOTE_BYTES}")]
         )
 
     @property

@@ -107,7 +107,7 @@ def _attributes(file: h5py.File, done: np.ndarray) -> dict[str, Any]:
 def _notes(file: h5py.File, data: xr.Dataset) -> list[dict[str, Any]]:
     notes = []
     for row in _used_rows(file, "notes"):
-        indices = zip(data["done"].dims, row["at"], strict=True)
+        indices = zip(data["done"].dims, row["at"], strict=False)
         at = {axis: data[axis].values[index].item() for axis, index in indices if index >= 0}
         if "azimuth" in at:
             at["azimuth"] = float(wrap_degrees(at["azimuth"]))

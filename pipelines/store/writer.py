@@ -128,7 +128,7 @@ class RunWriter:
             )
         if self._notes == place.size:
             raise InputError(f"the run has room for {place.size} notes, and all of it is used")
-        indices = [at.get(axis, -1) for axis in self.point_axes]
+        indices = [at.get(axis, -1) for axis in self.point_axes] or [-1]
         self._write("log/notes", self._notes, np.array((time.time(), indices, encoded), place.dtype))
         self._sync()
         self._notes += 1
