@@ -1,0 +1,94 @@
+"""A whole array, ready to be summed at any frequency."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pipelines.analysis.circle import IndexArray
+from pipelines.analysis.free_space import wavelength_m
+from pipelines.arrays.element import ElementPattern
+from pipelines.arrays.geometry import rotation
+from pipelines.arrays.layout import Layout
+from pipelines.arrays.summation import Radiators
+from pipelines.model.dataset import ComplexArray, FloatArray
+
+# Measured branches of a passive feed add up to no more than this share of its input, with their errors.
+MOST_FROM_A_SPLITTER = 1.05
+
+
+@dataclass(frozen=True, eq=False)
+class Antenna:
+    """The elements that are switched on. Element n has ``patterns[kinds[n]]``.
+
+    ``branches`` holds the measured S21 of the feed, over elements and ``frequency_hz``.
+    """
+
+    name: str
+    layout: Layout
+    patterns: Sequence[ElementPattern]
+    kinds: IndexArray
+    frequency_hz: FloatArray
+    delay_s: FloatArray
+    branches: ComplexArray | None = None
+    branches_hold_splitter: bool = False
+
+    @cached_property
+    def mountings(self) -> FloatArray:
+        return rotation(self.layout.beam_deg, self.layout.downtilt_deg, self.layout.roll_deg)
+
+    @cached_property
+    def centre_m(self) -> FloatArray:
+        """Each element's phase centre."""
+        ahead_m = np.array([pattern.phase_centre_m for pattern in self.patterns])[self.kinds]
+        return self.layout.position_m + ahead_m[:, None] * self.mountings[:, :, 0]
+
+    @cached_property
+    def _rotations(self) -> FloatArray:
+        return self.mountings @ np.stack([pattern.frame for pattern in self.patterns])[self.kinds]
+
+    @property
+    def vector(self) -> bool:
+        return self.patterns[0].vector
+
+    @property
+    def absolute(self) -> bool:
+        return self.patterns[0].absolute
+
+    @property
+    def knows_vertical(self) -> bool:
+        return all(pattern.knows_vertical for pattern in self.patterns)
+
+    def weights(self, index: int) -> ComplexArray:
+        """At the frequency of this index."""
+        phase_rad = (
+            np.deg2rad(self.layout.fixed_phase_deg) - 2 * np.pi * self.frequency_hz[index] * self.delay_s
+        )
+        weights: ComplexArray = self.layout.amplitude * np.exp(1j * phase_rad)
+        return weights if self.branches is None else weights * self.branches[:, index]
+
+    @property
+    def input_power(self) -> float:
+        """Into the feed, on the scale of the squared weights."""
+        return 1.0 if self.branches_hold_splitter else float((self.layout.amplitude**2).sum())
+
+    def radiators(self, index: int) -> Radiators:
+        frequency_hz = float(self.frequency_hz[index])
+        return Radiators(
+            [pattern.shape_at(frequency_hz) for pattern in self.patterns],
+            self.kinds,
+            self._rotations,
+            self.centre_m * (2 * np.pi / wavelength_m(frequency_hz)),
+            self.weights(index),
+            self.vector,
+        )
+
+    def resolving_steps_deg(self, index: int) -> tuple[float, float]:
+        """In elevation and in azimuth: the narrowest lobe that an array of this size can have."""
+        offset_m = self.centre_m - (self.centre_m.min(axis=0) + self.centre_m.max(axis=0)) / 2
+        wavelength = wavelength_m(self.frequency_hz[index])
+        sizes = [2 * np.linalg.norm(offset_m[:, :axes], axis=1).max() / wavelength for axes in (3, 2)]
+        # The element's own lobes add to the array's.
+        up_deg, round_deg = (float(np.rad2deg(1 / (size + 3))) for size in sizes)
+        return up_deg, round_deg

@@ -1,0 +1,212 @@
+"""All that labctl says about an array: pattern figures, gain and power, its layout, tolerances and mask."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pipelines.analysis.circle import signed_degrees
+from pipelines.analysis.cuts import CutChoice
+from pipelines.analysis.free_space import field_strength_v_per_m, wavelength_m
+from pipelines.analysis.pattern import analyse_pattern
+from pipelines.analysis.resample import at_frequencies
+from pipelines.analysis.series import Section
+from pipelines.arrays.antenna import Antenna
+from pipelines.arrays.assembly import Design
+from pipelines.arrays.caveats import vertical_warning
+from pipelines.arrays.licence import check_mask
+from pipelines.arrays.synthesis import Synthesis, View, synthesise
+from pipelines.arrays.tolerance import analyse_tolerance
+from pipelines.model.charts import Drawing
+from pipelines.model.dataset import FloatArray, wrap_degrees
+from pipelines.model.errors import InputError
+from pipelines.model.result import Result, rows_from_columns
+from pipelines.model.units import DIPOLE_GAIN_DBI
+
+# A gain this far above the directivity is more than the steps of a table explain.
+GAIN_OVER_DIRECTIVITY_DB = 0.3
+
+_LABELLED_ELEMENTS = 24
+_SHOWN = (
+    *("frequency_hz", "directivity_dbi", "gain_dbi", "azimuth_deg", "bearing_deg", "beam_tilt_deg"),
+    *("null_fill_percent", "erp_w", "eirp_dbm", "field_strength_dbuv_per_m"),
+)
+
+
+def predict(design: Design, view: View, link: Mapping[str, xr.DataArray], *, linear: bool = False) -> Result:
+    """``link`` may hold the transmitter's "power" (dBm), the "loss" of its line (dB) and a "distance" (m)."""
+    antenna = design.antenna
+    fed_dbm, distance_m = _link_values(link, antenna.frequency_hz)
+    made = synthesise(antenna, view)
+    sections = [_beams(design, made, fed_dbm, distance_m), _layout(design)]
+    if design.file.tolerance:
+        sections.append(analyse_tolerance(antenna, design.file.tolerance, view))
+    if design.mask:
+        sections.append(
+            check_mask(
+                antenna, design.mask, design.sense, view.elevation_deg or 0.0, made.gain_scale, fed_dbm
+            )
+        )
+    warnings = [*design.warnings, *vertical_warning(antenna, view.off_horizon), *made.warnings]
+    warnings += [warning for section in sections for warning in section.warnings]
+    data = made.data.assign_attrs(
+        warnings=list(dict.fromkeys(warnings)), **({"simulated": True} if design.simulated else {})
+    )
+    pattern = _pattern(data, view, linear, antenna.knows_vertical)
+    figures = {
+        key: value for key, value in pattern.items() if key not in ("simulated", "warnings", "spheres")
+    }
+    figures["assumptions"] = list(
+        dict.fromkeys(
+            [*pattern["assumptions"], *(said for section in sections for said in section.assumptions)]
+        )
+    )
+    for section in sections:
+        figures |= section.figures
+    return replace(
+        pattern,
+        title=f"Pattern of the array {antenna.name}",
+        figures=figures,
+        data=data,
+        passed=figures.get("verdict", "pass") == "pass",
+        charts=[*pattern.charts, *(chart for section in sections for chart in section.charts)],
+        columns={**pattern.columns, "points": _SHOWN, "elements": (), "method": ()},
+    )
+
+
+def _pattern(data: xr.Dataset, view: View, linear: bool, knows_vertical: bool) -> Result:
+    if not (np.abs(data["field"].values) > 0).any():
+        raise InputError(f"{data.attrs['name']}: the elements cancel in all of these directions")
+    # The sphere of an element that is the same at every elevation has its peak anywhere.
+    elevation_deg = view.elevation_deg if knows_vertical else view.elevation_deg or 0.0
+    choice = CutChoice(elevation_deg, view.azimuth_deg) if view.sphere else None
+    result = analyse_pattern(data, choice, linear=linear)
+    if view.sphere or view.azimuth_deg is None or view.elevation_deg is None:
+        return result
+    # A data set of two cuts does not say where they lie.
+    places = {
+        "horizontal": {"elevation_deg": view.elevation_deg},
+        "vertical": {"azimuth_deg": view.azimuth_deg % 360},
+    }
+    return replace(result, figures={**result, "cuts": [row | places[row["plane"]] for row in result["cuts"]]})
+
+
+def _link_values(link: Mapping[str, xr.DataArray], frequency_hz: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The power at the antenna's input and the distance, over frequency; NaN if not given."""
+    given = {name: at_frequencies(curve, frequency_hz, name).values for name, curve in link.items()}
+    if given and "power" not in given:
+        raise InputError(
+            "a loss or a distance needs a power too; give --tx-power, or power under [transmitter]"
+        )
+    if (given.get("loss", np.zeros(1)) < 0).any() or (given.get("distance", np.ones(1)) <= 0).any():
+        raise InputError("a loss counts as a positive number of dB, and a distance must be above zero")
+    unknown = np.full(frequency_hz.size, np.nan)
+    return given.get("power", unknown) - given.get("loss", 0), given.get("distance", unknown)
+
+
+def _beams(design: Design, made: Synthesis, fed_dbm: FloatArray, distance_m: FloatArray) -> Section:
+    antenna, rows, warnings = design.antenna, [], []
+    for beam, power_dbm, away_m in zip(made.beams, fed_dbm, distance_m, strict=True):
+        eirp_dbm = beam["gain_dbi"] + power_dbm
+        strength = field_strength_v_per_m(eirp_dbm, away_m)
+        compass = design.sense < 0 and beam["azimuth_deg"] is not None
+        rows.append(
+            {
+                **beam,
+                **({"bearing_deg": wrap_degrees(-beam["azimuth_deg"])} if compass else {}),
+                "gain_dbd": beam["gain_dbi"] - DIPOLE_GAIN_DBI,
+                "eirp_dbm": eirp_dbm,
+                "eirp_w": 10 ** (eirp_dbm / 10 - 3),
+                "erp_dbm": eirp_dbm - DIPOLE_GAIN_DBI,
+                "erp_w": 10 ** ((eirp_dbm - DIPOLE_GAIN_DBI) / 10 - 3),
+                "field_strength_v_per_m": strength,
+                "field_strength_dbuv_per_m": 20 * np.log10(strength) + 120,
+            }
+        )
+    if not np.isnan(fed_dbm).all() and np.isnan(made.gain_scale).any():
+        warnings.append(
+            'there is no ERP without a gain; give the element\'s under [pattern], as in gain = "11 dBi"'
+        )
+    excess_db = np.fmax.reduce([row["gain_dbi"] - row["directivity_dbi"] for row in rows])
+    if excess_db > GAIN_OVER_DIRECTIVITY_DB:
+        warnings.append(
+            f"the gain is up to {excess_db:.1f} dB above the directivity, which no antenna gives: "
+            "the element's gain does not fit its pattern, or coupling matters"
+        )
+    size_m = float(np.linalg.norm(np.ptp(antenna.centre_m, axis=0)))
+    if (distance_m < (far_m := 2 * size_m**2 / wavelength_m(antenna.frequency_hz))).any():
+        warnings.append(
+            f"the field strength holds only in the far field, which begins at 2D²/λ = {far_m.max():.4g} m"
+        )
+    return Section({"points": rows}, warnings, assumptions=_gain_assumptions(design, made, distance_m))
+
+
+def _gain_assumptions(design: Design, made: Synthesis, distance_m: FloatArray) -> list[str]:
+    antenna = design.antenna
+    said = [text for pattern in antenna.patterns for text in pattern.assumptions]
+    if antenna.absolute:
+        said.append(
+            "the gain is the sum of the elements' fields, each at its gain and its share of the power"
+        )
+    elif not np.isnan(made.gain_scale).all():
+        said.append(
+            "the elements have no loss, so the gain is the directivity less any measured loss of the feed"
+        )
+    if not antenna.absolute and len(antenna.patterns) > 1:
+        said.append("the patterns are added on the scales that their files and models have")
+    if not antenna.knows_vertical:
+        said.append(
+            "without a vertical pattern of the element, "
+            "the peak is that on the horizon and there is no directivity"
+        )
+    if design.switched_off:
+        fate = "is lost" if antenna.branches_hold_splitter else "goes to the others"
+        said.append(f"the power of the {design.switched_off} elements that are switched off {fate}")
+    if not np.isnan(distance_m).all():
+        said.append("the field strength is that in the beam, in free space")
+    return said
+
+
+def _layout(design: Design) -> Section:
+    antenna, layout = design.antenna, design.antenna.layout
+    middle = antenna.frequency_hz.size // 2
+    weights = antenna.weights(middle)
+    x_m, y_m, z_m = layout.position_m.round(12).T + 0.0
+    elements = rows_from_columns(
+        element=layout.number,
+        bay=layout.bay,
+        face=layout.face,
+        x_m=x_m,
+        y_m=y_m,
+        z_m=z_m,
+        azimuth_deg=wrap_degrees(layout.beam_deg),
+        downtilt_deg=layout.downtilt_deg,
+        roll_deg=layout.roll_deg,
+        frequency_hz=np.full(x_m.size, antenna.frequency_hz[middle]),
+        amplitude=np.abs(weights),
+        power_percent=100 * np.abs(weights) ** 2 / antenna.input_power,
+        phase_deg=signed_degrees(np.angle(weights, deg=True)),
+    )
+    figures: dict[str, Any] = {"elements_on": x_m.size, "elements": elements}
+    if fits := [pattern.fit for pattern in antenna.patterns if pattern.fit]:
+        figures["fits"] = fits
+    return Section(figures, charts=[_drawing(antenna)])
+
+
+def _drawing(antenna: Antenna) -> Drawing:
+    """An arrow along each element's boresight."""
+    layout = antenna.layout
+    size_m = max(float(np.ptp(layout.position_m, axis=0).max()), wavelength_m(antenna.frequency_hz[0]))
+    length_m = size_m * 0.4 / layout.number.size**0.5
+    arrows_m = np.stack(
+        [layout.position_m, layout.position_m + length_m * antenna.mountings[:, :, 0]], axis=1
+    )
+    labelled = layout.number.size <= _LABELLED_ELEMENTS
+    points = [
+        (str(n), (x, y, z))
+        for n, (x, y, z) in zip(layout.number, layout.position_m.tolist(), strict=True)
+        if labelled
+    ]
+    return Drawing(f"Layout of {layout.number.size} elements", arrows_m=arrows_m, points_m=points)

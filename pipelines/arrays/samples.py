@@ -1,0 +1,183 @@
+"""The field of an element, picked out of any data set."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import xarray as xr
+
+from pipelines.analysis.circle import signed_degrees, to_field
+from pipelines.analysis.cuts import has_pattern
+from pipelines.analysis.gain import can_give_gain, to_gain
+from pipelines.analysis.polarisation import labels_of, levels_of, pattern_variable
+from pipelines.analysis.sphere import sphere_of
+from pipelines.arrays.geometry import even_angles_deg
+from pipelines.arrays.pattern_section import PatternSection
+from pipelines.model.dataset import has_phase, name_of, wrap_degrees
+from pipelines.model.errors import InputError, suggest
+
+_VECTOR_PAIRS = (("theta", "phi"), ("vertical", "horizontal"))
+_KEPT_AXES = ("element", "component", "elevation", "azimuth", "frequency")
+
+
+@dataclass
+class Samples:
+    """Linear fields over "component" (one, or θ and φ) and any of element, angles and frequency.
+
+    ``main`` is a sphere or a horizontal cut, ``vertical`` a cut from −90° to 90°. Real if without phase.
+    """
+
+    name: str
+    main: xr.DataArray | None = None
+    vertical: xr.DataArray | None = None
+    absolute: bool = False
+    gain_kind: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+
+    @property
+    def first(self) -> xr.DataArray:
+        found = self.vertical if self.main is None else self.main
+        assert found is not None
+        return found
+
+
+def samples_of(data: xr.Dataset, section: PatternSection) -> Samples:
+    name = name_of(data)
+    if not has_pattern(data):
+        raise InputError(f"{name} has no pattern, that is no level over an angle")
+    data = to_gain(data) if can_give_gain(data) else data
+    samples = Samples(name, warnings=list(data.attrs.get("warnings", ())))
+    for suffix in ("", "_vertical"):
+        if variable := pattern_variable(data, suffix):
+            values = _field_of(data, variable, section, samples)
+            _place(_without_further_axes(values, samples), section, samples)
+            samples.absolute |= variable.startswith("gain") and samples.first.name == variable
+    samples.gain_kind = data.attrs.get("gain_kind") if samples.absolute else None
+    if not (abs(samples.first) > 0).any():
+        raise InputError(f"{name} has no field at any angle")
+    return samples
+
+
+def _field_of(data: xr.Dataset, variable: str, section: PatternSection, samples: Samples) -> xr.DataArray:
+    """The size from ``variable``, and the phase from whichever has one."""
+    suffix = "_vertical" if variable.endswith("_vertical") else ""
+    sources = (data[name + suffix] for name in ("field", "s21") if name + suffix in data)
+    phased = next((source.reset_coords(drop=True) for source in sources if has_phase(source)), None)
+    if phased is not None and data.sizes.get("roll", 1) > 1:
+        samples.warnings.append(f"{samples.name} is a scan over roll, of which only the magnitude is used")
+    if section.phase == "ignored" or data.sizes.get("roll", 1) > 1:
+        phased = None
+    labels = labels_of(phased) if phased is not None else []
+    pair = next((pair for pair in _VECTOR_PAIRS if set(pair) <= set(labels)), None)
+    wanted = section.polarisation
+    if phased is not None and labels and not pair and wanted is None:
+        power = (abs(phased) ** 2).sum([axis for axis in phased.dims if axis != "polarisation"])
+        wanted = labels[int(np.argmax(power.values))]
+        if len(labels) > 1:
+            samples.warnings.append(
+                f"{samples.name}: only '{wanted}', its strongest polarisation, is used; "
+                "the key polarisation picks another"
+            )
+    levels = levels_of(data, variable, wanted)
+    samples.warnings += levels.warnings
+    size = levels.db.copy(data=to_field(levels.db.values))
+    if phased is None:
+        return size.expand_dims("component").rename(variable)
+    direction = _components(
+        phased, labels, list(pair) if pair and wanted in (None, "total") else [wanted], samples.name
+    )
+    norm = (abs(direction) ** 2).sum("component", skipna=False) ** 0.5
+    values = size * (direction / norm.where(norm > 0, 1.0)).where(
+        norm != 0, direction.sizes["component"] ** -0.5
+    )
+    return (values.conj() if section.phase == "reversed" else values).rename(variable)
+
+
+def _components(
+    phased: xr.DataArray, labels: list[str], wanted: list[str | None] | list[str], name: str
+) -> xr.DataArray:
+    if not labels:
+        return phased.expand_dims("component")
+    same = {one: other for pair in zip(*_VECTOR_PAIRS, strict=True) for one, other in (pair, pair[::-1])}
+    picked = [label if label in labels else same.get(str(label)) for label in wanted]
+    if picked[0] not in labels:
+        raise InputError(
+            f"{name} has no phase in the polarisation '{wanted[0]}'; {suggest(str(wanted[0]), labels)}"
+        )
+    values = phased.isel(polarisation=[labels.index(str(label)) for label in picked])
+    return values.drop_vars("polarisation").rename(polarisation="component")
+
+
+def _without_further_axes(values: xr.DataArray, samples: Samples) -> xr.DataArray:
+    if values.sizes.get("repeat", 1) > 1:
+        values = values.mean("repeat")
+        samples.assumptions.append(f"the repeats of {samples.name} are averaged")
+    if values.sizes.get("roll", 1) > 1:
+        values = _from_roll(values, samples.name)
+    for axis in map(str, values.dims):
+        if axis not in _KEPT_AXES and values.sizes[axis] > 1:
+            raise InputError(
+                f"{samples.name} has {values.sizes[axis]} patterns along '{axis}'; "
+                f'pick one, as in select = {{ {axis} = "…" }}'
+            )
+    values = values.squeeze([axis for axis in values.dims if axis not in _KEPT_AXES], drop=True)
+    if values.sizes.get("element") == 1:
+        values = values.squeeze("element", drop=True)
+    return values.transpose(*_KEPT_AXES, missing_dims="ignore")
+
+
+def _from_roll(values: xr.DataArray, name: str) -> xr.DataArray:
+    with np.errstate(divide="ignore"):
+        sphere = sphere_of(values.copy(data=20 * np.log10(values.values)))
+    if sphere is None:
+        raise InputError(
+            f"{name} is no whole sphere, which needs both polarisations; "
+            f'pick a cut with select = {{ roll = "0 deg" }}'
+        )
+    step_deg = max(float(np.diff(sphere.latitude_deg).min()) / 2, 1.0)
+    up, round_ = even_angles_deg(-90, 90, step_deg), even_angles_deg(0, 360, step_deg)[:-1]
+    level_db = sphere.towards(np.repeat(up, round_.size), np.tile(round_, up.size))
+    grid = sphere.places.expand_dims(elevation=up, azimuth=round_).transpose(..., "elevation", "azimuth")
+    return grid.copy(data=to_field(level_db).reshape(grid.shape))
+
+
+def _place(values: xr.DataArray, section: PatternSection, samples: Samples) -> None:
+    """As ``main`` or ``vertical``, with the boresight at azimuth 0°."""
+    if "azimuth" in values.dims and section.boresight != "z":
+        values = values.assign_coords(azimuth=wrap_degrees(values["azimuth"] - section.boresight)).sortby(
+            "azimuth"
+        )
+    if values.sizes.get("azimuth", 1) <= 2 and values.sizes.get("elevation", 1) > 1:
+        samples.vertical = _front_half(values, behind=section.boresight == 180)
+        return
+    if values.sizes.get("elevation") == 1:
+        if (elevation_deg := values["elevation"].item()) != 0:
+            samples.warnings.append(
+                f"the cut of {samples.name} at elevation {elevation_deg:g}° stands for its horizon"
+            )
+        values = values.squeeze("elevation", drop=True)
+    samples.main = _symmetric(values, samples.name) if section.symmetric else values
+
+
+def _front_half(values: xr.DataArray, behind: bool) -> xr.DataArray:
+    if "azimuth" in values.dims:
+        off_deg = np.abs(signed_degrees(values["azimuth"]))
+        values, behind = values.isel(azimuth=int(off_deg.argmin()), drop=True), bool(off_deg.min() > 90)
+    elevation_deg = signed_degrees(values["elevation"])
+    if behind and (np.abs(elevation_deg) > 90).any():
+        elevation_deg = signed_degrees(180 - elevation_deg)
+    front = np.abs(elevation_deg) <= 90
+    return values.assign_coords(elevation=elevation_deg).isel(elevation=front).sortby("elevation")
+
+
+def _symmetric(values: xr.DataArray, name: str) -> xr.DataArray:
+    values = values.dropna("azimuth", how="all")
+    azimuth_deg = signed_degrees(values["azimuth"])
+    aside = np.abs(azimuth_deg) % 180 != 0
+    if (azimuth_deg[aside] > 0).any() and (azimuth_deg[aside] < 0).any():
+        raise InputError(f"{name} has both sides of its boresight already; leave out the key symmetric")
+    # In a mirror, the main component keeps its sign and the other one changes it.
+    power = (abs(values) ** 2).sum([axis for axis in values.dims if axis != "component"])
+    image: xr.DataArray = values.isel(azimuth=aside) * xr.where(power == power.max(), 1, -1)  # type: ignore[no-untyped-call]
+    image = image.assign_coords(azimuth=wrap_degrees(-azimuth_deg[aside]))
+    return xr.concat([values, image], "azimuth").sortby("azimuth").rename(values.name)

@@ -1,0 +1,235 @@
+"""An antenna's pattern as a data set, with its beam at each frequency."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pipelines.analysis.circle import signed_degrees, to_decibels
+from pipelines.arrays.antenna import Antenna
+from pipelines.arrays.beam import VERTICAL_KEYS, find_peak, mean_power, power_of, vertical_figures
+from pipelines.arrays.element import isotropic, magnitude_of
+from pipelines.arrays.geometry import Grid, even_angles_deg
+from pipelines.arrays.summation import Radiators
+from pipelines.model.dataset import ComplexArray, FloatArray, make_dataset, wrap_degrees
+from pipelines.model.errors import InputError
+
+MAX_OUTPUT_VALUES = 20_000_000
+# Elements × directions × frequencies, where a look-up of a pattern counts 30 times: about ten minutes.
+MAX_WORK = 5e11
+# The same for the sphere that only directivity needs; beyond it, the figure is left out.
+MAX_DIRECTIVITY_WORK = 5e10
+MAX_DIRECTIVITY_DIRECTIONS = 1_500_000
+MIN_STEP_DEG = 0.001
+
+_LOOK_UP_COST = 30
+_CANCELLED = 1e-13
+
+
+@dataclass(frozen=True)
+class View:
+    """A horizontal cut at an elevation, a vertical cut at an azimuth, both, or the sphere."""
+
+    elevation_deg: float | None = None
+    azimuth_deg: float | None = None
+    sphere: bool = False
+    step_deg: float = 1.0
+
+    def __post_init__(self) -> None:
+        if abs(self.elevation_deg or 0) > 90:
+            raise InputError(f"--elevation: {self.elevation_deg:g}° is not between −90° and 90°")
+        count = 180 / self.step_deg if self.step_deg >= MIN_STEP_DEG else 0
+        if count < 2 or abs(count - round(count)) > 1e-6:
+            raise InputError(
+                f"--step: {self.step_deg:g}° must divide 180°, and lie between {MIN_STEP_DEG:g}° and 90°"
+            )
+
+    @property
+    def off_horizon(self) -> bool:
+        return self.sphere or self.azimuth_deg is not None or bool(self.elevation_deg)
+
+    def grids(self) -> dict[str, Grid]:
+        """By the ending of their variables' names."""
+        azimuth_deg, elevation_deg = (
+            even_angles_deg(0, 360, self.step_deg)[:-1],
+            even_angles_deg(-90, 90, self.step_deg),
+        )
+        if self.sphere:
+            return {"": Grid(elevation_deg, azimuth_deg)}
+        horizontal = Grid.of(self.elevation_deg or 0.0, azimuth_deg)
+        if self.azimuth_deg is None:
+            return {"": horizontal}
+        vertical = Grid(elevation_deg, wrap_degrees([self.azimuth_deg, self.azimuth_deg + 180]))
+        return {"": vertical} if self.elevation_deg is None else {"": horizontal, "_vertical": vertical}
+
+
+@dataclass(frozen=True)
+class Synthesis:
+    """``gain_scale`` turns the squared field into linear gain at each frequency; NaN if that is unknown."""
+
+    data: xr.Dataset
+    beams: list[dict[str, Any]]
+    gain_scale: FloatArray
+    warnings: list[str]
+
+
+def synthesise(antenna: Antenna, view: View) -> Synthesis:
+    grids, count = view.grids(), antenna.frequency_hz.size
+    directions = sum(grid.size for grid in grids.values())
+    if (values := directions * count * (1 + antenna.vector)) > MAX_OUTPUT_VALUES:
+        raise InputError(
+            f"the pattern would hold {values:,} values; the limit is {MAX_OUTPUT_VALUES:,}; raise --step"
+        )
+    cost = cost_of(antenna.radiators(0)) * count
+    check_work(cost * directions, "raise --step or take fewer frequencies")
+    fields = {
+        ending: np.empty((1 + antenna.vector, *grid.shape, count), complex) for ending, grid in grids.items()
+    }
+    beams, scales, warnings = [], np.empty(count), []
+    for index in range(count):
+        radiators = antenna.radiators(index)
+        for ending, grid in grids.items():
+            fields[ending][..., index] = _without_rounding(radiators.field(grid), radiators)
+        if view.sphere and antenna.knows_vertical and view.step_deg <= min(_survey_steps_deg(antenna, index)):
+            survey: Grid | None = grids[""]
+            field: ComplexArray | None = fields[""][..., index]
+        else:
+            survey, field = _survey(antenna, index, MAX_DIRECTIVITY_WORK / cost), None
+        beam, scales[index] = _beam(antenna, index, radiators, view, survey, field)
+        beams.append(beam)
+    _check_field(antenna, fields[""])
+    if antenna.knows_vertical and any(np.isnan(beam["directivity_dbi"]) for beam in beams):
+        warnings.append(
+            "there is no directivity: the sphere is not known all over, "
+            "or the array is too large to integrate"
+        )
+    return Synthesis(_dataset(antenna, view, grids, fields, scales), beams, scales, warnings)
+
+
+def cost_of(radiators: Radiators) -> float:
+    """The work for one direction. Elements above one another count once."""
+    looked_up = sum(radiators.shapes[radiators.kinds[group[0]]] is not None for group in radiators.groups)
+    stacks = np.unique(radiators.positions_rad[:, 0] + 1j * radiators.positions_rad[:, 1]).size
+    return _LOOK_UP_COST * (looked_up * (1 + radiators.vector) + 2) + stacks + radiators.weights.size / 50
+
+
+def check_work(work: float, cure: str) -> None:
+    if work > MAX_WORK:
+        raise InputError(f"this job is {work / MAX_WORK:.1f} times the largest that labctl takes; {cure}")
+
+
+def _without_rounding(field: ComplexArray, radiators: Radiators) -> ComplexArray:
+    """Where the elements cancel, what is left is no pattern to take figures of."""
+    around_rad = np.linspace(-3, 3, 7)
+    sizes = magnitude_of(radiators.shapes[0] or isotropic, around_rad, np.array([[0.1], [1.2]]))
+    field[np.abs(field) < _CANCELLED * np.abs(radiators.weights).sum() * np.nan_to_num(sizes).max()] = 0
+    return field
+
+
+def _survey_steps_deg(antenna: Antenna, index: int) -> tuple[float, float]:
+    finest_deg = min(2.0, max(min(pattern.step_deg for pattern in antenna.patterns), 0.5))
+    up_deg, round_deg = antenna.resolving_steps_deg(index)
+    return min(up_deg, finest_deg), min(round_deg, finest_deg)
+
+
+def _survey(antenna: Antenna, index: int, most_directions: float) -> Grid | None:
+    """The directions in which to look for the peak and to integrate; None if there are too many."""
+    needed_deg = _survey_steps_deg(antenna, index)
+    # Twice as fine as integration needs, so that no lobe's top is missed by much.
+    up_deg, round_deg = (
+        min(needed, lobe / 2)
+        for needed, lobe in zip(needed_deg, antenna.resolving_steps_deg(index), strict=True)
+    )
+    rings = 180 / up_deg if antenna.knows_vertical else 1
+    if rings * 360 / round_deg > min(most_directions, MAX_DIRECTIVITY_DIRECTIONS):
+        return None
+    # Steps that divide 90°, so that the horizon, the poles and the axes are among the samples.
+    up_deg, round_deg = (90 / np.ceil(90 / step_deg) for step_deg in (up_deg, round_deg))
+    elevation_deg = even_angles_deg(-90, 90, up_deg) if antenna.knows_vertical else 0.0
+    return Grid.of(elevation_deg, even_angles_deg(0, 360, round_deg)[:-1])
+
+
+def _beam(
+    antenna: Antenna,
+    index: int,
+    radiators: Radiators,
+    view: View,
+    survey: Grid | None,
+    field: ComplexArray | None,
+) -> tuple[dict[str, Any], float]:
+    """The figures of the beam, and the scale from squared field to gain."""
+    lobe_deg, directivity, peak = antenna.resolving_steps_deg(index), np.nan, None
+    scale = 1 / antenna.input_power if antenna.absolute else np.nan
+    if survey is not None:
+        power = power_of(radiators.field(survey) if field is None else field)
+        peak = find_peak(radiators, survey, power, lobe_deg) if np.nan_to_num(power).any() else None
+    if survey is not None and peak is not None and antenna.knows_vertical:
+        mean = mean_power(survey, power)
+        directivity = peak.power / mean
+        if not antenna.absolute:
+            scale = float((np.abs(radiators.weights) ** 2).sum()) / antenna.input_power / mean
+    beam = {
+        "frequency_hz": antenna.frequency_hz[index],
+        "directivity_dbi": float(to_decibels(directivity)) / 2,
+        "gain_dbi": float(to_decibels(peak.power * scale)) / 2 if peak else np.nan,
+        "azimuth_deg": peak.azimuth_deg if peak else None,
+        "elevation_deg": peak.elevation_deg if peak else None,
+    }
+    azimuth_deg = beam["azimuth_deg"] if view.azimuth_deg is None else view.azimuth_deg
+    vertical, stacked = dict.fromkeys(VERTICAL_KEYS, np.nan), np.ptp(antenna.layout.position_m[:, 2]) > 0
+    if azimuth_deg is not None and (antenna.knows_vertical or (view.off_horizon and stacked)):
+        vertical = vertical_figures(radiators, azimuth_deg, lobe_deg[0], flat=not antenna.knows_vertical)
+    return beam | vertical, scale
+
+
+def _check_field(antenna: Antenna, field: ComplexArray) -> None:
+    if np.isnan(field).all():
+        cause = next(
+            (
+                warning
+                for pattern in antenna.patterns
+                for warning in pattern.warnings
+                if "covers only" in warning
+            ),
+            "",
+        )
+        raise InputError(
+            f"{antenna.name}: in none of these directions is every element's pattern known; {cause}".rstrip(
+                "; "
+            )
+        )
+
+
+def _dataset(
+    antenna: Antenna, view: View, grids: dict[str, Grid], fields: dict[str, ComplexArray], scales: FloatArray
+) -> xr.Dataset:
+    variables: dict[str, tuple[list[str], Any]] = {}
+    axes: dict[str, Any] = {"polarisation": ["theta", "phi"]} if antenna.vector else {}
+    for ending, grid in grids.items():
+        field, angles = fields[ending], {"elevation": grid.elevation_deg, "azimuth": grid.azimuth_deg}
+        if grid.shape[1] == 2:
+            # Up the front, over the zenith and down the back, as one cut.
+            field = np.concatenate([field[:, :, :1], field[:, 1:-1, 1:]], axis=1)
+            elevation_deg = np.concatenate(
+                [grid.elevation_deg, signed_degrees(180 - grid.elevation_deg[1:-1])]
+            )
+            angles = {"elevation": elevation_deg, "azimuth": grid.azimuth_deg[:1]}
+        if len(grids) == 2:
+            field = field[:, :, 0] if ending else field[:, 0]
+            del angles["azimuth" if ending else "elevation"]
+        axes |= angles
+        dims = [*angles, "frequency"]
+        if not np.isnan(scales).all():
+            variables[f"gain{ending}"] = (dims, to_decibels(power_of(field) * scales) / 2)
+        variables[f"field{ending}"] = (["polarisation", *dims], field) if antenna.vector else (dims, field[0])
+    attrs: dict[str, Any] = {"name": antenna.name, "origin": "array"}
+    if "gain" in variables and (kind := _gain_kind(antenna)):
+        attrs["gain_kind"] = kind
+    return make_dataset(variables, axes | {"frequency": antenna.frequency_hz}, **attrs)
+
+
+def _gain_kind(antenna: Antenna) -> str | None:
+    kinds = {pattern.gain_kind for pattern in antenna.patterns} if antenna.absolute else {"directivity"}
+    kind = kinds.pop() if len(kinds) == 1 else None
+    return "gain" if kind == "directivity" and antenna.branches is not None else kind
