@@ -15,6 +15,7 @@ _START_UP_S = 1.0
 _LONGEST_STEP_S = 1.0
 # A rotator that is near its target but not on it may be braking.
 _BRAKING_S = 0.5
+_CREEP_DEG_PER_S = 1.0
 _SLOWEST_DEG_PER_S = 0.05
 
 
@@ -93,6 +94,9 @@ class Arrival:
     def _ready_s(self, error_deg: float, settle_s: float) -> float:
         distance_deg = max(abs(self._target_deg - self._from_deg), self._step_deg)
         step_s = self._step_deg * (self._changed_s - self._started_s) / distance_deg
+        if len(self._readings) == 1:
+            # Found there, perhaps just as an earlier move ends.
+            step_s = self._step_deg / _CREEP_DEG_PER_S
         rest_s = self._changed_s + min(max(step_s, self._held_s), _LONGEST_STEP_S)
         ready_s = rest_s + (settle_s if self._on_target(error_deg) else max(settle_s, _BRAKING_S))
         return ready_s if self._under_way else max(ready_s, self._started_s + _START_UP_S + settle_s)

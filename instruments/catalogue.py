@@ -9,7 +9,7 @@ Verified = Literal["independent", "sources", "experimental"]
 MEANINGS = {
     "independent": "checked against an independent implementation",
     "sources": "written from public sources",
-    "experimental": "a command that it needs is unconfirmed",
+    "experimental": "several commands that it needs are unconfirmed",
 }
 
 
@@ -32,46 +32,78 @@ class Driver:
     two_axes: bool = False
 
 
-def _driver(name: str, path: str, models: str, verified: Verified, notes: str = "", **rest: Any) -> Driver:
+def _driver(name: str, path: str, models: str, verified: Verified, notes: str, **rest: Any) -> Driver:
     """A driver and its responder have the same path, below ``instruments`` and ``instruments.simulated``."""
     responder = None if name == "manual" else f"instruments.simulated.{path}"
     role = path.partition(".")[0]
     return Driver(name, role, f"instruments.{path}", models, verified, notes, responder=responder, **rest)
 
 
+_HAMLIB = "Hamlib's rotctl drives the simulated counterpart."
+_USB_BAUD = 115200
+
+# fmt: off
 BUILT_IN = (
-    _driver("keysight-pna", "vna.scpi_vna:KeysightPna", "Keysight PNA", "sources"),
-    _driver("keysight-ena", "vna.scpi_vna:KeysightEna", "Keysight ENA E5071C", "sources"),
-    _driver("rs-znb", "vna.scpi_vna:RsZnb", "R&S ZNB, ZNL, ZVA", "sources"),
-    _driver("copper-mountain", "vna.scpi_vna:CopperMountain", "Copper Mountain", "sources"),
-    _driver("hp-8753", "vna.hp_8753:Hp8753", "HP 8753D, 8753E", "sources"),
-    _driver("agilent-8714", "vna.agilent_8714:Agilent8714", "Agilent 8712ET, 8714ET", "sources"),
-    _driver("rs-fpc1500", "vna.rs_fpc1500:RsFpc1500", "R&S FPC1500, VNA mode", "experimental"),
-    _driver("librevna", "vna.librevna:LibreVna", "LibreVNA", "sources"),
-    _driver("nanovna", "vna.nanovna:NanoVna", "NanoVNA-H, -H4", "sources", baud_rate=115200),
-    _driver("nanovna-v2", "vna.nanovna_v2:NanoVnaV2", "NanoVNA V2, LiteVNA", "sources", baud_rate=115200),
-    _driver("rs-smb", "generator.scpi_generator:RsSmb", "R&S SMB, SMA", "sources"),
-    _driver("rs-smt", "generator.scpi_generator:RsSmt", "R&S SMT06", "experimental"),
-    _driver("keysight-mxg", "generator.scpi_generator:KeysightMxg", "Keysight MXG, EXG", "sources"),
-    _driver("siglent-ssg", "generator.scpi_generator:SiglentSsg", "Siglent SSG", "sources"),
-    _driver("keysight-x", "analyser.scpi_analyser:KeysightX", "Keysight X-series", "sources"),
-    _driver("rs-fpc1500", "analyser.scpi_analyser:RsFpc1500", "R&S FPC1000, FPC1500", "sources"),
-    _driver("siglent-ssa", "analyser.scpi_analyser:SiglentSsa", "Siglent SSA3000X", "sources"),
-    _driver("rigol-dsa800", "analyser.scpi_analyser:RigolDsa800", "Rigol DSA800", "sources"),
-    _driver("tinysa", "analyser.tinysa:TinySa", "tinySA, tinySA Ultra", "sources", baud_rate=115200),
-    _driver("rotctld", "rotator.rotctld:Rotctld", "Hamlib rotctld", "independent", two_axes=True),
-    _driver("gs-232a", "rotator.gs_232:Gs232A", "Yaesu GS-232A", "independent", two_axes=True),
-    _driver("gs-232b", "rotator.gs_232:Gs232B", "Yaesu GS-232B", "independent", two_axes=True),
-    _driver("easycomm", "rotator.easycomm:EasyComm", "EasyComm II", "independent", two_axes=True),
-    _driver(
-        "spid-rot2prog",
-        "rotator.rot2prog:Rot2Prog",
-        "SPID Rot2Prog",
-        "independent",
-        two_axes=True,
-        baud_rate=600,
-    ),
-    _driver("ets-2090", "rotator.ets_2090:Ets2090", "ETS-Lindgren 2090", "sources"),
-    _driver("innco-co2000", "rotator.innco_co2000:InncoCo2000", "Innco CO2000", "experimental"),
-    _driver("manual", "rotator.manual:Manual", "Any, turned by hand", "sources"),
+    _driver("keysight-pna", "vna.scpi_vna:KeysightPna", "Keysight PNA", "independent",
+            "scikit-rf's PNA driver reads the simulated counterpart; that checks syntax, not timing."),
+    _driver("keysight-ena", "vna.scpi_vna:KeysightEna", "Keysight ENA E5071C", "sources",
+            "An interpolated calibration is recorded as on."),
+    _driver("rs-znb", "vna.scpi_vna:RsZnb", "R&S ZNB, ZNL, ZVA", "sources",
+            "Unconfirmed: CORR:STAT?, and the spelling of the replies to CORR:SST?."),
+    _driver("copper-mountain", "vna.scpi_vna:CopperMountain", "Copper Mountain", "sources",
+            "An interpolated calibration is recorded as on. Unconfirmed: CORR:STAT?."),
+    _driver("hp-8753", "vna.hp_8753:Hp8753", "HP 8753D, 8753E", "sources",
+            "An interpolated calibration is recorded as on. Unconfirmed: SOUP on the D, and that one sweep "
+            "covers both channels."),
+    _driver("agilent-8714", "vna.agilent_8714:Agilent8714", "Agilent 8712ET, 8714ET", "experimental",
+            "Unconfirmed: SYST:ERR?, OUTP, SWE:TIME?, the point counts, and the annotation of an "
+            "interpolated calibration."),
+    _driver("rs-fpc1500", "vna.rs_fpc1500:RsFpc1500", "R&S FPC1500", "experimental",
+            "Magnitudes only, with an unknown calibration state and no RF switch. Unconfirmed: the keywords "
+            "of INST, MEAS:MODE and MEAS:FORM, the point counts, and any way to get complex data."),
+    _driver("librevna", "vna.librevna:LibreVna", "LibreVNA", "sources",
+            "Needs its GUI program, in a version with *OPC? and *ESR?. No RF switch."),
+    _driver("nanovna", "vna.nanovna:NanoVna", "NanoVNA-H, -H4", "sources",
+            "Needs firmware whose scan takes an output mask. No power in dBm, no RF switch.",
+            baud_rate=_USB_BAUD),
+    _driver("nanovna-v2", "vna.nanovna_v2:NanoVnaV2", "NanoVNA V2, LiteVNA", "independent",
+            "scikit-rf's NanoVNA V2 driver reads the simulated counterpart. Always uncorrected; no power in "
+            "dBm, no bandwidth, no RF switch.", baud_rate=_USB_BAUD),
+    _driver("rs-smb", "generator.scpi_generator:RsSmb", "R&S SMB, SMA", "sources",
+            "Unconfirmed: that *OPC? waits for settling."),
+    _driver("rs-smt", "generator.scpi_generator:RsSmt", "R&S SMT06", "experimental",
+            "Only FREQ and POW are confirmed, and for the SMT02. Unconfirmed: OUTP, SYST:ERR? and the "
+            "commands that switch off sweeps and modulation."),
+    _driver("keysight-mxg", "generator.scpi_generator:KeysightMxg", "Keysight MXG, EXG", "sources",
+            "Unconfirmed: that *OPC? waits for settling."),
+    _driver("siglent-ssg", "generator.scpi_generator:SiglentSsg", "Siglent SSG", "experimental",
+            "No error queue is read. Unconfirmed: *OPC? and OUTP:MOD."),
+    _driver("keysight-x", "analyser.scpi_analyser:KeysightX", "Keysight X-series", "sources", ""),
+    _driver("rs-fpc1500", "analyser.scpi_analyser:RsFpc1500", "R&S FPC1000, FPC1500", "sources",
+            "Overload is not flagged: its status bit is unconfirmed."),
+    _driver("siglent-ssa", "analyser.scpi_analyser:SiglentSsa", "Siglent SSA3000X", "sources",
+            "No error queue, no overload flag. Unconfirmed: that *OPC? waits, so the sweep time is waited "
+            "out as well."),
+    _driver("rigol-dsa800", "analyser.scpi_analyser:RigolDsa800", "Rigol DSA800", "sources",
+            "No overload flag."),
+    _driver("tinysa", "analyser.tinysa:TinySa", "tinySA, tinySA Ultra", "sources",
+            "No overload flag, no reference level; the bandwidth is not read back. The basic model is used "
+            "up to 350 MHz.", baud_rate=_USB_BAUD),
+    _driver("rotctld", "rotator.rotctld:Rotctld", "Any that Hamlib knows", "independent",
+            "Turns the dummy rotator of Hamlib's own rotctld.", two_axes=True),
+    _driver("gs-232a", "rotator.gs_232:Gs232A", "Yaesu GS-232A", "independent",
+            f"{_HAMLIB} Whole degrees.", two_axes=True),
+    _driver("gs-232b", "rotator.gs_232:Gs232B", "Yaesu GS-232B", "independent",
+            f"{_HAMLIB} Whole degrees.", two_axes=True),
+    _driver("easycomm", "rotator.easycomm:EasyComm", "EasyComm II", "independent", _HAMLIB, two_axes=True),
+    _driver("spid-rot2prog", "rotator.rot2prog:Rot2Prog", "SPID Rot2Prog, MD-01", "independent",
+            _HAMLIB, two_axes=True, baud_rate=600),
+    _driver("ets-2090", "rotator.ets_2090:Ets2090", "ETS-Lindgren 2090", "sources",
+            "Turntables only, firmware 2.3 or later; not the EMCenter."),
+    _driver("innco-co2000", "rotator.innco_co2000:InncoCo2000", "Innco CO2000", "experimental",
+            "The table must be device 1. Unconfirmed: *IDN? and the form of errors on the CO2000, and the "
+            "dialects of the CO3000 and the Maturo NCD."),
+    _driver("manual", "rotator.manual:Manual", "Turned by hand", "sources",
+            "Has no protocol: it asks the operator, and records the angle asked for."),
 )
+# fmt: on

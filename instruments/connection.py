@@ -247,7 +247,9 @@ def _shown(data: str | bytes) -> str:
 
 
 def _link_error(error: Exception) -> LinkError:
-    if isinstance(error, ConnectionRefusedError):
+    # pyvisa-py wraps what went wrong, up to twice.
+    inner = error.__context__
+    if any(isinstance(one, ConnectionRefusedError) for one in (error, inner, inner and inner.__context__)):
         return LinkError("the connection was refused; check the port, and that the instrument's server runs")
     if isinstance(error, ConnectionError):
         return LinkError("the connection was lost; check the cable, and that no other program took over")

@@ -12,7 +12,7 @@ from typing import Any, Generic, Self, TypeVar
 import numpy as np
 
 from instruments.connection import Connection
-from instruments.errors import InstrumentError, LinkError, SettingError
+from instruments.errors import InstrumentError, LinkError, NoAnswer, SettingError
 from instruments.roles import (
     Analyser,
     Carrier,
@@ -31,9 +31,11 @@ from instruments.roles import (
 MAX_AVERAGES = 10_000
 MAX_POINTS = 1_000_001
 PARAMETERS = ("S11", "S21")
+_COARSEST_STEP_DB = 0.5
 
 D = TypeVar("D", bound=Instrument)
 T = TypeVar("T")
+R = TypeVar("R", Carrier, SweepState)
 
 
 def guarded_call(label: str, link: Connection, function: Callable[..., T], *arguments: Any) -> T:
@@ -75,6 +77,15 @@ class Guard(Generic[D]):
     def _call(self, function: Callable[..., T], *arguments: Any) -> T:
         return guarded_call(self.label, self._link, function, *arguments)
 
+    def _insist(self, function: Callable[..., T], *arguments: Any) -> T:
+        """For making the bench safe: a link that broke while it was idle gets a second try."""
+        try:
+            return self._call(function, *arguments)
+        except LinkError as error:
+            if isinstance(error.__cause__, NoAnswer):
+                raise
+            return self._call(function, *arguments)
+
     def _require(self, condition: object, otherwise: str) -> None:
         if not condition:
             raise SettingError(f"{self.label}: {otherwise}")
@@ -104,14 +115,31 @@ S = TypeVar("S", Vna, Generator)
 
 
 class _SourceGuard(Guard[S]):
+    _rf_on = False
+    _checked_dbm: float | None = None
+
     def set_rf(self, on: bool) -> bool:
         if on and self._max_power_dbm < math.inf:
             self._require(self._configured, "configure it before RF goes on, so that max_power holds")
-        return self._call(self._driver.set_rf, on)
+        self._rf_on = on
+        return (self._call if on else self._insist)(self._driver.set_rf, on)
 
-    def _check_request(self, power_dbm: float | None) -> None:
+    def _configure(self, power_dbm: float | None, configure: Callable[[], R]) -> R:
+        was_on = self._rf_on
         if power_dbm is not None:
             self._require(power_dbm <= self._max_power_dbm + 1e-9, self._too_high(power_dbm))
+        # A power that the instrument might round up past the limit is tried with RF off.
+        if power_dbm not in (None, self._checked_dbm) and self._may_round_past_limit(power_dbm or 0.0):
+            self.set_rf(False)
+        taken = self._call(configure)
+        self._check_read_back(taken.power_dbm)
+        self._configured, self._checked_dbm = True, power_dbm
+        if was_on and not self._rf_on:
+            self.set_rf(True)
+        return taken
+
+    def _may_round_past_limit(self, power_dbm: float) -> bool:
+        return math.ceil(power_dbm / _COARSEST_STEP_DB) * _COARSEST_STEP_DB > self._max_power_dbm
 
     def _check_read_back(self, power_dbm: float | None) -> None:
         if self._max_power_dbm == math.inf:
@@ -128,11 +156,7 @@ class _SourceGuard(Guard[S]):
 class GuardedGenerator(_SourceGuard[Generator]):
     def configure(self, carrier: Carrier) -> Carrier:
         self._begin_configuring(carrier)
-        self._check_request(carrier.power_dbm)
-        taken = self._call(self._driver.configure, carrier)
-        self._check_read_back(taken.power_dbm)
-        self._configured = True
-        return taken
+        return self._configure(carrier.power_dbm, lambda: self._driver.configure(carrier))
 
 
 class GuardedVna(_SourceGuard[Vna]):
@@ -148,13 +172,10 @@ class GuardedVna(_SourceGuard[Vna]):
         self._require(known, f"measures {' and '.join(PARAMETERS)}, not {sweep.parameters!r}")
         self._require(sweep.start_hz <= sweep.stop_hz, "the start frequency is above the stop frequency")
         self._require(sweep.points > 1 or sweep.start_hz == sweep.stop_hz, "one point has one frequency")
-        self._check_request(sweep.power_dbm)
         points = getattr(self._driver, "fewest_points", 1) if sweep.points == 1 else sweep.points
         request = dataclasses.replace(sweep, points=points, parameters=tuple(dict.fromkeys(sweep.parameters)))
-        state = self._call(self._driver.configure, request)
-        self._check_read_back(state.power_dbm)
+        state = self._configure(sweep.power_dbm, lambda: self._driver.configure(request))
         self._repeats, self._padded = math.ceil(sweep.averages / state.averages), points != sweep.points
-        self._configured = True
         return dataclasses.replace(
             state,
             frequency_hz=state.frequency_hz[: sweep.points],
@@ -242,4 +263,4 @@ class GuardedRotator(Guard[Rotator]):
         return self._call(self._driver.is_busy)
 
     def stop(self) -> None:
-        self._call(self._driver.stop)
+        self._insist(self._driver.stop)

@@ -58,13 +58,11 @@ class _VisaPort:
 
     def _read(self, count: int) -> bytes:
         try:
-            data, status = self._library.read(self._session, count)
+            return bytes(self._library.read(self._session, count)[0])
         except pyvisa.VisaIOError as error:
             if error.error_code == StatusCode.error_timeout:
                 return b""
             raise
-        self.at_end = status == StatusCode.success
-        return bytes(data)
 
 
 class SocketPort(_VisaPort):
@@ -125,12 +123,14 @@ class MessagePort(_VisaPort):
 
     def receive(self, timeout_s: float, count: int | None, last_byte: int | None) -> bytes:
         self._resource.timeout = max(timeout_s * 1000, 1)
-        if last_byte is not None:
-            self._resource.set_visa_attribute(ResourceAttribute.termchar, last_byte)
+        if self._marks_end:
+            # The whole message at once: after part of one, pyvisa-py's USB reports its end too early.
+            data = self._read(_CHUNK_BYTES)
+            self.at_end = 0 < len(data) < _CHUNK_BYTES
+            return data
+        self._resource.set_visa_attribute(ResourceAttribute.termchar, last_byte or 0)
         self._resource.set_visa_attribute(ResourceAttribute.termchar_enabled, last_byte is not None)
-        data = self._read(min(count or _CHUNK_BYTES, _CHUNK_BYTES))
-        self.at_end &= self._marks_end
-        return data
+        return self._read(min(count or _CHUNK_BYTES, _CHUNK_BYTES))
 
     def unasked(self) -> bytes:
         return b""

@@ -15,6 +15,8 @@ from instruments.errors import InstrumentError, SettingError
 
 REPLAY = "REPLAY::"
 MAX_TRACE_BYTES = 1024**3
+# A position or a flag is this short. Longer replies are data, which is never played twice or skipped.
+_POLL_REPLY_BYTES = 24
 
 
 class Trace:
@@ -64,9 +66,8 @@ class ReplayPort:
         self._reply: deque[bytes] = deque()
 
     def send(self, data: bytes) -> None:
-        polls = {exchange.sent: exchange for exchange in self._recent}
+        polls = {old.sent: old for old in self._recent if sum(map(len, old.received)) <= _POLL_REPLY_BYTES}
         waiting = self._exchanges
-        # Only a rotator's or a flag's poll repeats in a trace; a sweep or a trace is never played twice.
         if data in polls and not (waiting and waiting[0].sent == data):
             exchange = polls[data]
         else:

@@ -4,7 +4,7 @@ import re
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -124,6 +124,8 @@ class ScpiResponder(Responder):
         self.errors: deque[str] = deque(maxlen=_QUEUE_LENGTH)
         self._handlers: dict[str, Handler] = {}
         self._resolved: dict[str, Handler] = {}
+        self._resets: list[Callable[[], None]] = []
+        self.on("*RST", self._reset)
         self.on("*IDN?", lambda _: self.identity)
         self.on("*CLS", lambda _: self.errors.clear())
         self.on("*WAI", lambda _: self.finish())
@@ -147,6 +149,7 @@ class ScpiResponder(Responder):
             if then:
                 then()
 
+        self._resets.append(partial(change, kept.get("")))
         self.on(notation, change)
         self.on(f"{notation}?", kept.get)
 
@@ -182,6 +185,10 @@ class ScpiResponder(Responder):
                 raise ScpiError(-113, "Undefined header")
             self._resolved[header] = found
         return self._resolved[header]
+
+    def _reset(self, argument: str) -> None:
+        for reset in self._resets:
+            reset()
 
     def _operation_complete(self, argument: str) -> str:
         self.finish()

@@ -8,6 +8,7 @@ import pytest
 from instruments import SimulatedBench, connect
 from instruments.catalogue import BUILT_IN
 from instruments.simulated.antennas import Lopsided
+from instruments.simulated.clock import Clock
 from instruments.simulated.range_model import RangeModel
 
 # Long enough for a loaded machine.
@@ -21,6 +22,13 @@ def names(role):
 def friis_db(frequency_hz, gains_dbi=2.15 + 8):
     """From a dipole to the beam of the lopsided antenna, 3 m away."""
     return gains_dbi - 20 * np.log10(4 * np.pi * 3 * frequency_hz / 299_792_458)
+
+
+class SteppedClock(Clock):
+    """Moves take time, as on a real bench, but time passes only when someone sleeps."""
+
+    def begin(self, duration_s):
+        return self.now_s(), self.now_s() + duration_s
 
 
 class Lab:

@@ -3,17 +3,9 @@ import sys
 import pytest
 
 from instruments import Positioner
-from instruments.simulated.clock import Clock
-from tests.instruments.conftest import names
+from tests.instruments.conftest import SteppedClock, names
 
 pytestmark = pytest.mark.parametrize("driver", names("rotator"))
-
-
-class SteppedClock(Clock):
-    """Moves take time, as on a real bench, but time passes only when someone sleeps."""
-
-    def begin(self, duration_s):
-        return self.now_s(), self.now_s() + duration_s
 
 
 def rejected(lab):

@@ -55,6 +55,8 @@ class _ScpiAnalyser(ScpiResponder):
         self.setting("INITiate:CONTinuous", self.continuous)
         self.on("INITiate[:IMMediate]", lambda _: self._trigger())
         self.on("[SENSe:]SWEep:TIME?", lambda _: f"{self._duration_s():.6E}")
+        self.on("[SENSe:]FREQuency:STARt?", lambda _: f"{self._frequency_hz()[0]:.11E}")
+        self.on("[SENSe:]FREQuency:STOP?", lambda _: f"{self._frequency_hz()[-1]:.11E}")
         self.on("TRACe[:DATA]?", self._trace)
         self.on("CALCulate:MARKer#:MAXimum[:MAX]", lambda _: None)
         self.on("CALCulate:MARKer#:X?", lambda _: f"{self._frequency_hz()[self._levels().argmax()]:.9E}")
@@ -123,6 +125,9 @@ class KeysightX(_ScpiAnalyser):
         self.setting("[SENSe:]SWEep:POINts", self.points)
         self.setting("DISPlay:WINDow#:TRACe:Y[:SCALe]:RLEVel", self.reference_dbm)
         self.setting("[SENSe:]POWer[:RF]:ATTenuation", self.attenuation_db)
+        self.on(
+            "FETCh:SANalyzer#?", lambda _: self.encode(np.ravel([self._frequency_hz(), self._levels()], "F"))
+        )
         self.on("STATus:QUEStionable:INTegrity:CONDition?", lambda _: f"{16 * self.overloaded:+d}")
 
     def encode(self, levels: Floats) -> bytes:

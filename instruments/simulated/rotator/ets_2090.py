@@ -10,7 +10,7 @@ _LIMITS_DEG = (-200.0, 400.0)
 
 
 class Ets2090(ScpiResponder):
-    identity = "EMCO,2090-TT,0,REV 3.11"
+    identity = "EMCO,2090-TT,SIMULATED,REV 3.11"
     has_error_queue = has_tree = False
 
     def __init__(self, model: RangeModel, axis: str = "azimuth") -> None:

@@ -11,7 +11,7 @@ class Rotctld(TwoAxes):
         text = message.decode("latin-1")
         command, *arguments = text.split() or [""]
         lines = self._lines(_LONG_NAMES.get(command, command), arguments)
-        if lines in ([], ["RPRT -1"]) and command:
+        if lines in ([], ["RPRT -1"]) and command not in ("", "q"):
             self.reject(text)
         return "".join(f"{line}\n" for line in lines).encode()
 
@@ -30,7 +30,7 @@ class Rotctld(TwoAxes):
                 self.stop()
                 return ["RPRT 0"]
             case "_", []:
-                return ["Simulated rotator"]
+                return ["SIMULATED rotator"]
             case "\\dump_state", []:
                 limits = [f"{key}={value:.6f}" for key, value in _LIMITS_DEG.items()]
                 return ["1", "1", *limits, "south_zero=0", "rot_type=AzEl", "done"]

@@ -16,7 +16,7 @@ _GLUED = re.compile(rb"\b(STAR|STOP|POIN|IFBW|POWE|NUMG|SOUP|AVERO|DUAC|COUC)(?=
 
 
 class Hp8753(ScpiResponder, HasChannel):
-    identity = "HEWLETT PACKARD,8753D,0,6.14"
+    identity = "HEWLETT PACKARD,8753D,SIMULATED,6.14"
     has_error_queue = has_tree = False
 
     def __init__(self, model: RangeModel, axis: str = "azimuth") -> None:
@@ -32,7 +32,7 @@ class Hp8753(ScpiResponder, HasChannel):
         self._parameters, self._active, self._form = ["S11", "S21"], 0, "4"
         self._continuous, self._report_completion, self._dual = True, False, Switch()
         self._swept: set[int] = set()
-        self.without("*IDN?", "*CLS", "*WAI", "*OPC?")
+        self.without("*IDN?", "*RST", "*CLS", "*WAI", "*OPC?")
         self.on("IDN?", lambda _: self.identity)
         self.on("OUTPIDEN", lambda _: self.identity)
         self.on(

@@ -28,7 +28,7 @@ class NanoVnaV2(Responder, HasChannel):
         )
         self._registers = bytearray(264)
         self._registers[0xF0:0xF5] = bytes([2, 1, 3, 1, 4])
-        self._next = 0
+        self._next, self._lap = 0, b""
 
     def split(self, received: bytearray) -> bytes | None:
         length = _LENGTHS.get(received[0], 1) if received else 1
@@ -47,7 +47,7 @@ class NanoVnaV2(Responder, HasChannel):
         elif opcode == 0x18:
             return self._take(message[2])
         elif opcode >= 0x20 and address == _QUEUE:
-            self._next += 7
+            self._next, self._lap = self._next + 7, b""
         elif opcode >= 0x20:
             self._registers[address : address + len(message) - 2] = message[2:]
         elif opcode:
@@ -58,12 +58,17 @@ class NanoVnaV2(Responder, HasChannel):
         return int.from_bytes(self._registers[address : address + size], "little")
 
     def _take(self, count: int) -> bytes:
+        """Until the queue is emptied, a second lap is as old as the first."""
         points, records = min(max(self._register(0x20, 2), 1), _MOST_POINTS), b""
+        if len(self._lap) >= 32 * points:
+            self.gave_reading = True
+            return (self._lap * count)[: 32 * count]
         try:
             while len(records) < 32 * count:
                 records += self._measure(points, count - len(records) // 32)
         except SettingError as error:
             self.reject(str(error))
+        self._lap += records
         return records
 
     def _measure(self, points: int, wanted: int) -> bytes:

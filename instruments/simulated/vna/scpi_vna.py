@@ -101,7 +101,7 @@ class KeysightPna(_ScpiVna):
         self._mode, self._group = Choice("CONTinuous", "HOLD", "SINGle", "GROups"), Number(1, 1, 2e6, 1)
         self.setting("[SENSe#:]SWEep:MODE", self._mode, self._mode_changed)
         self.setting("[SENSe#:]SWEep:GROups:COUNt", self._group)
-        self.setting("[SENSe#:]AVERage:MODE", Choice("SWEEP", "POINt"))
+        self.setting("[SENSe#:]AVERage:MODE", Choice("SWEep", "POINt"))
         self.setting("TRIGger[:SEQuence]:SOURce", Choice("IMMediate"))
         # Clients write back the sweep time that they read.
         self.on("[SENSe#:]SWEep:TIME", Number(0, 0, 86400).set)

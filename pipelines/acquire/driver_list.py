@@ -1,0 +1,25 @@
+"""The drivers that are installed, and how far each has been verified."""
+
+from instruments.catalogue import MEANINGS, ROLES
+from instruments.registry import all_drivers
+from pipelines.model.errors import InputError, suggest
+from pipelines.model.result import Result
+
+
+def list_drivers(name: str | None) -> Result:
+    """``name`` is a driver or a role."""
+    drivers, problems = all_drivers()
+    chosen = [driver for driver in drivers if name in (None, driver.name, driver.role)]
+    if not chosen:
+        known = {*ROLES, *(driver.name for driver in drivers)}
+        raise InputError(f"'{name}' is no driver and no role; {suggest(name or '', known)}")
+    keys = ("name", "role", "models", "verified", "notes")
+    rows = [{key: getattr(driver, key) for key in keys} for driver in chosen]
+    meanings = {level: text for level, text in MEANINGS.items() if any(d.verified == level for d in chosen)}
+    brief = name in (None, *ROLES)
+    return Result(
+        "Drivers" + (" (name one to see its notes)" if brief else ""),
+        {"hardware": "none of labctl's own drivers has run on real hardware", **meanings, "drivers": rows},
+        warnings=problems,
+        columns={"drivers": keys[:-1] if brief else keys},
+    )
