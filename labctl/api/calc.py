@@ -21,8 +21,10 @@ from pipelines.model.units import (
 
 __all__ = ["chain", "convert", "far_field", "field", "ground", "line", "link", "mismatch", "polarisation"]
 
-# Beyond this a ratio is no longer a number, and never a real level.
-_MAX_DECIBELS = 1000.0
+# Nothing real lies beyond these, and within them no sum overflows.
+MAX_DECIBELS = 1000.0
+MAX_MAGNITUDE = 1e30
+
 _IMPEDANCE = re.compile(r"([\d.,]+)\s*([-+−])\s*(?:j\s*([\d.,]+)|([\d.,]+)\s*j)\s*(.*)")
 _POLARISATIONS = {
     "horizontal": (0, 0),
@@ -58,13 +60,13 @@ def mismatch(value: str | float, *, impedance: str = "50 ohm", efficiency: str |
     if share is not None and not 0 <= share <= 1:
         raise InputError(f"--efficiency: '{efficiency}' must be from 0 to 100 %")
     return calculators.mismatch(
-        _reflection(str(value), parse_positive(impedance, "impedance", "--impedance")), share
+        _reflection(str(value), _positive(impedance, "impedance", "--impedance")), share
     )
 
 
 def far_field(*, frequency: str, antenna_size: str | None = None, gain: str | None = None) -> Result:
     """Where the near field ends and the far field begins, by each of the usual conditions."""
-    size_m = None if antenna_size is None else parse_positive(antenna_size, "length", "--antenna-size")
+    size_m = None if antenna_size is None else _positive(antenna_size, "length", "--antenna-size")
     return calculators.far_field(
         _hertz(frequency), size_m, None if gain is None else _bounded(gain, "gain", "--gain")
     )
@@ -83,7 +85,7 @@ def link(
     """Free-space path loss, and the level that a range will deliver."""
     return calculators.link(
         _hertz(frequency),
-        parse_positive(distance, "length", "--distance"),
+        _positive(distance, "length", "--distance"),
         parse_optional(tx_power, "power", "--tx-power"),
         _net_gain_db(tx_gain, tx_loss, "tx"),
         _net_gain_db(rx_gain, rx_loss, "rx"),
@@ -93,7 +95,7 @@ def link(
 def field(*, tx_power: str, distance: str, tx_gain: str = "0 dBi", tx_loss: str = "0 dB") -> Result:
     """Field strength in the beam. Without gain and loss, ``tx_power`` is the EIRP."""
     eirp_dbm = _bounded(tx_power, "power", "--tx-power") + _net_gain_db(tx_gain, tx_loss, "tx")
-    return calculators.field_strength(eirp_dbm, parse_positive(distance, "length", "--distance"))
+    return calculators.field_strength(eirp_dbm, _positive(distance, "length", "--distance"))
 
 
 def line(
@@ -109,9 +111,9 @@ def line(
     if sum(given is not None for given in (length, phase, half_waves)) > 1:
         raise InputError("give only one of --length, --phase and --half-waves")
     if length is not None:
-        delay_s = line_delay_s(parse_positive(length, "length", "--length"), velocity_factor)
+        delay_s = line_delay_s(_positive(length, "length", "--length"), velocity_factor)
     elif phase is not None:
-        delay_s = parse_positive(phase, "angle", "--phase") / 360 / frequency_hz
+        delay_s = _positive(phase, "angle", "--phase") / 360 / frequency_hz
     elif half_waves is not None and not half_waves > 0:
         raise InputError(f"--half-waves: {half_waves:g} must be above zero")
     else:
@@ -170,25 +172,34 @@ def ground(
         raise InputError("--permittivity must be at least 1, and --conductivity must not be negative")
     site = OutdoorRange(
         _hertz(frequency),
-        parse_positive(distance, "length", "--distance"),
-        parse_positive(tx_height, "length", "--tx-height"),
-        parse_positive(rx_height, "length", "--rx-height"),
+        _positive(distance, "length", "--distance"),
+        _positive(tx_height, "length", "--tx-height"),
+        _positive(rx_height, "length", "--rx-height"),
         polarisation == "vertical",
         permittivity or usual_permittivity,
         usual_s_per_m if given_s_per_m is None else given_s_per_m,
-        None if beamwidth is None else parse_positive(beamwidth, "angle", "--beamwidth"),
+        None if beamwidth is None else _positive(beamwidth, "angle", "--beamwidth"),
     )
     return ground_ripple(site)
 
 
 def _hertz(text: str) -> float:
-    return parse_positive(text, "frequency", "--frequency")
+    return _positive(text, "frequency", "--frequency")
+
+
+def _positive(text: str, kind: Kind, flag: str) -> float:
+    value = parse_positive(text, kind, flag)
+    if not 1 / MAX_MAGNITUDE <= value <= MAX_MAGNITUDE:
+        raise InputError(
+            f"{flag}: '{text}' is outside {1 / MAX_MAGNITUDE:g} to {MAX_MAGNITUDE:g} in SI units"
+        )
+    return value
 
 
 def _bounded(text: str, kind: Kind, flag: str) -> float:
     value = parse_quantity(text, kind, flag)
-    if kind in ("power", "gain", "decibel") and abs(value) > _MAX_DECIBELS:
-        raise InputError(f"{flag}: '{text}' is beyond ±{_MAX_DECIBELS:g} dB")
+    if kind in ("power", "gain", "decibel") and abs(value) > MAX_DECIBELS:
+        raise InputError(f"{flag}: '{text}' is beyond ±{MAX_DECIBELS:g} dB")
     return value
 
 

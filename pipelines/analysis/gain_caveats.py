@@ -11,8 +11,9 @@ from pipelines.analysis.resample import format_span
 from pipelines.analysis.transmission import Transmission
 from pipelines.analysis.uncertainty import USUAL_RECEIVER_RETURN_LOSS_DB, Budget, Stated, recorded
 
-# Below this, noise also lifts the highest of many readings, which no symmetric interval covers.
+# Nearer to the floor, the noise's own power adds to the reading, and the budget's linear form fails.
 _CLEAR_OF_NOISE_DB = 20.0
+_ROUNDING_DB = 0.1
 
 _OF_METHOD = {
     "friis": "the range antenna's gain is its realised gain towards the antenna under test",
@@ -55,7 +56,7 @@ def reading_warnings(equations: Sequence[Equation], method: str) -> list[str]:
     return warnings
 
 
-def budget_warnings(data: xr.Dataset, missing: Sequence[str]) -> list[str]:
+def budget_warnings(data: xr.Dataset, missing: Sequence[str], everywhere: bool) -> list[str]:
     warnings = []
     if "gate_edge" in data.coords and (edge := data["gate_edge"].values).any():
         sound = (
@@ -69,8 +70,20 @@ def budget_warnings(data: xr.Dataset, missing: Sequence[str]) -> list[str]:
     if missing:
         example = "distance=2 cm" if missing[0] == "distance" else f"{missing[0]}=0.5 dB"
         warnings.append(
-            f"no uncertainty is given, because the budget lacks {', '.join(missing)}; "
+            f"no uncertainty is given{'' if everywhere else ' at some points'}, "
+            f"because the budget lacks {', '.join(missing)}; "
             f'state each in the bench\'s [uncertainty] table, or as in --uncertainty "{example}"'
+        )
+    return warnings
+
+
+def stored_warnings(data: xr.Dataset, highest_dbi: float) -> list[str]:
+    warnings = []
+    if "gain_kind" not in data.attrs:
+        warnings.append("the file does not say whether its gain is realised gain, IEEE gain or directivity")
+    if abs((header_dbi := data.attrs.get("peak_gain_dbi", highest_dbi)) - highest_dbi) > _ROUNDING_DB:
+        warnings.append(
+            f"the file's header states {header_dbi:.2f} dBi, but its cuts peak at {highest_dbi:.2f} dBi"
         )
     return warnings
 

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from pipelines.analysis.gain import AS_RECORDED, uses_stored_gain, with_gain
-from pipelines.analysis.gain_caveats import assumptions_of, budget_warnings, reading_warnings
+from pipelines.analysis.gain_caveats import assumptions_of, budget_warnings, reading_warnings, stored_warnings
 from pipelines.analysis.gain_kind import KIND_NAMES
 from pipelines.analysis.gain_methods import Equation, equations_of, method_of
 from pipelines.analysis.gain_points import Points, gain_charts, measured_points, stored_points
@@ -63,7 +63,7 @@ def analyse_gain(data: xr.Dataset, setup: GainSetup = AS_RECORDED, *, charts: Se
             *warnings_of(made),
             *too_near,
             *reading_warnings(equations, method),
-            *budget_warnings(data, missing),
+            *budget_warnings(data, missing, not any(budget.expanded_db.count() for budget in budgets)),
         ],
         data=made,
         charts=[*gain_charts(data, "Realised gain", tables), *charts],
@@ -85,13 +85,12 @@ def _stored(data: xr.Dataset) -> Result:
         "assumptions": ["the peak is the highest of the file's directions"] if over_angles else [],
         "points": points,
     }
-    unknown = "the file does not say whether its gain is realised gain, IEEE gain or directivity"
     same = {"realised": "realised_gain_dbi", "gain": "ieee_gain_dbi"}.get(str(kind))
     return Result(
         f"{title} of {name_of(data)}",
         figures,
         simulated=bool(data.attrs.get("simulated")),
-        warnings=[*warnings_of(data), *([] if kind else [unknown])],
+        warnings=[*warnings_of(data), *stored_warnings(data, float(table.gain_dbi.max()))],
         data=data,
         charts=gain_charts(data, title, [table]),
         columns={**_FOR_PROGRAMS, "points": [key for key in points[0] if key != same]},

@@ -101,7 +101,7 @@ def time_chart(before: xr.Dataset, after: xr.Dataset) -> Lines:
         shown = shown[np.argsort(offset_s[shown])]
         curves.append(Curve(label, centre_s + offset_s[shown], profile.relative_db[shown] + profile.peak_db))
     marks = [Mark("gate", centre_s - span_s / 2, centre_s + span_s / 2)]
-    limits = (profile.peak_db - 80, profile.peak_db + 10)
+    limits = (profile.peak_db - 55, profile.peak_db + 5)
     return Lines("Time domain", "Delay", "s", "S21", "dB", curves, marks, limits)
 
 

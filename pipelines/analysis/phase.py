@@ -20,7 +20,8 @@ from pipelines.model.charts import Curve, Lines
 from pipelines.model.dataset import FloatArray, has_phase, name_of, warnings_of
 from pipelines.model.errors import InputError, suggest
 from pipelines.model.result import Result, result_of, rows_from_columns
-from pipelines.model.units import SPEED_OF_LIGHT_M_PER_S
+from pipelines.model.tables import label_of
+from pipelines.model.units import SPEED_OF_LIGHT_M_PER_S, format_frequency
 
 _NO_DELAY = {"delay_s": None, "electrical_length_m": None}
 # An open line returns more than this, unless it loses over 6 dB each way.
@@ -104,6 +105,9 @@ def _over_frequency(
     for place, block in traces(values, data, keep=SAME_ANTENNA_AXES):
         trace, direction = strongest(block, data)
         sweep = sweep_phase(frequency_hz, trace.values)
+        if name == "s21" and (too_coarse := _too_coarse_for_the_range(data)):
+            sweep = SweepPhase(sweep.phase_deg, sweep.group_delay_s * np.nan, sweep.doubtful)
+            warnings.append(too_coarse)
         summaries.append(place | direction | _summary(sweep, reflection, line))
         columns = {
             "frequency_hz": frequency_hz,
@@ -116,7 +120,7 @@ def _over_frequency(
             place | row for row in rows_from_columns(**{key: all_[listed] for key, all_ in columns.items()})
         ]
         warnings += _warnings(sweep, frequency_hz, trace.values, reflection, summaries[-1])
-        phases.append(Curve(label_of_place(place, name.upper()), frequency_hz, sweep.phase_deg))
+        phases.append(Curve(label_of_place(place, label_of(name)), frequency_hz, sweep.phase_deg))
         delays.append(Curve(phases[-1].label, frequency_hz, sweep.group_delay_s))
     figures = {**(summaries[0] if len(summaries) == 1 else {"series": summaries}), "points": points}
     if frequency_hz.size < 2:
@@ -137,6 +141,19 @@ def _over_frequency(
         Lines("Group delay", "Frequency", "Hz", "Group delay", "s", a_few(delays)),
     ]
     return Section(figures, warnings, charts, assumptions)
+
+
+def _too_coarse_for_the_range(data: xr.Dataset) -> str | None:
+    if "distance" not in data.coords or data.sizes["frequency"] < 2:
+        return None
+    distance_m = float(data["distance"].max())
+    widest_hz = SPEED_OF_LIGHT_M_PER_S / distance_m / 2
+    if not np.diff(data["frequency"].values).min() > widest_hz:
+        return None
+    return (
+        f"no delay is given: over {distance_m:g} m the phase can be unwrapped only in steps well under "
+        f"{format_frequency(float(f'{widest_hz:.2g}'))}"
+    )
 
 
 def _summary(sweep: SweepPhase, reflection: bool, line: KnownLine) -> dict[str, Any]:

@@ -93,7 +93,7 @@ def _warnings(
             "beyond, it may be whole turns off"
         )
     if steep:
-        warnings.append('the beam is too steep for a phase centre in azimuth; try --select "azimuth=0 deg"')
+        return ['the beam is too steep for a phase centre in azimuth; try --select "azimuth=0 deg"']
     if not has_frequency:
         warnings.append("the phase centre needs the frequency; give it with --frequency")
     if any(np.isnan(row["residual_deg"]) for row in cuts):

@@ -56,7 +56,10 @@ def band_figures(
         for (place, _), row in zip(sweeps, worst, strict=True)
         for band, vswr in zip(bands, row, strict=True)
     ]
-    return BandFigures({"wanted_bands": rows} if rows else {})
+    unnamed = 'for a best length, say what the file names mean, as in --name-pattern "{length cm}.s1p"'
+    return (
+        BandFigures({"wanted_bands": rows}, [unnamed] if "file" in varying else []) if rows else BandFigures()
+    )
 
 
 def without_lengths(data: xr.Dataset, lengths_m: Sequence[float]) -> xr.Dataset:

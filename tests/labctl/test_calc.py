@@ -142,6 +142,7 @@ def test_a_beam_weakens_the_reflection():
         (("convert", "110"), "has no unit"),
         (("convert", "3 dBm", "--to", "MHz"), "not a unit of power"),
         (("convert", "1e9 dBm"), "beyond ±1000 dB"),
+        (("far-field", "--frequency", "1 GHz", "--antenna-size", "1e200 m"), "outside 1e-30 to 1e+30"),
         (("mismatch", "0.5"), "VSWR of at least 1"),
         (("line", *UHF_LINE, "66"), "at most 1"),
         (("chain", "1 m"), "without --frequency"),

@@ -106,5 +106,6 @@ def test_the_measured_patch_by_substitution(cli, public_files):
 def test_a_makers_and_a_solvers_gain(cli, public_files):
     panel = cli("gain", public_files / "msi/kathrein-80010465.msi", "--json").json
     element = cli("gain", public_files / "cst-ffs/array-element-1.ffs", "--json").json["points"][0]
+    assert "header states 3.43 dBi" in cli("gain", public_files / "msi/galtronics-dbi.txt").err
     assert gains(panel) == pytest.approx([5.25], abs=0.01)
     assert [element["gain_dbi"], element["ieee_gain_dbi"]] == pytest.approx([-8.46, 1.55], abs=0.01)

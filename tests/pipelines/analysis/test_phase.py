@@ -114,3 +114,18 @@ def test_a_splitters_balance(form):
 def test_magnitudes_have_no_phase():
     with pytest.raises(labctl.InputError, match="holds no phase"):
         labctl.phase(sweep(UHF_HZ, s21=abs(cable(1))))
+
+
+def test_a_vertical_cut_gives_the_height_of_its_source():
+    elevation_deg = np.arange(-90, 91, 5)
+    angle = np.radians(elevation_deg)
+    field = np.exp(-2j * np.pi * np.hypot(1e6 * np.cos(angle) - 0.2, 1e6 * np.sin(angle) - 0.7))
+    data = make_dataset({"field": (("elevation",), field)}, {"elevation": elevation_deg})
+    assert warned(labctl.phase(data), "needs the frequency")
+    (row,) = labctl.phase(data, frequency="299.792458 MHz")["cuts"]
+    assert [row["phase_centre_ahead_m"], row["phase_centre_z_m"]] == pytest.approx([0.2, 0.7], abs=1e-4)
+
+
+def test_a_run_too_coarse_for_its_distance_gets_no_delay():
+    result = labctl.phase(measured(Beam(6), Link(3.0), distance=3))
+    assert (result["delay_s"], warned(result, "well under 50 MHz")) == (None, True)
