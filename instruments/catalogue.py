@@ -68,7 +68,7 @@ BUILT_IN = (
             baud_rate=_USB_BAUD),
     _driver("nanovna-v2", "vna.nanovna_v2:NanoVnaV2", "NanoVNA V2, LiteVNA", "independent",
             "scikit-rf's NanoVNA V2 driver reads the simulated counterpart. Always uncorrected; no power in "
-            "dBm, no bandwidth, no RF switch.", baud_rate=_USB_BAUD),
+            "dBm, no bandwidth, no RF switch. Its step is rounded down to whole hertz.", baud_rate=_USB_BAUD),
     _driver("rs-smb", "generator.scpi_generator:RsSmb", "R&S SMB, SMA", "sources",
             "Unconfirmed: that *OPC? waits for settling."),
     _driver("rs-smt", "generator.scpi_generator:RsSmt", "R&S SMT06", "experimental",
