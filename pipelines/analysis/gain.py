@@ -7,7 +7,7 @@ import xarray as xr
 from pipelines.analysis.gain_methods import Equation, equations_of, method_of
 from pipelines.analysis.gain_setup import GainSetup, flag_of
 from pipelines.analysis.series import ANGLE_AXES
-from pipelines.analysis.transmission import holds_transmission
+from pipelines.analysis.transmission import holds_transmission, measured_quantity
 from pipelines.model.dataset import name_of, standardise, warnings_of, with_warnings
 from pipelines.model.errors import InputError
 
@@ -70,7 +70,9 @@ def with_gain(data: xr.Dataset, setup: GainSetup, equations: Sequence[Equation])
         for text in warnings_of(other)
         if text not in warnings_of(data)
     ]
-    return with_warnings(standardise(made), *of_partners, *_link_warnings(equations, method))
+    if made["gain"].dims != data[measured_quantity(data)].dims:
+        made = standardise(made)
+    return with_warnings(made, *of_partners, *_link_warnings(equations, method))
 
 
 def _over_angles(equation: Equation) -> xr.DataArray:

@@ -169,21 +169,23 @@ def _apply(
     half_s = max(span_s / 2, 1 / (size * step_hz))
     shape = np.sin(np.pi / 2 * np.clip((1 - np.abs(offset_s) / half_s) / (1 - _FLAT_SHARE), 0, 1)) ** 2
     window, slope = _weights(frequency_hz)
-    shape, weights = shape.astype(np.float32), window * slope
+    # Single precision is twice as quick, and rounds 130 dB below each trace's own level.
+    shape = shape.astype(np.complex64)
 
-    def gated(windowed: ComplexArray) -> Any:
-        # Single precision is twice as quick, and rounds 130 dB below each trace's own level.
-        impulses = fft.ifft(windowed.astype(np.complex64), size)
+    def gated(sweeps: ComplexArray, weights: FloatArray) -> Any:
+        padded = np.zeros((len(sweeps), size), np.complex64)
+        padded[:, :count] = sweeps
+        padded[:, :count] *= weights.astype(np.complex64)
+        impulses = fft.ifft(padded, overwrite_x=True)
         impulses *= shape
-        return fft.fft(impulses, overwrite_x=True)[..., :count]
+        return fft.fft(impulses, overwrite_x=True)[:, :count]
 
     # Dividing by what becomes of a lone direct path undoes both the window and the gate's droop.
     direct = np.exp(-2j * np.pi * step_hz * centre_s * np.arange(count))
-    restore = direct / (gated(direct * window) * slope)
+    restore = (direct / (gated(direct[None], window) * slope)).astype(np.complex64)
     rows = max(_BLOCK_VALUES // size, 1)
     for first in range(0, len(traces), rows):
-        block = slice(first, first + rows)
-        np.multiply(gated(traces[block] * weights), restore, out=out[block])
+        out[first : first + rows] = gated(traces[first : first + rows], window * slope) * restore
 
 
 def _too_narrow(frequency_hz: FloatArray, span_s: float) -> bool:

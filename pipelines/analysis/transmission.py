@@ -41,7 +41,9 @@ class Transmission:
     @cached_property
     def received_db(self) -> xr.DataArray:
         measured = self.data[self.quantity].reset_coords(drop=True)
-        return measured if self.quantity == "level" else measured.copy(data=to_decibels(measured.values))
+        if self.quantity == "level":
+            return measured
+        return measured.copy(data=to_decibels(measured.values))
 
     @cached_property
     def peak(self) -> Peak:

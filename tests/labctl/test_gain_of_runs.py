@@ -78,7 +78,7 @@ def test_a_level_run_lacks_only_the_mismatch(run):
 )
 def test_a_series_names_its_method(run, tmp_path, series, expected_dbi):
     result = labctl.gain(
-        run(VNA + TWO_FREQUENCIES + f"series = [{{ {series} }}]"), output=tmp_path / "gain.h5"
+        run(VNA + TWO_FREQUENCIES + f"drift = true\nseries = [{{ {series} }}]"), output=tmp_path / "gain.h5"
     )
     assert {row["antenna"]: row["gain_dbi"] for row in result["points"]} == pytest.approx(
         expected_dbi, abs=0.01

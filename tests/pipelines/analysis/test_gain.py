@@ -185,6 +185,14 @@ def test_cables_that_were_removed_do_not_count_twice():
     assert to_gain(data)["gain"].max() == pytest.approx(8)
 
 
+def test_removing_cables_from_levels_moves_the_noise_floor_too():
+    data = make_dataset({"level": (("frequency",), [-40.0] * 3)}, {"frequency": THREE_HZ})
+    changed = remove_cables(data.assign_coords(noise_floor=("frequency", [-90.0] * 3)), 4.5)
+    assert changed["level"].values.tolist() == [-35.5] * 3
+    assert changed.coords["noise_floor"].values.tolist() == [-85.5] * 3
+    assert data["level"].values.tolist() == [-40] * 3
+
+
 def test_doubtful_facts_are_named():
     data = measured(Beam(5), Link(4.0, 6.0), distance=4, tx_gain=6)
     assert warned(labctl.gain(data), "no --tx-loss or --rx-loss is given")
