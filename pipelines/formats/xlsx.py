@@ -3,6 +3,7 @@
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
@@ -11,7 +12,7 @@ import xarray as xr
 from pipelines.formats.source import Hints, SourceFile
 from pipelines.formats.tables.cells import is_number
 from pipelines.formats.tables.dataset import dataset_from_table
-from pipelines.formats.tables.layout import MAX_CELLS, Table, table_from_rows
+from pipelines.formats.tables.layout import MAX_CELLS, table_from_rows
 from pipelines.formats.tables.splitting import NO_SEPARATOR, SAMPLE_ROWS, Dialect, Row
 from pipelines.model.errors import InputError, suggest
 
@@ -28,34 +29,41 @@ def recognises(file: SourceFile) -> bool:
 
 
 def read(file: SourceFile, hints: Hints) -> xr.Dataset:
+    with _sheets_of(file) as sheets:
+        names = [_named(file, hints.sheet, list(sheets))] if hints.sheet else _with_numbers(file, sheets)
+        table = table_from_rows(file, _rows(file, sheets[names[0]]), Dialect(NO_SEPARATOR))
+    if names[1:]:
+        table.warnings.append(f"read the sheet '{names[0]}'; --sheet picks another: {', '.join(names[1:])}")
+    return dataset_from_table(table, hints)
+
+
+def read_rows(file: SourceFile, sheet: str | None = None) -> list[Row]:
+    """The cells of the named sheet, or of the first that has any, as text."""
+    with _sheets_of(file) as sheets:
+        names = [_named(file, sheet, list(sheets))] if sheet else list(sheets)
+        return next(filter(None, (list(_rows(file, sheets[name])) for name in names)), [])
+
+
+@contextmanager
+def _sheets_of(file: SourceFile) -> Iterator[dict[str, Any]]:
+    import openpyxl
+
     if file.starts_with(_OLD_EXCEL):
         raise file.error("is an old (.xls) or locked Office file; save it as .xlsx or CSV")
     try:
-        table = _read_table(file, hints.sheet)
+        with zipfile.ZipFile(file.path) as archive:
+            if (size := sum(entry.file_size for entry in archive.infolist())) > MAX_UNPACKED_BYTES:
+                raise file.error(f"unpacks to {size:,} bytes; the limit is {MAX_UNPACKED_BYTES:,}")
+        # As a stream, because openpyxl judges a path by its extension. Its warnings are about styles.
+        with file.path.open("rb") as stream, warnings.catch_warnings(action="ignore", category=UserWarning):
+            book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
+            yield {sheet.title: sheet for sheet in book.worksheets}
     except (InputError, MemoryError):
         raise
     except Exception as error:
         # openpyxl passes on whatever zipfile, zlib, the XML parser or its own checks raise.
         cause = f"cannot be read as an Excel workbook ({type(error).__name__}: {str(error)[:80]})"
         raise file.error(f"{cause}; if it is whole, save it as .xlsx or CSV") from None
-    return dataset_from_table(table, hints)
-
-
-def _read_table(file: SourceFile, wanted: str | None) -> Table:
-    import openpyxl
-
-    with zipfile.ZipFile(file.path) as archive:
-        if (size := sum(entry.file_size for entry in archive.infolist())) > MAX_UNPACKED_BYTES:
-            raise file.error(f"unpacks to {size:,} bytes; the limit is {MAX_UNPACKED_BYTES:,}")
-    # As a stream, because openpyxl judges a path by its extension. It warns of styles, which we never use.
-    with file.path.open("rb") as stream, warnings.catch_warnings(action="ignore", category=UserWarning):
-        book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-        sheets = {sheet.title: sheet for sheet in book.worksheets}
-        names = [_named(file, wanted, list(sheets))] if wanted else _with_numbers(file, sheets)
-        table = table_from_rows(file, _rows(file, sheets[names[0]]), Dialect(NO_SEPARATOR))
-    if names[1:]:
-        table.warnings.append(f"read the sheet '{names[0]}'; --sheet picks another: {', '.join(names[1:])}")
-    return table
 
 
 def _named(file: SourceFile, wanted: str, names: list[str]) -> str:

@@ -19,7 +19,8 @@ def standard_angles(data: xr.Dataset, name: str) -> xr.Dataset:
         data = data.assign_coords(theta=np.round(90 - data["theta"], 9)).rename(theta="elevation")
     for axis in {"azimuth", "elevation"} & {*data.dims}:
         data[axis].attrs = dict(_DEGREES)
-    if "elevation" in data.dims and (np.abs(data["elevation"]) > 90).any():
+    two_cuts = any(str(key).endswith("_vertical") for key in data.data_vars)
+    if "elevation" in data.dims and not two_cuts and (np.abs(data["elevation"]) > 90).any():
         data = _over_the_poles(data, name) if "azimuth" in data.dims else all_round(data)
     return standardise(data)
 

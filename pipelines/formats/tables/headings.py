@@ -71,7 +71,9 @@ _ASIDE = _set_of(
 )
 
 _NUMBER = r"[+-]?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?"
-_ASSIGNMENT = re.compile(rf"([^\W\d]\w*) ?= ?'?({_NUMBER}) ?([^\W\d_]+|°)?'?", re.IGNORECASE)
+_ASSIGNMENT = re.compile(
+    rf"([^\W\d]\w*) ?= ?'?({_NUMBER})( ?°| (?:[kmg]?hz|deg|grad|rad|[cm]?m)\b|[^\W\d_]+)?'?", re.IGNORECASE
+)
 _VALUE = re.compile(rf"(?<![\d.,])({_NUMBER})[ _]?[(\[]?([kmg]?hz|deg|grad|°|[cm]m)(?![a-z])", re.IGNORECASE)
 _S_PARAMETER = re.compile(r"(?<![a-z])s[ _]?[(\[]?(?:(\d{1,2})[,_] ?(\d{1,2})|(\d)(\d))(?!\d)", re.IGNORECASE)
 _COMPOUND_UNIT = re.compile(

@@ -149,7 +149,7 @@ def _find_body(file: SourceFile, top: list[Row], between_blanks: bool) -> tuple[
         raise file.error("holds no row with two numbers, such as an angle and a level")
     # Under titles, the first row with a number is data, whatever is wrong with it. Notes above them may
     # look like data: a date, say.
-    titled = [index for index in range(data[:3][-1]) if _has_titles(rows[index])]
+    titled = [index for index in range(data[:3][-1]) if index not in data and _has_titles(rows[index])]
     if titled:
         below = range(titled[-1] + 1, len(rows))
         return key, next(i for i in below if i in data or _is_faulty_data(rows[i], rows[titled[-1]], key))
