@@ -1,11 +1,13 @@
 """Reading a measurement and what it is held against, as ``compare`` and ``verify`` do."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import xarray as xr
 
 from labctl.api.gain import gain
+from labctl.api.nec import run_if_deck
 from labctl.api.read import Source, read
 from pipelines.analysis.compare_cuts import Turning
 from pipelines.analysis.gain import can_give_gain
@@ -33,36 +35,38 @@ def read_sides(
     rest = reading.copy()
     rest.pop("select", None)
     rest.pop("frequency", None)
-    both = [read(source, **rest), *(_read_other(one, reading) for one in against)]
-    if unknown := {axis: select[axis] for axis in select if not any(axis in data.dims for data in both)}:
-        select_points(both[0], unknown)
-    measured, *others = (
-        select_points(data, {a: select[a] for a in select if a in data.dims}) for data in both
-    )
-    if frequency:
-        others = [
-            data if "frequency" in data.dims else select_frequencies(data, frequency) for data in others
-        ]
+    whole = read(source, **rest)
+    picked = select_frequencies(whole, frequency) if frequency else whole
+    others = [_read_other(run_if_deck(one, picked), reading) for one in against]
+    if unknown := {a: select[a] for a in select if not any(a in data.dims for data in (whole, *others))}:
+        select_points(whole, unknown)
+
+    def selected(data: xr.Dataset) -> xr.Dataset:
+        return select_points(data, {axis: select[axis] for axis in select if axis in data.dims})
+
     given = {name: value for name, value in for_gain.items() if value}
-    if not given:
-        return select_frequencies(measured, frequency) if frequency else measured, others
-    lacking = [holds_transmission(data) and not can_give_gain(data) for data in others]
-    others = [
-        data_of_gain(gain(d, **given)) if lacks else d for d, lacks in zip(others, lacking, strict=True)
-    ]
-    return data_of_gain(gain(measured, frequency=frequency, **given)), others
+    # A gate needs the whole sweep.
+    measured = (
+        data_of_gain(gain(selected(whole), frequency=frequency, **given)) if given else selected(picked)
+    )
+    return measured, [_with_gain(selected(data), given) for data in others]
 
 
 def _read_other(source: Source, reading: Reading) -> xr.Dataset:
     data = read(source)
-    quantity, unit = reading.get("quantity"), reading.get("unit")
-    if "value" not in data or not (quantity or unit):
-        return data
-    try:
-        data = read(source, quantity=quantity, unit=unit)
-    except InputError:
-        return data
-    said = " ".join(filter(None, (quantity, unit)))
-    return with_warnings(
-        data, f"{name_of(data)} does not say what it holds either, and is read as {said} too"
-    )
+    quantity, unit, frequency = reading.get("quantity"), reading.get("unit"), reading.get("frequency")
+    if "value" in data and (quantity or unit):
+        with suppress(InputError):
+            said = " in ".join(filter(None, (quantity, unit)))
+            warning = f"{name_of(data)} does not say what it holds either, and is read as {said} too"
+            data = with_warnings(read(source, quantity=quantity, unit=unit), warning)
+    return select_frequencies(data, frequency) if frequency and "frequency" not in data.dims else data
+
+
+def _with_gain(data: xr.Dataset, given: Mapping[str, Any]) -> xr.Dataset:
+    """A second table of levels is taken to come from the same range."""
+    if given and holds_transmission(data) and not can_give_gain(data):
+        with suppress(InputError):
+            warning = f"{name_of(data)} is turned into gain with the same range values"
+            return with_warnings(data_of_gain(gain(data, **given)), warning)
+    return data

@@ -16,7 +16,9 @@ def command(
     ],
     simulated: Annotated[
         list[Path],
-        typer.Argument(metavar="SIMULATED...", help="Simulations or other measurements; several are ranked."),
+        typer.Argument(
+            metavar="SIMULATED...", help="Simulations, NEC decks or other measurements; several are ranked."
+        ),
     ],
     reading: Reading,
     rotate: shared.Rotate = None,

@@ -52,7 +52,7 @@ class Dialogue:
         """The last chance to repeat the last step or to write a note on it."""
         try:
             if self.take_note:
-                self._converse("That was the last step")
+                self._converse("All points are measured")
         except EOFError:
             return
 

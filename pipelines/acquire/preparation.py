@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+import h5py
 import numpy as np
 import xarray as xr
 
@@ -17,6 +18,7 @@ from pipelines.analysis.resample import at_frequencies
 from pipelines.model.dataset import FloatArray
 from pipelines.model.errors import InputError
 from pipelines.store.layout import Layout, Record
+from pipelines.store.reader import read_run
 
 MAX_NOTES = 10_000
 
@@ -42,6 +44,8 @@ class Stated:
 
     curves: dict[str, xr.DataArray]
     calibration: xr.Dataset | None
+    warnings: list[str]
+    simulated: bool
 
 
 def read_stated(job: Job) -> Stated:
@@ -50,7 +54,11 @@ def read_stated(job: Job) -> Stated:
     curves = {key: curve for key in keys if (curve := lab.curve("range", key)) is not None}
     _curves_at(job, curves, job.plan.frequency.all_hz)
     named = vna.calibration if job.plan.by_vna and isinstance(vna, Vna) else None
-    return Stated(curves, load_calibration(lab, named) if named else None)
+    calibration = load_calibration(lab, named) if named else None
+    # A cable sweep that was simulated or uncorrected stays so, whichever run uses it.
+    earlier = {name: read_run(path).attrs for name, path in lab.files.items() if h5py.is_hdf5(path)}
+    warnings = [f"{name}: {text}" for name, attrs in earlier.items() for text in attrs.get("warnings", ())]
+    return Stated(curves, calibration, warnings, any(attrs.get("simulated") for attrs in earlier.values()))
 
 
 def prepare_meter(station: Station) -> tuple[Meter, dict[str, dict[str, Any]]]:
@@ -113,11 +121,16 @@ def _known(prepared: Prepared, stated: Stated) -> xr.Dataset:
     attrs: dict[str, Any] = {
         "name": job.plan.name or None,
         "origin": "measurement",
-        "simulated": prepared.station.simulated,
+        "simulated": prepared.station.simulated or stated.simulated,
         "reference_impedance_ohm": 50.0 if job.plan.by_vna else None,
         "uncertainty": bench.uncertainty.terms() or None,
         "antenna_size_m": bench.range.antenna_size_m,
-        "warnings": [*prepared.station.warnings(), *prepared.motion.warnings(), *_rf_warnings(job, meter)],
+        "warnings": [
+            *stated.warnings,
+            *prepared.station.warnings(),
+            *prepared.motion.warnings(),
+            *_rf_warnings(job, meter),
+        ],
     }
     return xr.Dataset(coords=coords, attrs={key: value for key, value in attrs.items() if value is not None})
 

@@ -73,8 +73,9 @@ def _overlays(measured: xr.Dataset, cases: Sequence[Comparison]) -> list[Chart]:
 
 
 def _row_at(places: xr.DataArray, place: dict[str, Any]) -> int | None:
+    rows = places.copy(data=np.arange(places.size).reshape(places.shape))
     try:
-        return int(places.copy(data=np.arange(places.size).reshape(places.shape)).sel(place))
+        return int(rows.sel({axis: value for axis, value in place.items() if axis in rows.dims}).item())
     except KeyError:
         return None
 

@@ -153,6 +153,16 @@ def vertical_cut(sphere: Sphere, azimuth_deg: ArrayLike, unit: str) -> Cuts:
     return _cuts("vertical", sphere, angle_deg, values_db, unit, azimuth_deg=round_)
 
 
+def rolled_cuts(sphere: Sphere, roll_deg: xr.DataArray, unit: str) -> Cuts:
+    """What a turntable sees of the antenna at each roll about its boresight, +x."""
+    x, across, _ = unit_vector(0 * sphere.azimuth_deg, sphere.azimuth_deg)
+    each = []
+    for roll in np.deg2rad(roll_deg.values):
+        values_db = sphere.towards(*angles_of(x, across * np.cos(roll), -across * np.sin(roll)))
+        each.append(_cuts("horizontal", sphere, sphere.azimuth_deg, values_db, unit).db)
+    return Cuts("horizontal", xr.concat(each, roll_deg, join="outer"), unit)
+
+
 def transverse_cut(sphere: Sphere, elevation_deg: ArrayLike, azimuth_deg: ArrayLike, unit: str) -> Cuts:
     """The great circle through a direction, at right angles to the vertical cut through it."""
     up, round_ = _column(elevation_deg), _column(azimuth_deg)

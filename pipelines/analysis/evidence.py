@@ -175,6 +175,8 @@ class Evidence:
         if all(sector.relative for sector in band.mask):
             return cuts
         data = self._with_gain_of(band)
+        if cuts.unit != "dBi":
+            raise NotTested("the pattern is only relative")
         return (
             cuts
             if data is self.data

@@ -62,6 +62,12 @@ def on_common_points(
             if _positions(np.sort(known), wanted)[1].any():
                 remarks.assumptions.append(f"{name} is interpolated over {axis}")
         measured, other = _along(measured, axis, wanted, linear), _along(other, axis, wanted, linear)
+    for axis in (str(axis) for axis in other.dims if axis not in measured.dims):
+        if other.sizes[axis] > 1:
+            raise NoOverlap(
+                f"{names[1]} has the axis '{axis}', which {names[0]} lacks; pick one with --select"
+            )
+        other = other.squeeze(axis, drop=True)
     missing = {axis: measured[axis].values for axis in measured.dims if axis not in other.dims}
     return measured, other.expand_dims(missing).transpose(*measured.dims)
 

@@ -10,15 +10,18 @@ import xarray as xr
 from pipelines.analysis.circle import highest, joined_steps, signed_degrees, steps_deg, to_field
 from pipelines.analysis.cuts import CutChoice, Cuts, Pattern, cuts_of
 from pipelines.analysis.notes import note_marks
-from pipelines.analysis.polarisation import axial_ratio_db, components_of, levels_of, pattern_variable
+from pipelines.analysis.polarisation import axial_ratio_db, components_of, pattern_variable
 from pipelines.analysis.series import a_few, key_of, label_of_place
 from pipelines.analysis.sphere import Sphere
 from pipelines.model.charts import Balloon, Chart, Curve, Lines, Map, Mark, Polar
 from pipelines.model.dataset import FloatArray
+from pipelines.model.errors import InputError
 from pipelines.model.units import format_frequency
 
 CUTS_IN_PLOT = 3
 SHOWN_RANGE_DB = 50.0
+# Below this axial ratio an antenna is shown by its circular components.
+ELLIPTICAL_DB = 10.0
 
 _ANGLE_LABELS = {"horizontal": "Azimuth", "vertical": "Elevation", "transverse": "Angle from the beam"}
 
@@ -176,16 +179,19 @@ def _polarisation_charts(data: xr.Dataset, cuts: Cuts, choice: CutChoice, row: i
     suffix = f" at {label}" if label else ""
 
     def components(*names: str) -> list[Cuts]:
-        radiating = (n for n in names if n in known and _has_field(one, n, choice.co_angle_deg))
-        return [cuts_of(one, replace(choice, polarisation=name))[0] for name in radiating]
+        try:
+            return [cuts_of(one, replace(choice, polarisation=name))[0] for name in names]
+        except InputError:
+            # The data cannot give one of them, or has no field in it.
+            return []
 
     charts: list[Chart] = []
     pair, parts = ("rhcp", "lhcp"), components("rhcp", "lhcp")
-    ratio = replace(parts[0], db=axial_ratio_db(parts[0].db, parts[1].db)) if len(parts) == 2 else None
+    ratio_db = axial_ratio_db(parts[0].db, parts[1].db).clip(max=SHOWN_RANGE_DB) if parts else None
     peak_deg = np.nan_to_num(cuts.figures.peak_angle_deg[row])
-    if ratio is not None and np.nan_to_num(ratio.at([peak_deg])[0, 0], nan=np.inf) < 10:
+    ratio = None if ratio_db is None else replace(parts[0], db=ratio_db)
+    if ratio is not None and ratio.at([peak_deg])[0, 0] < ELLIPTICAL_DB:
         curve = cut_curve(ratio, 0, "axial ratio")
-        curve = replace(curve, y=np.where(np.isfinite(curve.y), curve.y, np.nan))
         angle = _ANGLE_LABELS[ratio.plane]
         charts.append(
             Lines(f"Axial ratio{suffix}", angle, "°", "Axial ratio", "dB", [curve], y_limits=(0, 20))
@@ -199,8 +205,3 @@ def _polarisation_charts(data: xr.Dataset, cuts: Cuts, choice: CutChoice, row: i
         curves = [cut_curve(part, 0, name) for name, part in zip(pair, parts, strict=True)]
         charts.insert(0, polar_chart(f"Polarisations{suffix}", parts[0], curves, (), None))
     return charts
-
-
-def _has_field(data: xr.Dataset, polarisation: str, co_angle_deg: float | None) -> bool:
-    levels = levels_of(data, pattern_variable(data) or "", polarisation, co_angle_deg)
-    return bool(np.isfinite(levels.db.values).any())

@@ -66,9 +66,9 @@ def _reflections(cases: Sequence[Comparison]) -> list[np.ndarray]:
             )
     if not measured.size:
         return []
-    return _where_all_finite(
-        [measured, *(at_points_of(pair.own_grids[1], measured, linear=True) for pair in pairs)]
-    )
+    # A measurement without a frequency meets cases that have one.
+    others = (at_points_of(pair.own_grids[1], measured, linear=True).squeeze(drop=True) for pair in pairs)
+    return _where_all_finite([measured.squeeze(drop=True), *others])
 
 
 def _where_all_finite(arrays: Sequence[xr.DataArray]) -> list[np.ndarray]:

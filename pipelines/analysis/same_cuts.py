@@ -13,6 +13,7 @@ from pipelines.analysis.cuts import (
     horizontal_cut,
     is_steep,
     pattern_of,
+    rolled_cuts,
     vertical_cut,
 )
 from pipelines.analysis.overlap import Remarks
@@ -62,6 +63,8 @@ def same_cuts(
     names = [name_of(data) for data in both]
     if ours[0].plane != theirs[0].plane and len(ours) == len(theirs) == 1:
         remarks.warnings.append(_other_plane(names[0], ours[0].plane, names[1], theirs[0].plane))
+    if _is_rolled(one) != _is_rolled(other):
+        remarks.warnings.append(f"only one of {names[0]} and {names[1]} is rolled, so their planes differ")
     elevations_deg = [cuts.fixed["elevation_deg"][0] for cuts in pairs[0] if "elevation_deg" in cuts.fixed]
     if one.plane == "horizontal" and (
         np.ptp(elevations_deg) if len(elevations_deg) == 2 else any(elevations_deg)
@@ -71,6 +74,10 @@ def same_cuts(
             f"the cuts' elevations differ: {places[0]} in {names[0]}, {places[1]} in {names[1]}"
         )
     return pairs
+
+
+def _is_rolled(cuts: Cuts) -> bool:
+    return "roll" in cuts.places.dims and bool(cuts.places["roll"].any())
 
 
 def _other_plane(name: str, plane: str, other_name: str, other_plane: str) -> str:
@@ -98,6 +105,9 @@ class _Cutter:
     def like(self, cuts: Cuts) -> Cuts:
         if cuts.plane == "vertical":
             return self._vertical(cuts.fixed.get("azimuth_deg"))
+        if _is_rolled(cuts):
+            self._remarks.assumptions.append(f"{self._name} is rolled about its x axis, as the antenna was")
+            return rolled_cuts(self._sphere, cuts.places["roll"], self._unit)
         stated_deg, asked_deg = cuts.fixed.get("elevation_deg"), self._choice.elevation_deg
         if asked_deg is not None:
             if stated_deg is not None and stated_deg[0] != asked_deg:

@@ -7,7 +7,6 @@ directly; whatever needs network maths or a keyword of version 2 goes to scikit-
 import io
 import math
 import warnings
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,16 +17,9 @@ from pipelines.formats.source import SIMULATED_MARK, Hints, SourceFile
 from pipelines.formats.tables.headings import s_name
 from pipelines.formats.tables.roles import scaled
 from pipelines.formats.touchstone_text import HERTZ, MAX_PORTS, Header, find_option_line, read_rows
-from pipelines.model.dataset import ComplexArray, FloatArray, make_dataset
+from pipelines.model.dataset import ComplexArray, FloatArray
 
 NAME = "touchstone"
-
-
-@dataclass
-class Network:
-    frequency_hz: FloatArray
-    parameters: dict[str, ComplexArray]
-    attrs: dict[str, Any]
 
 
 def recognises(file: SourceFile) -> bool:
@@ -35,12 +27,6 @@ def recognises(file: SourceFile) -> bool:
 
 
 def read(file: SourceFile, hints: Hints) -> xr.Dataset:
-    network = read_network(file)
-    variables = {name: (["frequency"], values) for name, values in network.parameters.items()}
-    return make_dataset(variables, {"frequency": network.frequency_hz}, **network.attrs)
-
-
-def read_network(file: SourceFile) -> Network:
     header, rows, lines = read_rows(file)
     rows = _fitted_to_ports(file, header, rows, lines[0])
     bad = np.isposinf(rows).any(axis=1) | ~((rows[:, 0] >= 0) & (rows[:, 0] < 1e18))
@@ -57,7 +43,9 @@ def read_network(file: SourceFile) -> Network:
         attrs["port_impedances_ohm"] = port_ohm
     if SIMULATED_MARK in file.head[:2000]:
         attrs["simulated"] = True
-    return Network(frequency_hz, _measured_parameters(matrix), attrs)
+    # Already in standard form. make_dataset would take a third of the time of reading a folder.
+    variables = {name: ("frequency", s, {"units": "1"}) for name, s in _measured_parameters(matrix).items()}
+    return xr.Dataset(variables, {"frequency": ("frequency", frequency_hz, {"units": "Hz"})}, attrs)
 
 
 def _fitted_to_ports(file: SourceFile, header: Header, rows: FloatArray, line: int) -> FloatArray:

@@ -46,7 +46,10 @@ class Lines:
 
 @dataclass(frozen=True)
 class Polar:
-    """x is the angle in degrees, y is in ``unit``: a dB unit, or "field" for a linear scale."""
+    """x is the angle in degrees, y is in ``unit``: a dB unit, or "field" for a linear scale.
+
+    With ``one_at_a_time`` the curves are alternatives on one scale, of which a page shows the chosen one.
+    """
 
     title: str
     unit: str
@@ -54,6 +57,7 @@ class Polar:
     plane: Literal["azimuth", "elevation"] = "azimuth"
     marks: Sequence[Mark] = ()
     frequency_hz: float | None = None
+    one_at_a_time: bool = False
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from pipelines.model.errors import InputError, suggest
 from pipelines.simulation.expressions import NAME, UNITS, evaluate
 
 MAX_LINE_CHARACTERS = 2000
+MAX_CARDS = 25_000
 
 GEOMETRY_CARDS = frozenset(("GA", "GC", "GE", "GH", "GM", "GR", "GS", "GW", "GX", "SC", "SM", "SP"))
 PROGRAM_CARDS = frozenset(("EK", "EX", "FR", "GD", "GN", "KH", "LD", "NE", "NH", "NT", "RP", "TL", "XQ"))
@@ -106,6 +107,8 @@ class _Reader:
             return True
         if len(line) > MAX_LINE_CHARACTERS:
             raise InputError(f"has {len(line):,} characters; the limit is {MAX_LINE_CHARACTERS:,}")
+        if len(self.deck.cards) >= MAX_CARDS:
+            raise InputError(f"the deck has more than {MAX_CARDS:,} cards, the limit")
         if name in _UNSUPPORTED and not line[2:3].isalpha():
             raise InputError(f"the {name} card is not supported; {_UNSUPPORTED[name]}")
         known = name in GEOMETRY_CARDS or name in PROGRAM_CARDS or name in (*_NOT_APPLIED, "SY", "EN")

@@ -118,7 +118,8 @@ class _Builder:
         angle_rad = 2 * np.pi * steps * abs(length_m) / pitch_m
         x_m = (x_first_m + (x_last_m - x_first_m) * steps) * np.cos(angle_rad)
         y_m = (y_first_m + ((y_last_m or x_last_m) - y_first_m) * steps) * np.sin(angle_rad)
-        # NEC makes a left-handed helix by swapping x and y.
+        if length_m < 0 and any(other.name == "GW" for other in self.deck.cards):
+            self.deck.warn(card, "this left-handed helix starts on +y, as in NEC-2; some programs start it on +x")
         across_m = (x_m, y_m) if length_m > 0 else (y_m, x_m)
         self.add_wire(card, np.stack([*across_m, steps * abs(length_m)], axis=1), radius_m, False)
 

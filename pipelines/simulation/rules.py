@@ -16,9 +16,10 @@ SHORTEST_SEGMENT_WAVELENGTHS = 0.001
 SLIMNESS, SLIMNESS_WITH_EK = 8.0, 2.0
 NEIGHBOUR_RATIO = 2.0
 LARGEST_PATCH_SQUARE_WAVELENGTHS = 0.04
+MAX_TOUCHING_PAIRS = 1_000_000
 # NEC joins ends that lie within this share of a segment's length.
 _JOINED = 1e-3
-_BLOCK = 256
+_BLOCK = 64
 
 
 def check_model(model: Model, request: Request) -> list[str]:
@@ -109,7 +110,12 @@ def _near_pairs(structure: Structure) -> Iterator[tuple[np.ndarray, np.ndarray]]
 def _neighbours(name: str, structure: Structure) -> Iterator[str]:
     lengths_m, radii_m, ends_m = structure.lengths_m, structure.segments["radius_m"], structure.ends_m
     worst: dict[str, tuple[float, int, int]] = {}
+    pairs = 0
     for first, second in _near_pairs(structure):
+        if (pairs := pairs + first.size) > MAX_TOUCHING_PAIRS:
+            raise InputError(
+                f"{name}: over {MAX_TOUCHING_PAIRS:,} pairs of segments touch, the limit; are the radii in metres?"
+            )
         gaps_m = np.linalg.norm(ends_m[first][:, :, None] - ends_m[second][:, None], axis=-1).reshape(-1, 4)
         shared = (gaps_m <= _JOINED * np.maximum(lengths_m[first], lengths_m[second])[:, None]).sum(axis=1)
         if (twice := shared > 1).any():

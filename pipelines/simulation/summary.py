@@ -82,9 +82,9 @@ def drawing_of(model: Model, title: str) -> Drawing:
     setup, centres_m = model.requests[0].setup, model.structure.ends_m.mean(axis=1)
     lumped = [load for load in setup.loads if load.kind in (0, 1, 4, 6) and len(load.ranges[0]) == 1]
     points = [
-        (label, tuple(centres_m[attachment.ranges[0].start].tolist()))
+        (label if index < 2 else "", tuple(centres_m[attachment.ranges[0].start].tolist()))
         for label, attachments in (("feed", setup.sources), ("load", lumped))
-        for attachment in attachments
+        for index, attachment in enumerate(attachments)
     ]
     feeders_m = [centres_m[[run.start for run in line.ranges]] for line in setup.networks]
     wires_m = np.concatenate([model.structure.lines_m(), np.reshape(feeders_m, (-1, 2, 3))])
@@ -117,6 +117,14 @@ def _sweep_charts(data: xr.Dataset) -> list[Chart]:
     return charts
 
 
+def _round_curve(label: str, angle_deg: np.ndarray, values: np.ndarray) -> Curve:
+    """Closed over 0° if the angles go all round, and open where they leave a gap."""
+    steps_deg = np.diff(np.append(angle_deg, angle_deg[0] + 360))
+    gaps = np.flatnonzero(steps_deg > max(3 * np.median(steps_deg), 10)) + 1
+    angle_deg, values = np.append(angle_deg, angle_deg[0] + 360), np.append(values, values[0])
+    return Curve(label, np.insert(angle_deg, gaps, angle_deg[gaps]), np.insert(values, gaps, np.nan))
+
+
 def _polar_charts(data: xr.Dataset) -> list[Chart]:
     """The two cuts through the peak."""
     gain = data["gain"]
@@ -134,14 +142,14 @@ def _polar_charts(data: xr.Dataset) -> list[Chart]:
         if gain.sizes["azimuth"] > 2 and abs(elevation_deg) < 90:
             cut = pattern.sel(elevation=elevation_deg)
             horizontal.append(
-                Curve(f"{label}, elevation {elevation_deg:g}°", cut["azimuth"].values, cut.values)
+                _round_curve(f"{label}, elevation {elevation_deg:g}°", cut["azimuth"].values, cut.values)
             )
         if gain.sizes["elevation"] > 2:
             front, back = pattern.reindex(azimuth=[azimuth_deg, round((azimuth_deg + 180) % 360, 4)]).values.T
             up_deg = gain["elevation"].values
             angle_deg, values = np.append(up_deg, 180 - up_deg[::-1]), np.append(front, back[::-1])
             angle_deg, first = np.unique(angle_deg % 360, return_index=True)
-            vertical.append(Curve(f"{label}, azimuth {azimuth_deg:g}°", angle_deg, values[first]))
+            vertical.append(_round_curve(f"{label}, azimuth {azimuth_deg:g}°", angle_deg, values[first]))
     return [
         *([Polar("Horizontal pattern", "dBi", horizontal)] if horizontal else []),
         *([Polar("Vertical pattern", "dBi", vertical, plane="elevation")] if vertical else []),

@@ -40,7 +40,7 @@ def design_coil(
     capacitance_farad = 0.85 * (diameter_m + wire_m) * 100 / 4.2 * 1e-12
     resonance_hz = 1 / (2 * math.pi * math.sqrt(inductance_henry * capacitance_farad))
     doubts = {
-        "the coil works near its own resonance, which changes its inductance; use a thinner former": resonance_hz
+        "the coil is near self-resonance, so it acts larger; use a thinner former": resonance_hz
         < 3 * frequency_hz,
         "under two turns the formula is rough; use a thinner or longer former": turns < 2,
         "the wire would be thinner than 0.1 mm; use a larger former": wire_m < 1e-4,

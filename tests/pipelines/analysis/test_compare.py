@@ -18,6 +18,7 @@ from tests.pipelines.analysis.antennas import (
     huygens,
     lopsided_db,
     off_deg,
+    rolled_run,
     series_circuit,
     sphere,
     sweep,
@@ -177,6 +178,15 @@ def test_two_spheres_are_turned_about_z_and_compared_in_two_cuts(elevation_deg):
     result = compare(sphere(tilted(elevation_deg, 100)), sphere(tilted(elevation_deg, 30)), turning=ALIGN)
     assert result["rotation_deg"] == approx(70, abs=0.05)
     assert [row["max_deviation_percent"] for row in result["cuts"]] == approx([0, 0], abs=0.05)
+
+
+def test_a_cut_of_a_rolled_antenna_meets_the_same_plane_of_a_sphere():
+    run = rolled_run(tilted(20, 10), COARSE, [0, 90])
+    model = sphere(tilted(20, 10), 2)
+    assert [row["max_deviation_percent"] for row in compare(run, model)["cuts"]] == approx([0, 0], abs=1e-6)
+    assert warned(compare(run, model.sel(elevation=[0])), "planes differ")
+    with pytest.raises(InputError, match="axis 'roll'"):
+        compare(model.sel(elevation=[0]), run)
 
 
 def test_one_polarisation_is_compared_with_the_same_one():

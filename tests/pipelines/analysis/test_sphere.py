@@ -174,7 +174,7 @@ def test_circular_components_need_phases():
     ],
 )
 def test_an_azimuth_and_roll_run_is_a_sphere_and_is_not_mirrored(azimuth_deg, roll_deg):
-    # 30° off the boresight, up and to the left: elevation asin(sin 30° sin 40°), azimuth atan(tan 30° cos 40°).
+    # 30° off the boresight, up and to the left: asin(sin 30° sin 40°) and atan(tan 30° cos 40°).
     beam = (18.747, 23.859)
     result = analyse_pattern(rolled_run(tilted(*beam), azimuth_deg, roll_deg))
     found = result["spheres"][0]

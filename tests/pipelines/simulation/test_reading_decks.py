@@ -132,7 +132,10 @@ def test_bad_decks(cards, said):
         f"{WIRE}; GE; EX 0 1 6 0 1; FR 0 9000 0 0 300 .01; RP 0 181 360 1000 0 0 1 1",
         f"{WIRE}; GE; {REST}" + "".join(f"; LD 4 1 1 1 {ohms} 0; XQ" for ohms in range(1, 102)),
         f"{WIRE}; GE; {REST}; XQ " + "0 " * 1500,
+        f"{WIRE}; GE; {REST}" + "; XQ" * 25_000,
+        f"GW 1 11000 0 0 0 0 1 0 5; GE; {REST}",
     ],
+    ids=lambda cards: cards[-40:],
 )
 def test_limits(cards):
     with pytest.raises(InputError, match="limit"):

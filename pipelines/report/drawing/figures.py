@@ -1,0 +1,85 @@
+"""Charts as figure files, and as SVG inside a page."""
+
+import io
+import math
+import re
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from pipelines.files.output import writing
+from pipelines.model.charts import Balloon, Chart, Drawing, Lines, Map, Polar, Smith
+from pipelines.model.errors import InputError
+from pipelines.report.drawing.cartesian import draw_lines, draw_map
+from pipelines.report.drawing.circular import CHOICE_ID, draw_polar, draw_smith
+from pipelines.report.drawing.panel import Panel
+from pipelines.report.drawing.solid import draw_balloon, draw_drawing
+from pipelines.report.drawing.style import house_style
+
+# Each format with the metadata that keeps the date out: the same charts give the same bytes.
+FIGURE_FORMATS: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+FILE_PANEL_IN = (4.4, 3.6)
+# Two of these fill the width of an A4 page.
+PAGE_PANEL_IN = (3.55, 2.95)
+
+_DRAW: dict[type, Callable[[Panel, Any], None]] = {
+    Lines: draw_lines,
+    Polar: draw_polar,
+    Smith: draw_smith,
+    Map: draw_map,
+    Balloon: draw_balloon,
+    Drawing: draw_drawing,
+}
+
+
+def figure_of(charts: Sequence[Chart], simulated: bool, panel_in: tuple[float, float]) -> Figure:
+    """A grid with a panel for each chart. Make it and save it inside ``house_style``."""
+    columns = min(len(charts), 2 if len(charts) == 4 else 3)
+    rows, (width_in, height_in) = math.ceil(len(charts) / columns), panel_in
+    figure = Figure(figsize=(columns * width_in, rows * height_in))
+    for number, chart in enumerate(charts):
+        left, top = number % columns * width_in, (rows - number // columns) * height_in
+        panel = Panel(figure, left, top - height_in, left + width_in, top)
+        panel.heading(chart.title, simulated)
+        _DRAW[type(chart)](panel, chart)
+    return figure
+
+
+def save_figure(charts: Sequence[Chart], path: Path, *, simulated: bool, force: bool) -> None:
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in FIGURE_FORMATS:
+        raise InputError(f"{path}: the name of a plot must end in .png, .svg or .pdf")
+    with writing(path, force) as temporary, house_style():
+        figure = figure_of(charts, simulated, FILE_PANEL_IN)
+        dpi = 250 if len(charts) == 1 else 160
+        _save(figure, temporary, kind, dpi, FIGURE_FORMATS[kind])
+
+
+def inline_svg(chart: Chart, simulated: bool, name: str, panel_in: tuple[float, float] = PAGE_PANEL_IN) -> str:
+    """An ``<svg>`` element, with ids that differ for each ``name``. matplotlib has escaped all its text."""
+    buffer = io.StringIO()
+    with house_style(name):
+        metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        _save(figure_of([chart], simulated, panel_in), buffer, "svg", 170, metadata)
+    text = buffer.getvalue()
+    text = re.sub(r"<defs>\s*<style.*?</defs>", "", text[text.index("<svg") :], count=1, flags=re.DOTALL)
+    text = re.sub(r"<svg [^>]*?(viewBox=\"[^\"]*\")[^>]*>", r"<svg \1>", text, count=1)
+    text = re.sub(rf'<g id="{CHOICE_ID}(\d+)"', r'<g data-choice="\1"', text)
+    text = re.sub(r'<g id="[^"]*"', "<g", text)
+    return re.sub(r">\s+<", "><", re.sub(r'(<path (?:id="\w+" )?d=")([^"]*)', _shorter_path, text))
+
+
+def _shorter_path(found: re.Match[str]) -> str:
+    """A hundredth of a point is finer than any printer."""
+    return found[1] + "".join(part.strip() for part in re.sub(r"(\.\d\d)\d+", r"\1", found[2]).split("\n"))
+
+
+def _save(figure: Figure, target: Any, kind: str, dpi: int, metadata: dict[str, Any]) -> None:
+    with warnings.catch_warnings():
+        if kind == "svg":
+            # Text stays text there, and the viewer brings the fonts.
+            warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(target, format=kind, dpi=dpi, metadata=metadata)

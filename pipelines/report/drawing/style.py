@@ -1,0 +1,88 @@
+"""The look of every figure. No curve is told from another by colour alone."""
+
+import re
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+
+from pipelines.model.charts import Curve
+
+INK = "#1b2430"
+MUTED = "#566170"
+GRID = "#d9dde3"
+ALERT = "#a33c00"
+# Lightness rises steadily with the value.
+COLOUR_MAP = "viridis"
+FONT_PT = 7.5
+
+# After Okabe and Ito, ordered so that neighbours also differ in lightness. The lengths of the three lists
+# have no common factor, so a combination repeats only after hundreds of curves.
+COLOURS = ("#005a9c", "#e69f00", "#111111", "#56b4e9", "#009e73", "#cc79a7", "#d55e00")
+DASHES = ("solid", (0, (4, 1.6)), (0, (1, 1.3)), (0, (5, 1.3, 1, 1.3)), (0, (8, 2)), (0, (3, 1, 1, 1, 1, 1)))
+MARKERS = ("o", "s", "^", "D", "v")
+
+_SETTINGS = {
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans"],
+    "font.size": FONT_PT,
+    "text.color": INK,
+    "text.parse_math": False,
+    "axes.edgecolor": MUTED,
+    "axes.labelcolor": INK,
+    "axes.linewidth": 0.6,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 6),
+    # A fixed place spares matplotlib from measuring every tick label.
+    "axes.titley": 1.0,
+    "grid.color": GRID,
+    "grid.linewidth": 0.5,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    **{f"{axis}tick.{key}": value for axis in "xy" for key, value in (("color", MUTED), ("major.size", 0))},
+}
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+# matplotlib's settings are global, and it is not made for threads.
+_DRAWING = threading.RLock()
+
+
+@contextmanager
+def house_style(salt: str = "labctl") -> Iterator[None]:
+    """Whatever the user's own settings are; they come back afterwards. ``salt`` makes an SVG's ids."""
+    with _DRAWING, matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update({**_SETTINGS, "svg.hashsalt": salt})
+        yield
+
+
+def literal(text: str, most: int = 200) -> str:
+    """One line that any file format can hold, shortened in the middle: names differ at their ends."""
+    text = _UNPRINTABLE.sub("\ufffd", " ".join(text.split()))
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
+
+
+def styles_of(curves: Sequence[Curve]) -> list[dict[str, Any]]:
+    """Arguments of ``plot`` for each curve."""
+    styles: list[dict[str, Any]] = []
+    number = 0
+    for curve in curves:
+        if curve.style == "limit":
+            styles.append({"color": ALERT, "linestyle": (0, (7, 2, 2, 2)), "linewidth": 0.9, "zorder": 2})
+            continue
+        styles.append(
+            {
+                "color": COLOURS[number % len(COLOURS)],
+                "linestyle": "none" if curve.style == "points" else DASHES[number % len(DASHES)],
+                "linewidth": 1.3,
+                "marker": MARKERS[number % len(MARKERS)],
+                "markersize": 4.2 if curve.style == "points" else 2.8,
+                "markeredgewidth": 0,
+                "zorder": 3,
+            }
+        )
+        number += 1
+    return styles
