@@ -10,6 +10,7 @@ import typer
 
 from labctl import LabctlError, __version__
 from labctl.terminal import show_error
+from pipelines.model.errors import describe_error
 
 # Each is a module of labctl.commands that holds a `command`: a function, or a Typer of subcommands.
 COMMANDS = {
@@ -63,15 +64,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except Exception as error:
         if "--debug" in given:
             raise
-        show_error(_describe(error))
+        show_error(describe_error(error))
         sys.exit(error.exit_code if isinstance(error, LabctlError) else 2)
-
-
-def _describe(error: Exception) -> str:
-    if isinstance(error, LabctlError):
-        return str(error)
-    if isinstance(error, OSError) and error.filename:
-        return f"{error.filename}: {error.strerror}"
-    if isinstance(error, MemoryError):
-        return "out of memory; pick part of the data with --frequency or --select"
-    return f"unexpected {type(error).__name__}: {error}\nThis is a bug in labctl; --debug shows where."

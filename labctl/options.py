@@ -14,6 +14,10 @@ from pipelines.model.reading import Reading
 
 DataFile = Annotated[Path, typer.Argument(metavar="FILE", help="A run, or a file of any known format.")]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite existing files.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print everything as JSON.")]
+Duration = Annotated[
+    str | None, typer.Option(metavar="TIME", help='Stop after this long, "60 s", not only at Ctrl-C.')
+]
 
 
 def _reading_option(help_text: str, metavar: str | None = None, *names: str) -> Any:
@@ -45,7 +49,7 @@ def _shared(
         str | None, _reading_option("The format, if it is not recognised: table, msi, …", "FORMAT")
     ] = None,
     mirror: Annotated[bool, _reading_option("Reverse the sense of azimuth.", None, "--mirror")] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
+    as_json: AsJson = False,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the plots as .png, .svg or .pdf.")
     ] = None,

@@ -35,7 +35,7 @@ def _lines(result: Result) -> list[str]:
     lines = [result.title, *([SIMULATED_MARK] if result.simulated else [])]
     facts = facts_of(result)
     width = max((len(label) for label, _ in facts), default=0)
-    lines += [f"  {label:<{width}}  {text}" for label, text in facts]
+    lines += [f"  {label:<{width}}  {text}".replace("\n", "\n" + " " * (width + 4)) for label, text in facts]
     tables = tables_of(result, MAX_ROWS)
     for table in tables:
         lines += ["", *([f"{table.title}:"] if len(tables) > 1 else []), *_table_lines(table)]

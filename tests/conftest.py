@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import labctl
 from labctl.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
@@ -60,3 +61,11 @@ def cli(capsys):
         return outcome
 
     return run
+
+
+@pytest.fixture(scope="session")
+def demo_folder(tmp_path_factory):
+    """What ``labctl demo`` leaves. Tests only read it."""
+    folder = tmp_path_factory.mktemp("demo")
+    labctl.demo(folder)
+    return folder

@@ -10,20 +10,12 @@ import sys
 
 import pytest
 
-import labctl
 from tests.conftest import FIXTURES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 # These set up or test the project itself; .ci/run runs them.
 SET_UP = ("make ", "python -m venv ", "python -m pip install ")
-
-
-@pytest.fixture(scope="session")
-def demo_folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    labctl.demo(folder)
-    return folder
 
 
 def run_until_interrupted(arguments):
@@ -56,7 +48,9 @@ def run_line(line, cli):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if re.search("```(sh|python)", page.read_text("utf-8"))], ids=lambda p: p.name
+    "page",
+    [page for page in PAGES if re.search("```(sh|python)", page.read_text("utf-8"))],
+    ids=lambda p: p.name,
 )
 def test_examples_run(page, cli, demo_folder, tmp_path, monkeypatch):
     shutil.copytree(FIXTURES, tmp_path / "fixtures")

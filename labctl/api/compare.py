@@ -41,6 +41,6 @@ def compare(
         raise InputError("compare needs a second file to hold the measurement against")
     for_gain = {"distance": distance, "tx_power": tx_power, "tx_gain": tx_gain, "tx_loss": tx_loss}
     more = {"rx_loss": rx_loss, "gate": gate, "uncertainty": uncertainty}
-    data, others = read_sides(measured, simulated, {**for_gain, **more}, reading)
+    sides = read_sides(measured, simulated, {**for_gain, **more}, reading)
     choice = cut_choice(elevation, azimuth, polarisation, co_angle)
-    return analyse_comparison(data, others, choice, turning_of(rotate, align))
+    return analyse_comparison(sides.measured, sides.others, choice, turning_of(rotate, align))

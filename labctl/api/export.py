@@ -1,6 +1,5 @@
 """Any data in another program's format."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
@@ -34,4 +33,4 @@ def export(
     warnings = save(data, path, force=force, inputs=inputs, parameters=reading, format=format)
     figures = {"output": path, "format": format_for(path, format), **summary_of(data)}
     columns = {"axes": (), "variables": ()}
-    return replace(result_of(data, "Exported", figures, warnings=warnings, columns=columns), data=data)
+    return result_of(data, "Exported", figures, warnings=warnings, columns=columns, data=data)

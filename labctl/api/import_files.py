@@ -1,12 +1,11 @@
 """Other programs' files as one labctl file."""
 
-import os
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
 from labctl.api.read import PathLike
+from pipelines.files.wildcards import expanded
 from pipelines.formats.description import summary_of
 from pipelines.formats.load import load
 from pipelines.formats.save import check_output, format_for, save
@@ -27,17 +26,9 @@ def import_files(
     "whip_{length cm}.s1p". Files that each state another single frequency need none. The output records
     the SHA-256 of each input.
     """
-    given = [sources] if isinstance(sources, str | os.PathLike) else sources
-    paths, path = [found for source in given for found in _expanded(Path(source))], Path(output)
+    paths, path = expanded(sources), Path(output)
     check_output(path, force)
     data = load(paths, **reading)
     warnings = save(data, path, force=force, inputs=paths, parameters=reading)
     figures = {"output": path, "format": format_for(path), **summary_of(data)}
-    return replace(result_of(data, "Imported", figures, warnings=warnings), data=data)
-
-
-def _expanded(path: Path) -> list[Path]:
-    """Neither Python nor the shells of Windows expand a star."""
-    return (sorted(path.parent.glob(path.name)) if "*" in path.name and "**" not in path.name else []) or [
-        path
-    ]
+    return result_of(data, "Imported", figures, warnings=warnings, data=data)

@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from pipelines.acquire.quoting import quoted
 from pipelines.acquire.templates import TEMPLATES, write_template
+from pipelines.files.quoting import quoted
 from pipelines.model.result import Result
 
 

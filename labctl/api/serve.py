@@ -1,12 +1,12 @@
-import math
+"""The simulated bench for other programs."""
+
 from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 
-from pipelines.acquire.serving import serve_bench
-from pipelines.model.errors import InputError
+from labctl.api.waiting import duration_of, wait
+from pipelines.acquire.serving import served_bench
 from pipelines.model.result import Result
-from pipelines.model.units import parse_optional
 
 
 def serve(
@@ -23,7 +23,9 @@ def serve(
     listen, ``ready`` is called with the result, which lists their resources. After it has returned, serving
     goes on for ``duration`` ("10 s"), or until Ctrl-C.
     """
-    duration_s = parse_optional(duration, "time", "--duration")
-    if duration_s is not None and duration_s < 0:
-        raise InputError("--duration: must not be negative")
-    return serve_bench(Path(bench), port, serial, math.inf if duration_s is None else duration_s, ready)
+    duration_s = duration_of(duration)
+    with served_bench(Path(bench), port, serial) as result:
+        if ready:
+            ready(result)
+        wait(duration_s)
+    return result

@@ -1,7 +1,8 @@
-"""Reading a measurement and what it is held against, as ``compare`` and ``verify`` do."""
+"""Reading a measurement and what it is held against, for ``compare``, ``verify`` and ``report``."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import xarray as xr
@@ -16,8 +17,18 @@ from pipelines.analysis.transmission import holds_transmission
 from pipelines.model.dataset import name_of, with_warnings
 from pipelines.model.errors import InputError
 from pipelines.model.reading import Reading
+from pipelines.model.result import Result
 from pipelines.model.selection import select_frequencies, select_points
 from pipelines.model.units import parse_optional
+
+
+@dataclass(frozen=True)
+class Sides:
+    """``gain`` is there if range values were given; ``measured`` then holds its outcome."""
+
+    measured: xr.Dataset
+    others: list[xr.Dataset]
+    gain: Result | None
 
 
 def turning_of(rotate: str | None, align: bool) -> Turning:
@@ -26,7 +37,7 @@ def turning_of(rotate: str | None, align: bool) -> Turning:
 
 def read_sides(
     source: Source, against: Sequence[Source], for_gain: Mapping[str, Any], reading: Reading
-) -> tuple[xr.Dataset, list[xr.Dataset]]:
+) -> Sides:
     """``reading`` and ``for_gain``, the arguments of ``gain``, describe the measurement.
 
     The others take from them only what they lack themselves, and ``select`` acts on each file with that axis.
@@ -46,10 +57,10 @@ def read_sides(
 
     given = {name: value for name, value in for_gain.items() if value}
     # A gate needs the whole sweep.
-    measured = (
-        data_of_gain(gain(selected(whole), frequency=frequency, **given)) if given else selected(picked)
-    )
-    return measured, [_with_gain(selected(data), given) for data in others]
+    worked = gain(selected(whole), frequency=frequency, **given) if given else None
+    measured = selected(picked) if worked is None else data_of_gain(worked)
+    of_the_range = {name: value for name, value in given.items() if name != "s11"}
+    return Sides(measured, [_with_gain(selected(data), of_the_range) for data in others], worked)
 
 
 def _read_other(source: Source, reading: Reading) -> xr.Dataset:

@@ -42,6 +42,7 @@ def verify(
     wanted = load_requirements(Path(requirements))
     for_gain = {"distance": distance, "tx_power": tx_power, "tx_gain": tx_gain, "tx_loss": tx_loss}
     more = {"rx_loss": rx_loss, "gate": gate, "uncertainty": uncertainty}
-    data, others = read_sides(source, [] if against is None else [against], {**for_gain, **more}, reading)
+    sides = read_sides(source, [] if against is None else [against], {**for_gain, **more}, reading)
     choice = cut_choice(elevation, azimuth, polarisation, co_angle)
-    return verify_requirements(data, wanted, next(iter(others), None), choice, turning_of(rotate, align))
+    simulation = next(iter(sides.others), None)
+    return verify_requirements(sides.measured, wanted, simulation, choice, turning_of(rotate, align))

@@ -1,20 +1,12 @@
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import labctl
+from labctl import analysis_options as shared
 from labctl.options import Force, parse_assignments, prints_result
 from pipelines.model.reading import Reading
-
-
-def _range(help_text: str, metavar: str) -> Any:
-    panel = "The range: each a value or a file over frequency, overriding the run's"
-    return typer.Option(help=help_text, metavar=metavar, rich_help_panel=panel)
-
-
-def _substitution(help_text: str, metavar: str) -> Any:
-    return typer.Option(help=help_text, metavar=metavar, rich_help_panel="Substitution")
 
 
 @prints_result(plots=True)
@@ -26,51 +18,27 @@ def command(
         ),
     ],
     reading: Reading,
-    method: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME",
-            help="friis, two-antenna, three-antenna or substitution. Default: what the data suggests.",
-        ),
-    ] = None,
-    distance: Annotated[str | None, _range('Between the antennas: "3 m".', "LENGTH")] = None,
-    tx_power: Annotated[str | None, _range('At the generator: "0 dBm", "110 dBuV".', "POWER")] = None,
-    tx_gain: Annotated[str | None, _range('Of the range antenna: "2.15 dBi".', "GAIN")] = None,
-    tx_loss: Annotated[str | None, _range('Cables and pads to the range antenna: "2.5 dB".', "LOSS")] = None,
-    rx_loss: Annotated[str | None, _range("Cables and pads from the antenna under test.", "LOSS")] = None,
-    reference: Annotated[
-        Path | None, _substitution("The sweep with the reference antenna in place.", "FILE")
-    ] = None,
-    reference_gain: Annotated[str | None, _substitution("Its gain: a value or a file.", "GAIN")] = None,
-    reference_distance: Annotated[
-        str | None, _substitution("Its distance, if not the same.", "LENGTH")
-    ] = None,
-    gate: Annotated[
-        str | None,
-        typer.Option(metavar="SPAN", help='Remove echoes with a gate around the direct path: "6 ns".'),
-    ] = None,
+    method: shared.Method = None,
+    distance: shared.Distance = None,
+    tx_power: shared.TxPower = None,
+    tx_gain: shared.TxGain = None,
+    tx_loss: shared.TxLoss = None,
+    rx_loss: shared.RxLoss = None,
+    reference: shared.Reference = None,
+    reference_gain: shared.ReferenceGain = None,
+    reference_distance: shared.ReferenceDistance = None,
+    gate: shared.Gate = None,
     gate_centre: Annotated[
         str | None,
         typer.Option(metavar="DELAY", help="The direct path's delay. Default: the strongest arrival."),
     ] = None,
-    s11: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The antenna's match, for IEEE gain.")
-    ] = None,
+    s11: shared.S11 = None,
     port: Annotated[
         int,
         typer.Option(metavar="N", min=1, max=2, help="The port of a two-port file that faces the antenna."),
     ] = 1,
-    antenna_size: Annotated[
-        str | None, typer.Option(metavar="LENGTH", help="The largest dimension, for the far-field check.")
-    ] = None,
-    uncertainty: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="TERM=VALUE",
-            help='"tx_gain=0.5 dB" (k = 2) or "distance=2 cm rectangular". Terms: tx_gain, reference_gain, '
-            "tx_loss, rx_loss, level, distance, reflections, noise, drift, mismatch.",
-        ),
-    ] = None,
+    antenna_size: shared.AntennaSize = None,
+    uncertainty: shared.Uncertainty = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save gain over all angles.")
     ] = None,

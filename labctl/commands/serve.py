@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import labctl
+from labctl.options import AsJson, Duration
 from labctl.terminal import show_result
 
 
@@ -14,10 +15,8 @@ def command(
     serial: Annotated[
         bool, typer.Option("--serial", help="Serve on pseudo-terminals (not on Windows).")
     ] = False,
-    duration: Annotated[
-        str | None, typer.Option(metavar="TIME", help='Stop after this long, "60 s", not only at Ctrl-C.')
-    ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
+    duration: Duration = None,
+    as_json: AsJson = False,
 ) -> None:
     """Serve the simulated bench to other programs, on 127.0.0.1."""
     labctl.serve(

@@ -2,31 +2,23 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, StrictBool, StrictInt, model_validator
+from pydantic import Field, StrictBool, StrictInt, model_validator
 
 from instruments.errors import SettingError
 from instruments.registry import find_driver
-from pipelines.files.toml import Dbm, Decibels, Degrees, Metres, Ohms, Seconds, Section, quantity
+from pipelines.analysis import gain_setup
+from pipelines.files.toml import Curve, Dbm, Decibels, Degrees, Metres, Ohms, Seconds, Section, quantity
 from pipelines.files.uncertainty_table import UncertaintyTable
 from pipelines.model.errors import InputError
-from pipelines.model.units import Kind
 
 MAX_RETRIES = 20
 MAX_ECHOES = 100
 SIMULATED = "simulated"
 USUAL_SPEED_DEG_PER_S = 6.0
 
-CURVE_KINDS: dict[str, Kind] = {
-    "distance": "length",
-    "tx_gain": "gain",
-    "tx_loss": "decibel",
-    "rx_loss": "decibel",
-    "reference_gain": "gain",
-    "reference_distance": "length",
-}
+# The power is in the plan.
+CURVE_KINDS = {name: kind for name, kind in gain_setup.CURVE_KINDS.items() if name != "tx_power"}
 
-# A constant with its unit, or a file. A bare number gets as far as the message about its unit.
-Curve = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) in (int, float) else given)]
 Duration = Annotated[Seconds, Field(ge=0, le=86_400)]
 
 

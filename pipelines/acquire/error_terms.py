@@ -1,19 +1,17 @@
-"""A stored calibration: its error terms from the standards, and whether it fits a run."""
+"""A stored calibration: its error terms from the standards."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 import xarray as xr
 
 from pipelines.acquire.bench import Kit
 from pipelines.acquire.lab import Lab
-from pipelines.analysis.resample import at_frequencies
 from pipelines.model.dataset import ComplexArray, FloatArray
 from pipelines.model.errors import InputError
-from pipelines.store.reader import read_run
+from pipelines.store.correction import TERMS
+from pipelines.store.reader import read_calibration
 
-TERMS = {"S11": ("directivity", "source_match", "reflection_tracking"), "S21": ("transmission_tracking",)}
 ONE_PORT_STANDARDS = ("open", "short", "load")
 
 _PORT_OHM = 50.0
@@ -63,34 +61,7 @@ def load_calibration(lab: Lab, name: str) -> xr.Dataset:
     key = "instruments.vna.calibration"
     if not lab.is_file(name):
         raise InputError(f"{lab.source}: {key}: {name}: no such file; labctl calibrate makes it")
-    calibration = read_run(lab.file(name, key))
-    if not any(terms[0] in calibration for terms in TERMS.values()) or "instruments" not in calibration.attrs:
-        raise InputError(f"{lab.source}: {key}: {name} is no calibration; labctl calibrate makes one")
-    return calibration.assign_attrs(source=name)
-
-
-def error_terms_for(
-    calibration: xr.Dataset, vna: Mapping[str, Any], frequency_hz: FloatArray, measure: Sequence[str]
-) -> tuple[xr.Dataset, str, list[str]]:
-    """The terms at the run's frequencies, the state of correction that they give, and warnings."""
-    name, then = calibration.attrs["source"], calibration.attrs["instruments"]["vna"]
-    if then["identity"] != vna["identity"]:
-        raise InputError(
-            f"{name}: was made on '{then['identity']}', not on '{vna['identity']}'; calibrate again"
-        )
-    was_off, is_off = ("off" in np.atleast_1d(entry["settings"]["correction"]) for entry in (then, vna))
-    if was_off != is_off:
-        raise InputError(
-            f"{name}: was made with the VNA's own correction {'off' if was_off else 'on'}; "
-            "set that back, or calibrate again"
-        )
-    for parameter in measure:
-        if TERMS[parameter][0] not in calibration:
-            raise InputError(f"{name}: does not correct {parameter}; calibrate with a plan that measures it")
-    wanted = [term for parameter in measure for term in TERMS[parameter]]
-    terms = xr.Dataset({term: at_frequencies(calibration[term], frequency_hz, name) for term in wanted})
-    known_hz = calibration["frequency"].values
-    exact = np.isin(np.round(frequency_hz), np.round(known_hz)).all()
-    powers_dbm = [set(np.atleast_1d(entry["settings"]["power_dbm"]).tolist()) for entry in (then, vna)]
-    warnings = [f"{name} was made at another power than this run's"] if powers_dbm[0] != powers_dbm[1] else []
-    return terms, "on" if exact else "interpolated", warnings
+    try:
+        return read_calibration(lab.file(name, key), name)
+    except InputError as error:
+        raise InputError(f"{lab.source}: {key}: {error}") from None

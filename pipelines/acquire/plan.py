@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, StrictInt, model_validator
 
-from pipelines.files.toml import Dbm, Decibels, Degrees, Hertz, Section
+from pipelines.files.toml import Dbm, Decibels, Degrees, Hertz, Section, listed
 from pipelines.model.dataset import FloatArray
 from pipelines.model.errors import InputError, suggest
 from pipelines.model.units import UNITS, Kind, find_unit, format_frequency, parse_quantity, split_quantity
@@ -259,10 +259,6 @@ class Reference(Section):
     polarisation: Label | None = None
 
 
-def _listed(given: Any) -> Any:
-    return [given] if isinstance(given, str | dict) else given
-
-
 def _quantity(name: str) -> str:
     known = {"s11": "S11", "s21": "S21", "level": "level"}
     if name.lower() not in known:
@@ -273,7 +269,7 @@ def _quantity(name: str) -> str:
 class Plan(Section):
     name: str = ""
     measure: Annotated[
-        list[Annotated[str, AfterValidator(_quantity)]], BeforeValidator(_listed), Field(min_length=1)
+        list[Annotated[str, AfterValidator(_quantity)]], BeforeValidator(listed), Field(min_length=1)
     ]
     cable: Literal["tx", "rx"] | None = None
     repeats: Annotated[StrictInt, Field(ge=1, le=MAX_REPEATS)] = 1
@@ -287,7 +283,7 @@ class Plan(Section):
     elevation: Elevation | None = None
     roll: Angles | None = None
     polarisation: Polarisation | None = None
-    series: Annotated[list[Series], BeforeValidator(_listed), Field(max_length=MAX_SERIES)] = Field(
+    series: Annotated[list[Series], BeforeValidator(listed), Field(max_length=MAX_SERIES)] = Field(
         default_factory=list
     )
     reference: Reference = Reference()

@@ -9,7 +9,7 @@ import xarray as xr
 
 from pipelines.acquire.bench import CURVE_KINDS, Vna
 from pipelines.acquire.dialogue import Dialogue
-from pipelines.acquire.error_terms import error_terms_for, load_calibration
+from pipelines.acquire.error_terms import load_calibration
 from pipelines.acquire.job import Job
 from pipelines.acquire.meters import Meter, meter_of
 from pipelines.acquire.motion import Motion
@@ -17,17 +17,13 @@ from pipelines.acquire.station import Station
 from pipelines.analysis.resample import at_frequencies
 from pipelines.model.dataset import FloatArray
 from pipelines.model.errors import InputError
+from pipelines.store.correction import CORRECTION_WARNINGS, error_terms_for
 from pipelines.store.layout import Layout, Record
 from pipelines.store.reader import read_run
 
 MAX_NOTES = 10_000
 
 _WORST_FIRST = ("off", "unknown", "interpolated", "on")
-_CORRECTION_WARNINGS = {
-    "off": "the VNA's correction is off, so the data is uncorrected; calibrate it, or use labctl calibrate",
-    "unknown": "the VNA does not tell whether it is calibrated; make sure of it, or use labctl calibrate",
-    "interpolated": "the calibration was made at other frequencies and is interpolated",
-}
 
 
 @dataclass(frozen=True)
@@ -92,7 +88,7 @@ def layout_of(prepared: Prepared, stated: Stated, variables: dict[str, np.dtype[
             )
             known.attrs["warnings"] += warnings
         known.attrs["correction"] = correction
-        known.attrs["warnings"] += [_CORRECTION_WARNINGS[correction]] if correction != "on" else []
+        known.attrs["warnings"] += [CORRECTION_WARNINGS[correction]] if correction != "on" else []
     checks = ("noise_floor",) if job.takes_noise_floor and prepared.meter.has_rf_switch else ()
     return Layout(
         known,

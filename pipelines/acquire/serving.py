@@ -1,7 +1,7 @@
 """The simulated bench, served to other programs."""
 
-import time
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from pipelines.acquire.bench import role_of
@@ -10,13 +10,9 @@ from pipelines.acquire.simulation import SimulatedRange
 from pipelines.model.errors import InputError
 from pipelines.model.result import Result
 
-# Short sleeps let Ctrl-C through on every system.
-_NAP_S = 0.2
 
-
-def serve_bench(
-    path: Path, port: int, serial: bool, duration_s: float, ready: Callable[[Result], object] | None
-) -> Result:
+@contextmanager
+def served_bench(path: Path, port: int, serial: bool) -> Iterator[Result]:
     lab = load_lab(path)
     entries = {name: entry for name, entry in lab.bench.instruments.present().items() if not entry.by_hand}
     if not entries:
@@ -34,10 +30,4 @@ def serve_bench(
             for name, entry in entries.items()
         ]
         figures = {"timing": lab.bench.simulation.timing, "instruments": rows}
-        result = Result("Serving the simulated bench; Ctrl-C stops it", figures, simulated=True)
-        if ready:
-            ready(result)
-        end_s = time.monotonic() + duration_s
-        while (left_s := end_s - time.monotonic()) > 0:
-            time.sleep(min(left_s, _NAP_S))
-    return result
+        yield Result("Serving the simulated bench; Ctrl-C stops it", figures, simulated=True)

@@ -15,11 +15,11 @@ from pipelines.acquire.job import Job, make_job
 from pipelines.acquire.lab import load_lab, recorded_lab
 from pipelines.acquire.meters import differences
 from pipelines.acquire.preparation import Prepared, layout_of, prepare, read_stated
-from pipelines.acquire.quoting import quoted
 from pipelines.acquire.runner import Runner
 from pipelines.acquire.signals import StopSignals
 from pipelines.acquire.station import Station
 from pipelines.files.output import check_free
+from pipelines.files.quoting import quoted
 from pipelines.model.errors import InputError, LabctlError, RunInterrupted
 from pipelines.model.result import Result
 from pipelines.store.layout import lay_out

@@ -43,7 +43,7 @@ def renormalise(data: xr.Dataset, impedance_ohm: float) -> xr.Dataset:
 
 
 def remove_feed_line(data: xr.Dataset, line: FeedLine) -> xr.Dataset:
-    """S11 at the far end of a uniform line. Nothing else changes; ``remove_cables`` corrects S21."""
+    """S11 at the far end of a uniform line. Nothing else changes."""
     port_ohm = reference_impedance_ohm(data)
     line_ohm = line.impedance_ohm or port_ohm
     if line.delay_s or line_ohm != port_ohm:
@@ -76,25 +76,6 @@ def remove_measured_line(data: xr.Dataset, line: xr.Dataset) -> xr.Dataset:
     else:
         raise InputError(f"{name}: a line needs one sweep with phase: S21, or S11 with the far end open")
     return with_warnings(_with_s11(data, s11), *warnings_of(line))
-
-
-def remove_cables(data: xr.Dataset, loss_db: xr.DataArray | float, delay_s: float = 0.0) -> xr.Dataset:
-    """S21 or the level without the loss and delay of all cables.
-
-    The recorded ``tx_loss`` and ``rx_loss`` become zero, so that gain does not count them again.
-    """
-    if "s21" not in data and "level" not in data:
-        raise InputError(f"{name_of(data)} has neither S21 nor a level from which to remove cables")
-    changed = data.copy()
-    loss = at_frequencies(xr.DataArray(loss_db), require_frequency(data, "removing cables"), "the cable loss")
-    if "s21" in data:
-        through = _transmission(data, loss, delay_s if has_phase(data["s21"]) else 0, "the cable loss")
-        changed["s21"] = (data["s21"] / through).assign_attrs(data["s21"].attrs)
-    for name in {"level", "noise_floor"} & set(data.variables):
-        changed[name] = (data[name].variable + loss.variable).copy()
-        changed[name].attrs = data[name].attrs
-    nothing = ("frequency", np.zeros(loss.size), {"units": "dB"})
-    return changed.assign_coords(tx_loss=nothing, rx_loss=nothing)
 
 
 def _transmission(data: xr.Dataset, loss_db: xr.DataArray | float, delay_s: float, name: str) -> xr.DataArray:

@@ -1,7 +1,6 @@
 """How well an antenna is matched: VSWR, impedance, bands, resonances and Q."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -70,15 +69,15 @@ def analyse_match(
     if len(sweeps) > 1:
         hidden += ["bands", "resonances", *(["points"] if listed_hz is None else [])]
     shown = sweeps if chosen is None else [sweeps[chosen]]
-    result = result_of(
+    return result_of(
         data,
         f"Match of {name_of(data)}",
         figures,
         warnings=[*_warnings(data, s11, found[chosen] if chosen is not None else None), *in_bands.warnings],
         charts=[*in_bands.charts, *_charts(a_few(shown), reference_ohm, limit_vswr, bands)],
         columns=dict.fromkeys([*hidden, *(["series"] if "trimming" in figures else [])], ()),
+        data=data,
     )
-    return replace(result, data=data)
 
 
 def _points(s11: xr.DataArray, data: xr.Dataset, reference_ohm: float) -> list[dict[str, Any]]:

@@ -7,7 +7,7 @@ import xarray as xr
 
 from pipelines.analysis.circle import BoolArray, joined_steps, spans_deg
 from pipelines.analysis.cuts import CutChoice, Cuts, Pattern, pattern_of
-from pipelines.analysis.pattern_charts import pattern_charts
+from pipelines.analysis.pattern_charts import pattern_charts, selectable_charts
 from pipelines.analysis.polarisation import axial_ratio_db, components_of, levels_of, pattern_variable
 from pipelines.analysis.series import ANGLE_AXES, key_of, rows_over
 from pipelines.analysis.sphere import Sphere
@@ -24,8 +24,13 @@ LINEAR_AXIAL_RATIO_DB = 40.0
 _SHOWN = ("peak", "unit", "peak_angle_deg", "beamwidth_deg", "front_to_back_db", "side_lobe_db")
 
 
-def analyse_pattern(data: xr.Dataset, choice: CutChoice | None = None, *, linear: bool = False) -> Result:
-    """``cuts`` has a row for each plane, frequency and point of further axes. ``linear`` plots the field."""
+def analyse_pattern(
+    data: xr.Dataset, choice: CutChoice | None = None, *, linear: bool = False, for_page: bool = False
+) -> Result:
+    """``cuts`` has a row for each plane, frequency and point of further axes.
+
+    ``linear`` plots the field. ``for_page`` adds charts in which a reader selects the frequency.
+    """
     choice = choice or CutChoice()
     pattern = pattern_of(data, choice)
     spheres, sphere_warnings, sphere_assumptions = _sphere_rows(data, pattern)
@@ -60,7 +65,10 @@ def analyse_pattern(data: xr.Dataset, choice: CutChoice | None = None, *, linear
         f"Pattern of {name_of(data)}",
         figures,
         warnings=[*pattern.warnings, *warnings, *sphere_warnings],
-        charts=pattern_charts(data, pattern, choice, linear),
+        charts=[
+            *(selectable_charts(pattern) if for_page else ()),
+            *pattern_charts(data, pattern, choice, linear),
+        ],
         columns=columns,
     )
 

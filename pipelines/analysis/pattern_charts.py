@@ -19,6 +19,7 @@ from pipelines.model.errors import InputError
 from pipelines.model.units import format_frequency
 
 CUTS_IN_PLOT = 3
+MAX_CHOICES = 101
 SHOWN_RANGE_DB = 50.0
 # Below this axial ratio an antenna is shown by its circular components.
 ELLIPTICAL_DB = 10.0
@@ -43,6 +44,25 @@ def pattern_charts(data: xr.Dataset, pattern: Pattern, choice: CutChoice, linear
     if pattern.sphere and min(pattern.sphere.values_db.shape[1:]) > 4:
         charts += _sphere_charts(pattern.sphere, middle, first.unit)
     return [*charts, *_polarisation_charts(data, first, choice, middle)]
+
+
+def selectable_charts(pattern: Pattern) -> list[Chart]:
+    """For a page: each plane with a curve for each frequency, of which the reader picks one."""
+    charts: list[Chart] = []
+    for cuts in pattern.cuts:
+        radiating = np.flatnonzero(~np.isnan(highest(cuts.values_db))).tolist()
+        if len(radiating) > 1:
+            rows = a_few(radiating, MAX_CHOICES)
+            curves = [cut_curve(cuts, row, _label_with_figures(cuts, row)) for row in rows]
+            chart = polar_chart(f"{title_of(cuts, rows)}, as selected", cuts, curves, (), None)
+            charts.append(replace(chart, one_at_a_time=True))
+    return charts
+
+
+def _label_with_figures(cuts: Cuts, row: int) -> str:
+    peak, width_deg = cuts.figures.peak[row], cuts.figures.beamwidth_deg[row]
+    width = f", {width_deg:.1f}° wide" if np.isfinite(width_deg) else ""
+    return f"{label_of_row(cuts.places, row)}: peak {peak:z.2f} {cuts.unit}{width}"
 
 
 def place_of_row(places: xr.DataArray, row: int) -> dict[str, Any]:

@@ -28,6 +28,13 @@ Dbm = Annotated[float, quantity("power")]
 Dbi = Annotated[float, quantity("gain")]
 Decibels = Annotated[float, quantity("decibel")]
 Ohms = Annotated[float, quantity("impedance")]
+# A constant with its unit, or a file. A bare number gets as far as the message about its unit.
+Curve = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) in (int, float) else given)]
+
+
+def listed(given: Any) -> Any:
+    """One value may stand for a list of one."""
+    return [given] if isinstance(given, str | dict) else given
 
 
 class Section(BaseModel):

@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from pipelines.files.rows import FORMULA_STARTS, as_text
 from pipelines.formats.meaning import REFERENCE_OHM
 from pipelines.formats.tables.headings import is_s_parameter
 from pipelines.formats.tables.layout import MAX_CELLS
@@ -21,7 +22,6 @@ Columns = dict[str, NDArray[Any]]
 
 _FIRST_AXES = ("frequency", "azimuth", "elevation")
 _ROWS_AT_ONCE = 20_000
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def tidy_columns(data: xr.Dataset) -> Columns:
@@ -110,16 +110,9 @@ def _rows(columns: Columns) -> Iterator[tuple[Any, ...]]:
         yield from zip(*(column.tolist() for column in cells), strict=True)
 
 
-def _as_text(text: str) -> str:
-    """A spreadsheet that opens a CSV file would run such a cell as a formula."""
-    return " ".join((f"'{text}" if text.lstrip(" ").startswith(_FORMULA_STARTS) else text).splitlines())
-
-
 def write_csv(data: xr.Dataset, path: Path) -> None:
     columns = {
-        _as_text(title): values
-        if values.dtype.kind in "biuf"
-        else np.array([_as_text(str(v)) for v in values])
+        as_text(title): values if values.dtype.kind in "biuf" else np.array([as_text(str(v)) for v in values])
         for title, values in tidy_columns(data).items()
     }
     with path.open("w", encoding="utf-8", newline="") as file:
@@ -145,7 +138,7 @@ def write_xlsx(data: xr.Dataset, path: Path) -> None:
         text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", str(value)))
         # openpyxl would store text that starts with = as a formula.
         text.data_type = "s"
-        text.quotePrefix = text.value.startswith(_FORMULA_STARTS)
+        text.quotePrefix = text.value.startswith(FORMULA_STARTS)
         return text
 
     for row in _rows(columns):

@@ -26,8 +26,20 @@ class RunInterrupted(LabctlError):
     exit_code = 130
 
 
+def describe_error(error: Exception) -> str:
+    """Any error as a message for the user."""
+    if isinstance(error, LabctlError):
+        return str(error)
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    if isinstance(error, MemoryError):
+        return "out of memory; pick part of the data with --frequency or --select"
+    return f"unexpected {type(error).__name__}: {error}\nThis is a bug in labctl; --debug shows where."
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest known one, or all of them."""
     choices = sorted(known)
-    nearest = difflib.get_close_matches(word.lower(), choices, n=1)
+    swapped = [choice for choice in choices if sorted(choice) == sorted(word.lower())]
+    nearest = swapped or difflib.get_close_matches(word.lower(), choices, n=1)
     return f"did you mean '{nearest[0]}'?" if nearest else f"known: {', '.join(choices) or 'none'}"

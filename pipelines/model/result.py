@@ -54,7 +54,7 @@ class Result(Mapping[str, Any]):
         return json.dumps(self.figures, indent=2, allow_nan=False)
 
 
-def result_of(data: xr.Dataset, title: str, figures: Mapping[str, Any], **rest: Any) -> Result:
+def result_of(data: xr.Dataset, title: str, figures: Mapping[str, Any], /, **rest: Any) -> Result:
     """A result that inherits the warnings of the data it came from, and its mark as simulated."""
     warnings = [*data.attrs.get("warnings", ()), *rest.pop("warnings", ())]
     simulated = bool(data.attrs.get("simulated")) or rest.pop("simulated", False)

@@ -1,6 +1,6 @@
 """A result laid out for people, the same in the terminal and in reports. Units come from key endings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,6 +29,8 @@ _ENDINGS = {
 }
 # These cells carry their own unit, with a prefix.
 _PREFIXED = {"_hz": "Hz", "_s": "s", "_henry": "H", "_farad": "F"}
+# Their unit stands in another column.
+_UNIT_BESIDE = ("peak", "worst", "margin", "uncertainty")
 _CAPITALS = {word.lower(): word for word in ("VSWR", "EIRP", "ERP", "IEEE", "RMS", "Q", "S11", "S21")}
 
 
@@ -43,23 +45,27 @@ class Table:
 
 
 def facts_of(result: Result) -> list[tuple[str, str]]:
-    """(label, text) for each single value, leaving out those that are absent."""
+    """(label, text) for each single value, leaving out those that are absent. Assumptions get a line each."""
     return [
-        (label_of(key), f"{format_value(key, value)} {unit_of(key)}".replace(" °", "°").strip())
+        (label_of(key), "\n".join(value) if key == "assumptions" else with_unit(key, value))
         for key, value in _shown(result).items()
-        if not _is_table(value) and value not in (None, [], {}, "")
+        if not is_table(value) and value not in (None, [], {}, "")
     ]
 
 
-def tables_of(result: Result, max_rows: int) -> list[Table]:
-    """A table for each list of rows; a long one is thinned evenly."""
+def with_unit(key: str, value: Any) -> str:
+    return f"{format_value(key, value)} {unit_of(key)}".replace(" °", "°").strip()
+
+
+def tables_of(result: Result, max_rows: int, thinned: Collection[str] | None = None) -> list[Table]:
+    """A table for each list of rows. Long ones are thinned evenly: all, or those named in ``thinned``."""
     tables = []
     for key, rows in _shown(result).items():
-        if not _is_table(rows):
+        if not is_table(rows):
             continue
         names = result.columns.get(key) or list(dict.fromkeys(name for row in rows for name in row))
         names = [name for name in names if any(row.get(name) is not None for row in rows)]
-        shown = _thin(rows, max_rows)
+        shown = _thin(rows, max_rows) if thinned is None or key in thinned else rows
         tables.append(
             Table(
                 key,
@@ -88,15 +94,12 @@ def format_value(key: str, value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, Mapping):
-        return ", ".join(
-            f"{label_of(name)} {format_value(name, item)} {unit_of(name)}".strip()
-            for name, item in value.items()
-        )
+        return ", ".join(f"{label_of(name)} {with_unit(name, item)}" for name, item in value.items())
     if isinstance(value, list):
         if value and all(isinstance(item, list) for item in value):
             return "; ".join(" to ".join(format_value(key, end) for end in pair) for pair in value)
         sentences = any(isinstance(item, str) and " " in item for item in value)
-        return ("; " if sentences else ", ").join(format_value(key, item) for item in value)
+        return ("; " if sentences else ", ").join(format_value(key, item) for item in value) or MISSING
     return value if isinstance(value, str) else _format_number(key, value)
 
 
@@ -113,7 +116,8 @@ def _format_number(key: str, value: float) -> str:
 
 
 def _unit_and_format(key: str) -> tuple[str, str]:
-    return next((entry for ending, entry in _ENDINGS.items() if key.endswith(ending)), ("", ".4g"))
+    plain = ("", ".2f" if key in _UNIT_BESIDE else ".4g")
+    return next((entry for ending, entry in _ENDINGS.items() if key.endswith(ending)), plain)
 
 
 def _shown(result: Result) -> dict[str, Any]:
@@ -121,7 +125,7 @@ def _shown(result: Result) -> dict[str, Any]:
     return {key: value for key, value in result.items() if key not in hidden}
 
 
-def _is_table(value: Any) -> bool:
+def is_table(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], Mapping)
 
 

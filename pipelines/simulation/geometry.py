@@ -119,7 +119,9 @@ class _Builder:
         x_m = (x_first_m + (x_last_m - x_first_m) * steps) * np.cos(angle_rad)
         y_m = (y_first_m + ((y_last_m or x_last_m) - y_first_m) * steps) * np.sin(angle_rad)
         if length_m < 0 and any(other.name == "GW" for other in self.deck.cards):
-            self.deck.warn(card, "this left-handed helix starts on +y, as in NEC-2; some programs start it on +x")
+            self.deck.warn(
+                card, "this left-handed helix starts on +y, as in NEC-2; some programs start it on +x"
+            )
         across_m = (x_m, y_m) if length_m > 0 else (y_m, x_m)
         self.add_wire(card, np.stack([*across_m, steps * abs(length_m)], axis=1), radius_m, False)
 

@@ -114,7 +114,8 @@ def _neighbours(name: str, structure: Structure) -> Iterator[str]:
     for first, second in _near_pairs(structure):
         if (pairs := pairs + first.size) > MAX_TOUCHING_PAIRS:
             raise InputError(
-                f"{name}: over {MAX_TOUCHING_PAIRS:,} pairs of segments touch, the limit; are the radii in metres?"
+                f"{name}: over {MAX_TOUCHING_PAIRS:,} pairs of segments touch, the limit; "
+                "are the radii in metres?"
             )
         gaps_m = np.linalg.norm(ends_m[first][:, :, None] - ends_m[second][:, None], axis=-1).reshape(-1, 4)
         shared = (gaps_m <= _JOINED * np.maximum(lengths_m[first], lengths_m[second])[:, None]).sum(axis=1)

@@ -1,7 +1,21 @@
 """Applying a stored calibration. The run keeps what the VNA gave; this happens each time it is read."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 import numpy as np
 import xarray as xr
+
+from pipelines.analysis.resample import at_frequencies
+from pipelines.model.dataset import FloatArray, has_phase, name_of, require_frequency, warnings_of
+from pipelines.model.errors import InputError
+
+TERMS = {"S11": ("directivity", "source_match", "reflection_tracking"), "S21": ("transmission_tracking",)}
+CORRECTION_WARNINGS = {
+    "off": "the VNA's correction is off, so the data is uncorrected; calibrate it, or use labctl calibrate",
+    "unknown": "the VNA does not tell whether it is calibrated; make sure of it, or use labctl calibrate",
+    "interpolated": "the calibration was made at other frequencies and is interpolated",
+}
 
 
 def corrected(data: xr.Dataset, terms: xr.Dataset) -> xr.Dataset:
@@ -22,3 +36,65 @@ def corrected(data: xr.Dataset, terms: xr.Dataset) -> xr.Dataset:
     return data.assign_coords(
         {name: data[name].variable.copy(data=values) for name, values in floors.items()}
     )
+
+
+def recalibrated(data: xr.Dataset, calibration: xr.Dataset, applied: xr.Dataset | None) -> xr.Dataset:
+    """With a calibration that was not at hand for the run, in place of the terms already ``applied``."""
+    name, vna = calibration.attrs["source"], data.attrs.get("instruments", {}).get("vna")
+    measure = [parameter for parameter in TERMS if parameter.lower() in data]
+    if not measure or not all(has_phase(data[parameter.lower()]) for parameter in measure):
+        raise InputError(f"{name_of(data)} has no S11 or S21 with phase, which a calibration needs")
+    if "provenance" in data.attrs and vna:
+        raise InputError(f"{name_of(data)} is made from a run, and may be corrected; calibrate that run")
+    frequency_hz = require_frequency(data, "a calibration")
+    terms, state, warnings = error_terms_for(
+        calibration, vna or calibration.attrs["instruments"]["vna"], frequency_hz, measure
+    )
+    if vna is None:
+        warnings.append(
+            f"{name_of(data)} does not name its VNA; {name} is taken to fit, and the data to be raw"
+        )
+    kept = [text for text in warnings_of(data) if text not in CORRECTION_WARNINGS.values()]
+    warnings += [f"{name}: {text}" for text in warnings_of(calibration)]
+    warnings += [CORRECTION_WARNINGS[state]] if state != "on" else []
+    simulated = bool(data.attrs.get("simulated") or calibration.attrs.get("simulated"))
+    raw = data if applied is None else corrected(data, _inverse(applied))
+    return corrected(raw, terms).assign_attrs(correction=state, warnings=kept + warnings, simulated=simulated)
+
+
+def _inverse(terms: xr.Dataset) -> xr.Dataset:
+    """Terms that undo these. The one-port correction is a Möbius map, so its inverse has the same form."""
+    inverse = {}
+    if "directivity" in terms:
+        directivity, source_match, tracking = (terms[name] for name in TERMS["S11"])
+        rest = tracking - directivity * source_match
+        undoing = (-directivity / rest, -source_match / rest, tracking / rest**2)
+        inverse = dict(zip(TERMS["S11"], undoing, strict=True))
+    return xr.Dataset(inverse | {name: 1 / terms[name] for name in TERMS["S21"] if name in terms})
+
+
+def error_terms_for(
+    calibration: xr.Dataset, vna: Mapping[str, Any], frequency_hz: FloatArray, measure: Sequence[str]
+) -> tuple[xr.Dataset, str, list[str]]:
+    """The terms at the run's frequencies, the state of correction that they give, and warnings."""
+    name, then = calibration.attrs["source"], calibration.attrs["instruments"]["vna"]
+    if then["identity"] != vna["identity"]:
+        raise InputError(
+            f"{name}: was made on '{then['identity']}', not on '{vna['identity']}'; calibrate again"
+        )
+    was_off, is_off = ("off" in np.atleast_1d(entry["settings"]["correction"]) for entry in (then, vna))
+    if was_off != is_off:
+        raise InputError(
+            f"{name}: was made with the VNA's own correction {'off' if was_off else 'on'}; "
+            "set that back, or calibrate again"
+        )
+    for parameter in measure:
+        if TERMS[parameter][0] not in calibration:
+            raise InputError(f"{name}: does not correct {parameter}; calibrate with a plan that measures it")
+    wanted = [term for parameter in measure for term in TERMS[parameter]]
+    terms = xr.Dataset({term: at_frequencies(calibration[term], frequency_hz, name) for term in wanted})
+    known_hz = calibration["frequency"].values
+    exact = np.isin(np.round(frequency_hz), np.round(known_hz)).all()
+    powers_dbm = [set(np.atleast_1d(entry["settings"]["power_dbm"]).tolist()) for entry in (then, vna)]
+    warnings = [f"{name} was made at another power than this run's"] if powers_dbm[0] != powers_dbm[1] else []
+    return terms, "on" if exact else "interpolated", warnings

@@ -2,7 +2,7 @@
 
 import json
 import platform
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from importlib import metadata
 from pathlib import Path
@@ -140,17 +140,20 @@ def _write_array(group: h5py.Group, name: str, values: np.ndarray) -> h5py.Datas
     return array
 
 
-def read_group(group: h5py.Group) -> xr.Dataset:
+def read_group(
+    group: h5py.Group, picks: Mapping[str, Sequence[int]] | None = None, only: Collection[str] | None = None
+) -> xr.Dataset:
+    """``picks`` are rising indices on some axes. ``only`` names the arrays to read beside the axes."""
     marked = group.attrs.get("coordinates", "").split()
     arrays = {name: member(group, name) for name in group}
+    arrays = {name: array for name, array in arrays.items() if only is None or name in only or array.is_scale}
     check_size(sum(array.size for array in arrays.values()) / 4, str(group.file.filename))
     variables: dict[str, xr.Variable] = {}
     coordinates: dict[str, xr.Variable] = {}
     for name, array in arrays.items():
         if "unlabelled" not in array.attrs:
-            (coordinates if array.is_scale or name in marked else variables)[unquote(name)] = _read_array(
-                array
-            )
+            kind = coordinates if array.is_scale or name in marked else variables
+            kind[unquote(name)] = _read_array(array, picks or {})
     return xr.Dataset(variables, coordinates)
 
 
@@ -159,18 +162,25 @@ def axes_of(array: h5py.Dataset) -> list[str]:
     return [unquote(scale.name.rpartition("/")[2]) for scale in scales]
 
 
-def _read_array(array: h5py.Dataset) -> xr.Variable:
+def _read_array(array: h5py.Dataset, picks: Mapping[str, Sequence[int]]) -> xr.Variable:
+    axes = axes_of(array)
+    # h5py takes a list on one axis only, and a slice on any.
+    part = tuple(_index(picks[axis]) if axis in picks else slice(None) for axis in axes)
     if h5py.check_string_dtype(array.dtype):
-        values = np.asarray(array.asstr()[()]).astype(str)
+        values = np.asarray(array.asstr()[part]).astype(str)
     else:
-        values = np.asarray(array[()])
+        values = np.asarray(array[part])
         values = values.astype(
             array.attrs.get("dtype") or array.attrs.get("numpy_dtype") or values.dtype, copy=False
         )
     attrs = json.loads(array.attrs.get("attributes", "{}"), object_hook=_from_json)
     if "units" in array.attrs:
         attrs["units"] = array.attrs["units"]
-    return xr.Variable(axes_of(array), values, attrs)
+    return xr.Variable(axes, values, attrs)
+
+
+def _index(picked: Sequence[int]) -> slice | list[int]:
+    return slice(picked[0], picked[0] + 1) if len(picked) == 1 else list(picked)
 
 
 def _escaped(name: Any) -> str:

@@ -1,5 +1,7 @@
 """labctl's HDF5 files as data sets: runs that are whole, interrupted or still going, and derived files."""
 
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -10,23 +12,50 @@ import xarray as xr
 
 from pipelines.model.dataset import standardise, with_warnings, wrap_degrees
 from pipelines.model.errors import InputError
-from pipelines.store.correction import corrected
+from pipelines.store.correction import TERMS, corrected
 from pipelines.store.hdf5 import member, open_file, read_group, read_json, read_string
 from pipelines.store.layout import Record
 
 
-def read_run(path: Path) -> xr.Dataset:
+def read_run(path: Path, picks: Mapping[str, Sequence[int]] | None = None) -> xr.Dataset:
+    """``picks`` keeps a run to some indices of its axes, in the order of ``read_axes``."""
     with open_file(path) as file:
         if file.attrs["kind"] == "run":
-            return _read_measured(file)
+            return _read_measured(file, picks or {})
         data = read_group(member(file, "raw"))
         return data.assign_attrs(read_json(file, "attributes"), provenance=read_json(file, "provenance"))
 
 
-def read_record(path: Path) -> Record:
+def read_axes(path: Path) -> xr.Dataset:
+    """A run's axes as they are stored, and the ``time`` of each point that is done."""
+    with _open_run(path) as file:
+        axes = read_group(member(file, "raw"), only=("time", "done"))
+    return axes.assign_coords(time=axes["time"].where(axes["done"] != 0).variable)
+
+
+def read_stored_terms(path: Path) -> xr.Dataset | None:
+    """The error terms that reading this run applies, if it has any."""
+    with open_file(path) as file:
+        return read_group(member(file, "calibration")) if "calibration" in file else None
+
+
+def read_calibration(path: Path, name: str | None = None) -> xr.Dataset:
+    calibration = read_run(path)
+    if not any(terms[0] in calibration for terms in TERMS.values()) or "instruments" not in calibration.attrs:
+        raise InputError(f"{name or path} is no calibration; labctl calibrate makes one")
+    return calibration.assign_attrs(source=name or str(path))
+
+
+@contextmanager
+def _open_run(path: Path) -> Iterator[h5py.File]:
     with open_file(path) as file:
         if file.attrs["kind"] != "run":
             raise InputError(f"{path}: is an import or a result, not a run")
+        yield file
+
+
+def read_record(path: Path) -> Record:
+    with _open_run(path) as file:
         files = member(file, "files")
         return Record(
             read_string(file, "plan"),
@@ -39,32 +68,32 @@ def read_record(path: Path) -> Record:
 
 def read_summary(path: Path) -> dict[str, Any]:
     """A run's attributes without its values, and whether it is ``finished``."""
-    with open_file(path) as file:
+    with _open_run(path) as file:
         done = member(member(file, "raw"), "done")[()] != 0
         return _attributes(file, done) | {"finished": bool(member(file, "progress")["finished"][()])}
 
 
-def _read_measured(file: h5py.File) -> xr.Dataset:
+def _read_measured(file: h5py.File, picks: Mapping[str, Sequence[int]]) -> xr.Dataset:
     # Flags first: a run that is still going sets each one after the values that it vouches for.
     raw, progress = member(file, "raw"), member(file, "progress")
     lacking = [
         name for name in ("noise_floor", "drift") if name in progress and not member(progress, name)[()]
     ]
-    done = np.asarray(member(raw, "done")[()] != 0)
-    data = read_group(raw).drop_vars(lacking)
-    data["done"].values[...] &= done
-    done = data["done"].values
-    _blank(data, ~done)
+    whole = read_group(raw, only=("done",))
+    data = read_group(raw, picks).drop_vars(lacking)
+    data["done"].values[...] &= whole.isel(picks)["done"].values
+    _blank(data, ~data["done"].values)
+    done = whole["done"].values if picks else data["done"].values
     data = data.drop_vars(
         [name for name in ("noise_floor", "drift") if name in data and data[name].isnull().all()]
     )
     if "calibration" in file:
-        data = corrected(data, read_group(member(file, "calibration")))
+        data = corrected(data, read_group(member(file, "calibration"), picks))
     if "azimuth_actual" in data.coords:
         azimuth = data["azimuth"].variable
         turns_deg = azimuth.copy(data=wrap_degrees(azimuth.values) - azimuth.values)
         data["azimuth_actual"].values[...] = (data["azimuth_actual"].variable + turns_deg).values
-    data.attrs = _attributes(file, done) | {"notes": _notes(file, data)}
+    data.attrs = _attributes(file, done) | {"notes": _notes(file, whole)}
     return with_warnings(standardise(data))
 
 

@@ -78,7 +78,7 @@ def soak(kills, path, seed=0):
     folder.write(_PLAN, _BENCH)
     whole_s = _sitting(context, folder, None)[1]
     folder.output.unlink()
-    while counts["kills"] < kills or folder.output.exists():
+    while counts["kills"] < kills or folder.output.exists() or not counts["whole runs"]:
         patience_s = chance.uniform(0, 0.6 * whole_s) if counts["kills"] < kills else None
         killed = _sitting(context, folder, patience_s)[0] != 0
         state = _verify(folder, state) if folder.output.exists() else None

@@ -58,7 +58,8 @@ def test_import_of_a_folder_a_list_or_a_star(cli, tmp_path):
 
 
 def test_nothing_is_overwritten_unasked_and_an_input_never(cli, tmp_path):
-    assert cli("export", MEASURED, "-o", path := tmp_path / "a.csv").code == 0
+    path = tmp_path / "a.csv"
+    assert cli("export", MEASURED, "-o", path).code == 0
     before = path.read_bytes()
     assert "--force" in cli("export", MEASURED, "-o", path).err
     assert "also the input" in cli("export", path, "-o", path, "--force", "--frequency", "108 MHz").err

@@ -160,7 +160,8 @@ def _lacks(table: Table, data: xr.Dataset, hints: Hints) -> str | None:
     ):
         return (
             "has titles that are numbers without a unit; write them as in '108 MHz (dBm)', "
-            "or say what they are in the corner, as in 'azimuth \\ frequency (MHz)'; --columns can do that too"
+            "or say what they are in the corner, as in 'azimuth \\ frequency (MHz)'; "
+            "--columns can do that too"
         )
     if count > 2 and "column" in data.dims and not hints.unit and not titled:
         return (

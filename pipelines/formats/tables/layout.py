@@ -119,6 +119,9 @@ def _without_padding_tabs(rows: list[Row]) -> list[Row]:
 def _upright(rows: list[Row]) -> list[Row]:
     """Turn a table that has the angles along a row, and a title at the start of each row."""
     for index, (line, cells) in enumerate(rows[:-1]):
+        if cells and read_heading(cells[0]).name == "polarisation" and _has_titles(cells):
+            # Below this title, "theta" is a label and no axis.
+            break
         if len(cells) < 5 or not names_axis(cells[0]) or not all(map(is_number, _trimmed(cells)[1:])):
             continue
         first = split_cell(rows[index + 1][1][0]) if rows[index + 1][1] else None

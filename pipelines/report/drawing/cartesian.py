@@ -93,7 +93,9 @@ def draw_map(panel: Panel, chart: Map) -> None:
     values = np.clip(values, finite.min(), finite.max()) if finite.size else values
     # The index −1 picks this blank row or column.
     cells = np.pad(values, (0, 1), constant_values=np.nan)[np.ix_(rows, columns)]
-    image = axes.pcolorfast(x_edges / x_scale, y_edges / y_scale, np.ma.masked_invalid(cells), cmap=COLOUR_MAP)
+    image = axes.pcolorfast(
+        x_edges / x_scale, y_edges / y_scale, np.ma.masked_invalid(cells), cmap=COLOUR_MAP
+    )
     panel.colour_bar(image, chart.unit, 0.42)
 
 

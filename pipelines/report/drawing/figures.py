@@ -58,7 +58,9 @@ def save_figure(charts: Sequence[Chart], path: Path, *, simulated: bool, force: 
         _save(figure, temporary, kind, dpi, FIGURE_FORMATS[kind])
 
 
-def inline_svg(chart: Chart, simulated: bool, name: str, panel_in: tuple[float, float] = PAGE_PANEL_IN) -> str:
+def inline_svg(
+    chart: Chart, simulated: bool, name: str, panel_in: tuple[float, float] = PAGE_PANEL_IN
+) -> str:
     """An ``<svg>`` element, with ids that differ for each ``name``. matplotlib has escaped all its text."""
     buffer = io.StringIO()
     with house_style(name):

@@ -121,6 +121,6 @@ def marker_places(curve: Curve, few: int) -> np.ndarray:
     if curve.style == "limit":
         return np.zeros_like(known)
     if curve.style == "points" or known.size <= few:
-        return known
+        return np.asarray(known)
     padded = np.pad(known, 1)
     return np.asarray(known & ~padded[:-2] & ~padded[2:])

@@ -24,7 +24,7 @@ COLOURS = ("#005a9c", "#e69f00", "#111111", "#56b4e9", "#009e73", "#cc79a7", "#d
 DASHES = ("solid", (0, (4, 1.6)), (0, (1, 1.3)), (0, (5, 1.3, 1, 1.3)), (0, (8, 2)), (0, (3, 1, 1, 1, 1, 1)))
 MARKERS = ("o", "s", "^", "D", "v")
 
-_SETTINGS = {
+_SETTINGS: dict[Any, Any] = {
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans"],
     "font.size": FONT_PT,
@@ -55,7 +55,8 @@ def house_style(salt: str = "labctl") -> Iterator[None]:
     """Whatever the user's own settings are; they come back afterwards. ``salt`` makes an SVG's ids."""
     with _DRAWING, matplotlib.rc_context():
         matplotlib.rcdefaults()
-        matplotlib.rcParams.update({**_SETTINGS, "svg.hashsalt": salt})
+        matplotlib.rcParams.update(_SETTINGS)
+        matplotlib.rcParams["svg.hashsalt"] = salt
         yield
 
 

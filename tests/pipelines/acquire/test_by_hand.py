@@ -78,7 +78,7 @@ def test_without_a_terminal_it_fails_before_it_starts_unless_simulated(folder, c
 def test_a_manual_rotator_takes_repeats_and_notes_too(folder):
     operator = answers("", "", "n wobbled", "r")
     data = folder.run(plan(AZIMUTH), MANUAL, operator=operator)
-    assert [prompt.split(".")[0].split()[-1] for prompt in operator.prompts[:6]] == [
+    assert [prompt.split(". [")[0].split()[-1] for prompt in operator.prompts[:6]] == [
         *("0°", "40°", "80°", "80°", "40°", "80°")
     ]
     assert data.attrs["notes"][0]["at"] == {"azimuth": 40}

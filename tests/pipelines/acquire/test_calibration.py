@@ -61,7 +61,8 @@ def test_a_calibration_that_does_not_fit_is_refused(folder, text, bench_text, me
 def test_a_kit_with_offsets_is_taken_out():
     frequency_hz = np.array([1e9])
     kit = Kit(open_capacitance="3.183099 pF", short_delay="125 ps", load="75 ohm")
-    # 50 Ω of reactance reflects −j; 45° each way turns the short to +j; 75 Ω reflects 0.2. So this port is ideal.
+    # 50 Ω of reactance reflects −j; 45° each way turns the short to +j; 75 Ω reflects 0.2.
+    # So this port is ideal.
     seen = {"open": np.array([-1j]), "short": np.array([1j]), "load": np.array([0.2 + 0j])}
     terms = one_port_terms(frequency_hz, seen, kit)
     assert [value[0] for value in terms.values()] == pytest.approx([0, 0, 1], abs=1e-6)

@@ -65,7 +65,9 @@ def test_a_passing_fault_is_retried_and_logged(folder, name, kind):
 
 
 @pytest.mark.parametrize(
-    ("faults", "retries"), [(fault("vna", "drop", 6, 99), 2), (fault("rotator", "stall", 3), 0)]
+    ("faults", "retries"),
+    [(fault("vna", "drop", 6, 99), 2), (fault("rotator", "stall", 3), 0)],
+    ids=["dropped connection", "stalled rotator"],
 )
 def test_a_lasting_fault_stops_safely_and_the_file_alone_resumes(folder, ranges, cli, faults, retries):
     (folder.path / "loss.csv").write_text("frequency (MHz),loss (dB)\n100,12.5\n140,12.5\n")
@@ -75,10 +77,12 @@ def test_a_lasting_fault_stops_safely_and_the_file_alone_resumes(folder, ranges,
         )
     )
     assert outcome.code == 3 and len(outcome.err.splitlines()) == 2
-    assert f"4 of 9 points are stored. Go on with: labctl resume {folder.output}" in outcome.err
+    stored = snapshot(folder.output)[0].sum()
+    assert 0 < stored < 9
+    assert f"{stored} of 9 points are stored. Go on with: labctl resume {folder.output}" in outcome.err
     assert not ranges[0].bench.responders["vna"].rf_on
     assert kinds(folder.read()) == ["started", *["retry"] * retries, "stopped"]
-    assert "4 of its 9 points" in cli("pattern", folder.output).err
+    assert f"{stored} of its 9 points" in cli("pattern", folder.output).err
     assert "unfinished run" in cli("run", folder.plan, "--bench", folder.bench, "-o", folder.output).err
     done, values, metadata = snapshot(folder.output)
     for name in ("plan.toml", "bench.toml", "loss.csv"):
@@ -246,6 +250,16 @@ def test_a_lock_holds_under_another_name_of_the_file(folder, tmp_path):
 def test_killed_processes_lose_nothing(tmp_path):
     counts = soak(6, tmp_path)
     assert counts["kills"] == 6 and counts["whole runs"] >= 1
+
+
+def test_version_1_calibrations_and_results_open(folder):
+    runs = FIXTURES / "runs"
+    assert_lopsided(labctl.read(runs / "version-1-calibrated.h5"))
+    named = f"calibration = '{runs / 'version-1-calibration.h5'}'"
+    assert_lopsided(folder.run(plan(AZIMUTH), bench(vna=named, simulation="vna_corrected = false")))
+    derived = labctl.read(runs / "version-1-derived.h5")
+    assert derived["gain"].max("azimuth").values == pytest.approx([7.55, 7.71, 7.57], abs=0.01)
+    assert derived.attrs["provenance"]["parameters"]["distance"] == "3 m"
 
 
 def test_version_1_files_open_and_resume(folder):

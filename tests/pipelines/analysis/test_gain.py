@@ -1,13 +1,11 @@
 import numpy as np
 import pytest
-import xarray as xr
 
 import labctl
 from instruments.simulated.antennas import Lopsided
 from instruments.simulated.propagation import Link, Pose, transmission
-from pipelines.analysis.gain import can_give_gain, to_gain
+from pipelines.analysis.gain import can_give_gain
 from pipelines.analysis.gain_kind import to_kind
-from pipelines.analysis.lines import remove_cables
 from pipelines.model.dataset import make_dataset
 from tests.pipelines.analysis.ranges import THREE_HZ, Beam, column, measured, series, warned
 
@@ -178,19 +176,6 @@ def test_each_far_field_condition_is_reported():
     assert [row["holds"] for row in result["far_field"]] == [False, True, True]
     assert column(result, "needed_m", "far_field") == pytest.approx([5.003, 0.5996, 1.892], abs=1e-3)
     assert warned(result, "2D²/λ at 3 GHz")
-
-
-def test_cables_that_were_removed_do_not_count_twice():
-    data = remove_cables(friis_run(), xr.DataArray(4.5))
-    assert to_gain(data)["gain"].max() == pytest.approx(8)
-
-
-def test_removing_cables_from_levels_moves_the_noise_floor_too():
-    data = make_dataset({"level": (("frequency",), [-40.0] * 3)}, {"frequency": THREE_HZ})
-    changed = remove_cables(data.assign_coords(noise_floor=("frequency", [-90.0] * 3)), 4.5)
-    assert changed["level"].values.tolist() == [-35.5] * 3
-    assert changed.coords["noise_floor"].values.tolist() == [-85.5] * 3
-    assert data["level"].values.tolist() == [-40] * 3
 
 
 def test_doubtful_facts_are_named():

@@ -10,7 +10,8 @@ TRACES = {
         "1 0.6 90 0.2 0 0.3 0 0.4 0\n2 0.1 0 0.2 0 0.3 0 0.4 0\n[End]\n"
     ),
     "touchstone from HFSS": (
-        "# GHz S MA\n1 0.6 90\n! Gamma 0 20\n! Port Impedance50 0\n2 0.1 0\n! Gamma 0 40\n! Port Impedance50 0\n"
+        "# GHz S MA\n1 0.6 90\n! Gamma 0 20\n! Port Impedance50 0\n"
+        "2 0.1 0\n! Gamma 0 40\n! Port Impedance50 0\n"
     ),
     "citi segments": (
         "CITIFILE A.01.00\n#NA REGISTER 1\nNAME X\nVAR FREQ MAG 2\nDATA S[1,1] RI\n"
@@ -21,7 +22,9 @@ TRACES = {
         "VAR_LIST_END\nBEGIN\n0.6,90\n0.1,0\nEND\nBEGIN\n50,0\n50,0\nEND\n"
     ),
     "R&S real": "freq[Hz];re:Trc3_S11;im:Trc3_S11;\n1.0E+009;0;6.0E-001;\n2.0E+009;1.0E-001;0;\n",
-    "R&S dB": "# Version 1.00\n#\nfreq[Hz];db:Trc1_S11;ang:Trc1_S11;\n1,0E+009;-4,436975;90;\n2,0E+009;-20;0;\n",
+    "R&S dB": (
+        "# Version 1.00\n#\nfreq[Hz];db:Trc1_S11;ang:Trc1_S11;\n1,0E+009;-4,436975;90;\n2,0E+009;-20;0;\n"
+    ),
     "PNA": (
         "!CSV A.01.01\n!Source: Standard\n\nBEGIN CH1_DATA\nFreq(Hz),S11(DB),S11(DEG)\n"
         "1000000000,-4.436975,90\n2000000000,-20,0\nEND\n\n"
@@ -29,7 +32,8 @@ TRACES = {
     ),
     "HFSS report": '"h [mm]","Freq [GHz]","re(S(P1,P1)) []","im(S(P1,P1)) []"\n3,1,0,0.6\n3,2,0.1,0\n',
     "CST": (
-        '#Parameters = {a=1}\n#"Frequency / GHz"\t"S1,1 [Re]"\t"S1,1 [Im]"\t"Ref.Imp. [Re]"\t"Ref.Imp. [Im]"\n'
+        "#Parameters = {a=1}\n"
+        '#"Frequency / GHz"\t"S1,1 [Re]"\t"S1,1 [Im]"\t"Ref.Imp. [Re]"\t"Ref.Imp. [Im]"\n'
         "#------------------\n1\t0\t0.6\t50\t0\n2\t0.1\t0\t50\t0\n"
     ),
     "CST, older": (

@@ -1,4 +1,4 @@
-"""Damaged files of every format give data or an InputError, never a crash. LABCTL_FUZZ_ROUNDS asks for more."""
+"""Damaged files of every format give data or an InputError. LABCTL_FUZZ_ROUNDS asks for more."""
 
 import os
 import random

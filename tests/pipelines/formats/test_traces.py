@@ -24,7 +24,9 @@ BENT = {
     "unsorted": "# GHz S MA R 50\n2 0.1 0\n1 0.6 90\n2 0.1 0\n",
     "normalised Z": "# GHz Z RI R 50\n1 0.47058824 0.88235294\n2 1.2222222 0\n",
     "normalised Y": "# GHz Y RI R 50\n1 0.47058824 -0.88235294\n2 0.81818182 0\n",
-    "Z of version 2": "[Version] 2.0\n# GHz Z RI R 50\n[Number of Ports] 1\n1 23.529412 44.117647\n2 61.111111 0\n",
+    "Z of version 2": (
+        "[Version] 2.0\n# GHz Z RI R 50\n[Number of Ports] 1\n1 23.529412 44.117647\n2 61.111111 0\n"
+    ),
 }
 
 

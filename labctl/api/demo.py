@@ -1,0 +1,42 @@
+"""The whole job on the simulated bench."""
+
+from importlib.resources import files
+from pathlib import Path
+
+from labctl.api.read import PathLike
+from labctl.api.report import report
+from labctl.api.run import run
+from pipelines.files.output import check_free, writing
+from pipelines.files.quoting import quoted
+from pipelines.model.result import Result
+
+_SHIPPED = ("plan.toml", "bench.toml", "requirements.toml", "simulation.csv")
+
+
+def demo(folder: PathLike = "labctl-demo", *, force: bool = False, progress: bool = False) -> Result:
+    """Measure an LPDA on the simulated bench, compare it with its NEC-2 model, judge it, and report.
+
+    ``folder`` gets the plan, the bench, the requirements, the simulation, run.h5 and report.html.
+    """
+    paths = [Path(folder, name) for name in (*_SHIPPED, "run.h5", "report.html")]
+    plan, bench, requirements, simulation, measured, page = paths
+    for path in paths:
+        check_free(path, force)
+    for name in _SHIPPED:
+        with writing(Path(folder, name), force) as temporary:
+            temporary.write_bytes(files("labctl").joinpath("demo_files").joinpath(name).read_bytes())
+    run(plan, bench, measured, force=force, progress=progress)
+    made = report(
+        measured, page, against=simulation, rotate="180 deg", requirements=requirements, force=force
+    )
+    shown = ("min_gain_dbi", "max_gain_dbi", "max_uncertainty_db", "max_vswr", "verdict")
+    figures = {
+        **{key: made[key] for key in shown},
+        "outputs": paths,
+        "next": quoted("labctl", "pattern", measured),
+        "report": page,
+    }
+    title = "Measured an LPDA, compared it with its model, and wrote a report to open in a browser"
+    return Result(
+        title, figures, made.warnings, made.simulated, made.passed, made.data, columns={"outputs": ()}
+    )

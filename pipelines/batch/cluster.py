@@ -1,0 +1,89 @@
+"""The same tasks on an existing Dask distributed cluster, whose workers see the same files."""
+
+import time
+from collections import deque
+from collections.abc import Generator, Sequence
+from typing import Any
+
+from pipelines.batch.local import DIED
+from pipelines.batch.task import Row, Task, run_task
+from pipelines.model.errors import InputError, describe_error
+
+CONNECT_TIMEOUT_S = 10.0
+# A cluster that starts workers on demand needs a while.
+MAX_WITHOUT_WORKERS_S = 300.0
+
+_MAX_SUBMITTED = 2000
+_POLL_S = 1.0
+
+
+def run_on_cluster(tasks: Sequence[Task], address: str) -> Generator[tuple[int, Row], None, None]:
+    """Each task's number and row, as they finish. Dask gives the tasks of a lost worker to another."""
+    with _connect(address) as client:
+        waiting, running = deque(range(len(tasks))), dict[Any, int]()
+        while waiting or running:
+            while waiting and len(running) < _MAX_SUBMITTED:
+                number = waiting.popleft()
+                # Wrapped, because Dask looks inside a dataclass for futures and rebuilds it.
+                running[client.submit(_Call(tasks[number]), pure=False)] = number
+            for future in _finished(client, list(running), address):
+                number = running.pop(future)
+                yield number, _row_of(future, tasks[number])
+
+
+class _Call:
+    def __init__(self, task: Task) -> None:
+        self.task, self.__name__ = task, "labctl"
+
+    def __call__(self) -> Row:
+        return run_task(self.task)
+
+
+def _connect(address: str) -> Any:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs Dask; install labctl with its extra 'cluster'") from None
+    try:
+        return distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler: no Dask scheduler answers at {address}: {error}") from None
+
+
+def _finished(client: Any, futures: list[Any], address: str) -> list[Any]:
+    with_workers_s = polled_s = time.monotonic()
+    while not (done := [future for future in futures if future.done()]):
+        time.sleep(0.02)
+        if (now_s := time.monotonic()) - polled_s < _POLL_S:
+            continue
+        polled_s = now_s
+        if _has_workers(client, address):
+            with_workers_s = now_s
+        elif now_s - with_workers_s > MAX_WITHOUT_WORKERS_S:
+            raise InputError(
+                f"--scheduler: {address} has had no worker for {MAX_WITHOUT_WORKERS_S:g} s; start one and "
+                "run this again, which skips what is done"
+            )
+    return done
+
+
+def _has_workers(client: Any, address: str) -> bool:
+    try:
+        return client.status == "running" and bool(client.nthreads())
+    except (OSError, AttributeError):
+        raise InputError(f"--scheduler: lost {address}; run this again, which skips what is done") from None
+
+
+def _row_of(future: Any, task: Task) -> Row:
+    from concurrent.futures import CancelledError
+
+    from distributed import KilledWorker
+
+    try:
+        return dict(future.result())
+    except KilledWorker:
+        return task.failed(DIED)
+    except CancelledError:
+        return task.failed("the cluster dropped it, or the scheduler was lost; run this again")
+    except Exception as error:
+        return task.failed(f"on the cluster: {describe_error(error).splitlines()[0]}; has it this labctl?")

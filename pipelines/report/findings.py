@@ -1,0 +1,77 @@
+"""All that the analyses found in one measurement, and the few figures that sum it up."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import xarray as xr
+
+from pipelines.model.dataset import warnings_of
+from pipelines.model.result import Result
+
+# Each has a "min_" and a "max_" among the key figures: the result and its list, and the column.
+KEY_FIGURES = {
+    "gain_dbi": ("gain", "points"),
+    "uncertainty_db": ("gain", "points"),
+    "vswr": ("match", "points"),
+    "beamwidth_deg": ("pattern", "cuts"),
+    "front_to_back_db": ("pattern", "cuts"),
+    "directivity_dbi": ("pattern", "spheres"),
+    "mean_deviation_percent": ("comparison", "cuts"),
+}
+
+
+@dataclass(frozen=True)
+class Findings:
+    """``results`` has those of "requirements", "pattern", "gain", "match", "phase" and "comparison" that
+    the data allows. ``omitted`` says why one that a reader might expect is absent."""
+
+    data: xr.Dataset
+    results: Mapping[str, Result]
+    omitted: Sequence[str] = ()
+
+    @property
+    def warnings(self) -> list[str]:
+        of_results = (text for result in self.results.values() for text in result.warnings)
+        return list(dict.fromkeys([*warnings_of(self.data), *of_results, *self.omitted]))
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.data.attrs.get("simulated")) or any(r.simulated for r in self.results.values())
+
+    @property
+    def verdict(self) -> str | None:
+        return self.results["requirements"]["verdict"] if "requirements" in self.results else None
+
+    def rows_behind(self, key: str) -> list[dict[str, Any]]:
+        """Of several cuts the first plane, of several cases the best, and nothing at a gate's edge."""
+        name, table = KEY_FIGURES[key]
+        result: Mapping[str, Any] = self.results.get(name, {})
+        rows = [row for row in result.get(table, ()) if not row.get("gate_edge")]
+        if len({row.get("against") for row in rows}) > 1:
+            rows = [row for row in rows if row["against"] == result["best"]]
+        return [row for row in rows if row.get("plane") == rows[0].get("plane")]
+
+    def span_of(self, key: str) -> tuple[float, float] | None:
+        values = list(_values(self.rows_behind(key), key))
+        return (min(values), max(values)) if values else None
+
+    def key_figures(self) -> dict[str, Any]:
+        spans = {key: self.span_of(key) or (None, None) for key in KEY_FIGURES}
+        gain: Mapping[str, Any] = self.results.get("gain", {})
+        ends = {
+            f"{end}_{key}": value
+            for key, span in spans.items()
+            for end, value in zip(("min", "max"), span, strict=True)
+        }
+        return {"gain_kind": gain.get("gain_kind"), **ends}
+
+
+def _values(rows: Iterable[Mapping[str, Any]], key: str) -> Iterable[float]:
+    for row in rows:
+        if row.get(key) is not None:
+            yield row[key]
+        elif key == "vswr" and row["return_loss_db"] is not None:
+            # A result holds infinity as None, and the worst point must not drop out.
+            yield math.inf

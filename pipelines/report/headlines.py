@@ -1,0 +1,68 @@
+"""The key figures at the top of a report, each with what it is a figure of."""
+
+import math
+from dataclasses import dataclass
+
+from pipelines.analysis.gain_kind import KIND_NAMES
+from pipelines.model.tables import unit_of
+from pipelines.model.units import format_frequency
+from pipelines.report.findings import Findings
+
+# key: label, decimals
+_SHOWN = {
+    "gain_dbi": ("gain", 2),
+    "directivity_dbi": ("directivity", 2),
+    "vswr": ("VSWR", 2),
+    "beamwidth_deg": ("beamwidth", 1),
+    "front_to_back_db": ("front-to-back", 1),
+    "mean_deviation_percent": ("mean pattern deviation", 1),
+}
+_NO_SERIES = {"frequency", "azimuth", "elevation", "polarisation"}
+
+
+@dataclass(frozen=True)
+class Headline:
+    label: str
+    value: str
+    remark: str
+
+
+def headlines_of(findings: Findings) -> list[Headline]:
+    headlines = []
+    for key, (label, decimals) in _SHOWN.items():
+        if span := findings.span_of(key):
+            ends = dict.fromkeys(f"{end:z.{decimals}f}" if math.isfinite(end) else "∞" for end in span)
+            value = f"{' to '.join(ends)} {unit_of(key)}".replace(" °", "°").replace("-", "−").strip()
+            remarks = _scope(findings, key)
+            if key == "gain_dbi":
+                label = f"peak {KIND_NAMES.get(findings.results['gain']['gain_kind'], 'gain')}"
+                remarks.append(_uncertainty(findings))
+            headlines.append(Headline(label[0].upper() + label[1:], value, "\n".join(remarks)))
+    return headlines
+
+
+def _scope(findings: Findings, key: str) -> list[str]:
+    rows = findings.rows_behind(key)
+    given = [row for row in rows if row.get(key) is not None or key == "vswr"]
+    frequencies_hz = [row["frequency_hz"] for row in given if row.get("frequency_hz")]
+    ends_hz = (min(frequencies_hz), max(frequencies_hz)) if frequencies_hz else ()
+    series = [
+        str(axis)
+        for axis, size in findings.data.sizes.items()
+        if size > 1 and axis not in _NO_SERIES and any(name.startswith(str(axis)) for name in rows[0])
+    ]
+    remarks = [
+        " to ".join(dict.fromkeys(map(format_frequency, ends_hz))),
+        f"every {' and '.join(series)}" if series else "",
+        f"{rows[0]['plane']} cut" if "plane" in rows[0] else "",
+        "best case" if "against" in rows[0] and findings.results["comparison"].get("best") else "",
+        f"none at {len(rows) - len(given)} of {len(rows)} points" if len(given) < len(rows) else "",
+    ]
+    return list(filter(None, remarks))
+
+
+def _uncertainty(findings: Findings) -> str:
+    rows, span = findings.rows_behind("gain_dbi"), findings.span_of("uncertainty_db")
+    if span and all(row["uncertainty_db"] is not None for row in rows if row["gain_dbi"] is not None):
+        return f"±{span[1]:.2f} dB or less (k = 2)"
+    return "uncertainty not known"

@@ -1,0 +1,98 @@
+"""What a run that is still going looks like now."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from pipelines.analysis.cuts import cuts_of, has_pattern
+from pipelines.analysis.gain import can_give_gain, to_gain
+from pipelines.analysis.pattern_charts import (
+    CUTS_IN_PLOT,
+    cartesian_chart,
+    cut_curve,
+    label_of_row,
+    marks_of,
+    polar_chart,
+)
+from pipelines.analysis.series import a_few, key_of, label_of_place
+from pipelines.model.charts import Chart, Curve, Lines
+from pipelines.model.selection import select_frequencies
+from pipelines.report.markup import pictures_of, render
+from pipelines.report.set_up import notes_of
+from pipelines.store.reader import read_axes, read_run, read_summary
+
+_SWEEPS = {"s11": ("S11", "dB"), "s21": ("S21", "dB"), "level": ("Level", "dBm")}
+
+
+class LiveView:
+    """Reads only the cut in progress at a few frequencies, so a large run costs no more than a small one."""
+
+    def __init__(self, path: Path, frequency: Sequence[str]) -> None:
+        self._path = path
+        axes = read_axes(path)
+        every_hz = axes["frequency"].values
+        shown_hz = select_frequencies(axes, frequency)["frequency"].values if frequency else every_hz
+        shown_hz = np.array(a_few(shown_hz.tolist(), 8 if frequency else CUTS_IN_PLOT))
+        self._frequencies = np.flatnonzero(np.isin(every_hz, shown_hz)).tolist()
+
+    def page(self) -> str:
+        title = read_summary(self._path).get("name") or self._path.name
+        return render("watch.html", "watch.js", title=title)
+
+    def stamp(self) -> object:
+        """Changes when there is something new to show."""
+        summary = read_summary(self._path)
+        return summary["points_done"], summary["finished"], len(summary["events"])
+
+    def fragment(self) -> str:
+        summary, axes = read_summary(self._path), read_axes(self._path)
+        charts: list[Chart] = []
+        notes: list[str] = []
+        if summary["points_done"]:
+            times = axes["time"].fillna(0)
+            latest = dict(
+                zip(map(str, times.dims), np.unravel_index(times.values.argmax(), times.shape), strict=True)
+            )
+            point = {axis: [int(at)] for axis, at in latest.items() if axis != "frequency"}
+            sweep = read_run(self._path, point)
+            charts, notes = [*self._cut_charts(axes, point), *_sweep_charts(sweep)], notes_of(sweep)
+        last = summary["events"][-1] if summary["events"] else {"kind": ""}
+        return render(
+            "live.html",
+            summary=summary,
+            stopped=last["text"] if last["kind"] == "stopped" else None,
+            pictures=pictures_of(charts, summary["simulated"], "live"),
+            notes=notes,
+        )
+
+    def _cut_charts(self, axes: xr.Dataset, point: dict[str, list[int]]) -> list[Chart]:
+        turning = next((axis for axis in ("azimuth", "elevation") if axes.sizes.get(axis, 0) > 1), None)
+        fixed = {axis: at for axis, at in point.items() if axis != turning}
+        data = read_run(self._path, fixed | {"frequency": self._frequencies})
+        if not has_pattern(data) or not data["done"].any():
+            return []
+        data = to_gain(data) if can_give_gain(data) else data
+        title = _with_place("Pattern so far", data, list(fixed))
+        cuts = cuts_of(data.squeeze(list(fixed), drop=True))[0]
+        curves = [cut_curve(cuts, row, label_of_row(cuts.places, row)) for row in range(cuts.places.size)]
+        marks = marks_of(data, cuts)
+        return [polar_chart(title, cuts, curves, marks, None), cartesian_chart(title, cuts, curves, marks)]
+
+
+def _sweep_charts(data: xr.Dataset) -> list[Chart]:
+    charts: list[Chart] = []
+    for name in _SWEEPS.keys() & data.keys():
+        (label, unit), values = _SWEEPS[name], data[name].values.ravel()
+        with np.errstate(divide="ignore"):
+            values_db = values if name == "level" else 20 * np.log10(np.abs(values))
+        title = _with_place(f"Latest {label}", data, [str(axis) for axis in data.dims if axis != "frequency"])
+        curve = Curve(label, data["frequency"].values, values_db)
+        charts.append(Lines(title, "Frequency", "Hz", label, unit, [curve]))
+    return sorted(charts, key=lambda chart: chart.title)
+
+
+def _with_place(title: str, data: xr.Dataset, axes: Sequence[str]) -> str:
+    place = label_of_place({key_of(data[axis]): data[axis].item() for axis in axes}, "")
+    return f"{title}, {place}" if place else title

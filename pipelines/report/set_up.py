@@ -1,0 +1,87 @@
+"""How a measurement was made, as far as its file says."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pipelines.formats.description import describe
+from pipelines.model.result import Result
+from pipelines.model.tables import format_value
+
+_RANGE = {
+    "distance": ("distance", "m"),
+    "tx_power": ("source power", "dBm"),
+    "tx_gain": ("range antenna gain", "dBi"),
+    "tx_loss": ("tx loss", "dB"),
+    "rx_loss": ("rx loss", "dB"),
+    "noise_floor": ("noise floor", None),
+    "drift": ("drift, end less start", "dB"),
+}
+_CORRECTIONS = {
+    "on": "on",
+    "interpolated": "interpolated from other frequencies",
+    "off": "OFF: the data is uncorrected",
+    "unknown": "unknown: the instrument does not tell",
+}
+
+
+def set_up_of(data: xr.Dataset) -> Result:
+    attrs, described = data.attrs, describe(data)
+    events = attrs.get("events", [])
+    figures = {
+        "format": attrs.get("format"),
+        "origin": "simulated bench" if attrs.get("simulated") else attrs.get("origin"),
+        "started": _moment(events[0]) if events else None,
+        "last_event": _moment(events[-1]) if events else None,
+        "points": f"{attrs['points_done']} of {attrs['points_total']}" if "points_total" in attrs else None,
+        **{label: _span(data, name, unit) for name, (label, unit) in _RANGE.items() if name in data.coords},
+        "VNA calibration": _CORRECTIONS.get(attrs.get("correction", "")),
+        "axes": [{key: row[key] for key in ("axis", "points", "covers")} for row in described["ranges"]],
+        "instruments": [_instrument(role, entry) for role, entry in attrs.get("instruments", {}).items()],
+        "events": [
+            {"time": _moment(event), "event": event["kind"], "text": event["text"]}
+            for event in events
+            if event["kind"] not in ("started", "finished", "warning")
+        ],
+    }
+    return Result("Set-up", figures)
+
+
+def notes_of(data: xr.Dataset) -> list[str]:
+    """The operator's, each with the place at which it was taken."""
+
+    def place(axis: str, value: object) -> str:
+        unit = data[axis].attrs.get("units", "1") if axis in data.coords else "1"
+        text = f"{value:g}" if isinstance(value, float) else str(value)
+        return f"{axis} {text}" + {"deg": "°", "1": ""}.get(unit, f" {unit}")
+
+    return [
+        ": ".join(filter(None, (", ".join(place(*at) for at in note.get("at", {}).items()), note["text"])))
+        for note in data.attrs.get("notes", ())
+    ]
+
+
+def _moment(event: Mapping[str, str]) -> str:
+    return f"{event['time'][:19].replace('T', ' ')} UTC"
+
+
+def _span(data: xr.Dataset, name: str, unit: str | None) -> str | None:
+    values = np.atleast_1d(data[name].values)
+    values = values[np.isfinite(values)]
+    if not values.size:
+        return None
+    decimals = 1 if name == "noise_floor" else 3
+    ends = " to ".join(dict.fromkeys(f"{round(end, decimals):zg}" for end in (values.min(), values.max())))
+    return f"{ends} {unit or data[name].attrs['units']}"
+
+
+def _instrument(role: str, entry: Mapping[str, Any]) -> dict[str, Any]:
+    settings = {key: value for key, value in entry.get("settings", {}).items() if value is not None}
+    return {
+        "role": role,
+        "driver": entry.get("driver"),
+        "identity": entry.get("identity"),
+        "settings read back": format_value("settings", settings),
+    }

@@ -1,0 +1,33 @@
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.conftest import need_program
+from tests.pipelines.acquire.labs import Folder
+
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = need_program("chromium", "chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=_QUIET)
+
+
+@pytest.fixture
+def page(browser):
+    """``page.requests`` are the addresses that it asked for. A script error or a dialog fails the test."""
+    page, trouble = browser.new_page(), []
+    page.requests = []
+    page.on("request", lambda request: page.requests.append(request.url))
+    page.on("pageerror", trouble.append)
+    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+    page.on("console", lambda message: "Content Security" in message.text and trouble.append(message.text))
+    yield page
+    page.close()
+    assert trouble == []
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return Folder(tmp_path)

@@ -1,0 +1,153 @@
+import re
+import subprocess
+import threading
+from http.client import HTTPConnection
+
+import pytest
+from playwright.sync_api import expect
+
+import labctl
+from tests.conftest import need_program
+from tests.pipelines.acquire.labs import AZIMUTH, LENGTHS, answers, bench, plan
+
+HOSTILE = "</title></svg><script>alert(1)</script><img src=x onerror=alert(2)> {{7*7}} $x^2$ [bold] &amp;"
+BY_HAND = bench().replace('"rotctld"', '"manual"')
+
+
+def test_the_report_needs_nothing_but_itself(page, demo_folder):
+    page.goto((demo_folder / "report.html").as_uri())
+    assert [url for url in page.requests if not url.startswith("data:")] == [page.url]
+    assert page.locator("h2").all_inner_texts() == [
+        *("Pattern", "Gain", "Match", "Comparison", "Requirements over frequency"),
+        *("Link budget", "Uncertainty budget", "Warnings", "Set-up", "Inputs"),
+    ]
+    for first in (".simulated", ".verdict", ".headlines"):
+        expect(page.locator(first)).to_be_in_viewport()
+    assert all("SIMULATED" in text for text in page.locator("figure").all_text_contents())
+    ids = page.evaluate("[...document.querySelectorAll('[id]')].map(each => each.id)")
+    assert len(ids) == len(set(ids))
+
+
+def test_the_selector_shows_one_frequency(page, demo_folder):
+    page.goto((demo_folder / "report.html").as_uri())
+    shown = "[...document.querySelectorAll('[data-choice]')].filter(g => g.getBoundingClientRect().width)"
+    shown += ".map(g => g.dataset.choice)"
+    assert page.evaluate(shown) == ["0"]
+    page.select_option("select", index=29)
+    assert page.evaluate(shown) == ["29"]
+    assert page.locator("option:checked").inner_text().startswith("122.5 MHz: peak 7.")
+
+
+def test_it_prints_to_a4_with_nothing_cut_off(page, demo_folder, tmp_path):
+    page.goto((demo_folder / "report.html").as_uri())
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": round((210 - 28) / 25.4 * 96), "height": 1000})
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    page.pdf(path=tmp_path / "report.pdf", prefer_css_page_size=True)
+    command = [need_program("pdftotext", "poppler-utils"), "-bbox", tmp_path / "report.pdf", "-"]
+    pages = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout.split("<page")[
+        1:
+    ]
+    assert 5 < len(pages) < 13 and ">PASS<" in pages[0]
+    for text in pages:
+        assert re.match(r' width="59[456]\.\d+" height="84[12]\.', text) and ">SIMULATED<" in text
+        assert max(map(float, re.findall(r'xMax="([\d.]+)"', text))) < 595 - 35
+
+
+def test_names_and_notes_stay_text(page, folder):
+    top = f"name = '{HOSTILE}'"
+    folder.run(plan(AZIMUTH, top=top), BY_HAND, operator=answers("", "", f"n {HOSTILE}"))
+    labctl.report(folder.output, folder.path / "report.html", against=folder.output)
+    page.goto((folder.path / "report.html").as_uri())
+    assert page.title() == page.inner_text("h1") == HOSTILE
+    assert page.inner_text("#operator-notes li") == f"azimuth 40°: {HOSTILE}"
+    assert page.locator("svg text", has_text="</title>").count() > 0
+    assert (page.locator("script").count(), page.locator("img").count()) == (1, 0)
+
+
+def watching(path, look, **options):
+    labctl.watch(path, duration="0 s", ready=lambda result: look(result["url"]), **options)
+
+
+def test_watch_shows_the_pattern_growing(page, folder):
+    waiting, allowed = threading.Semaphore(0), threading.Semaphore(0)
+
+    def operator(prompt):
+        waiting.release()
+        allowed.acquire(timeout=60)
+
+    texts = plan(AZIMUTH, top=f"name = '{HOSTILE}'"), BY_HAND
+    run = threading.Thread(target=folder.run, args=texts, kwargs={"operator": operator}, daemon=True)
+    run.start()
+    waiting.acquire(timeout=60)
+
+    def look(url):
+        page.goto(url)
+        assert page.inner_text("h1") == HOSTILE
+        drawn = []
+        for steps, count in ((0, "0 of 9 points"), (3, "3 of 9 points"), (3, "6 of 9 points")):
+            for _ in range(steps):
+                allowed.release()
+                waiting.acquire(timeout=60)
+            expect(page.locator("#count")).to_have_text(count, timeout=30_000)
+            drawn.append(sum(len(svg.inner_html()) for svg in page.locator("svg").all()[:1]))
+        assert 0 == drawn[0] < drawn[1] < drawn[2]
+        allowed.release(10)
+        expect(page.locator("#count")).to_have_text("9 of 9 points, finished", timeout=30_000)
+        assert "SIMULATED" in page.inner_text(".simulated")
+        assert all(address.startswith((url, "data:")) for address in page.requests)
+
+    watching(folder.output, look)
+    run.join()
+    expect(page.locator("#trouble")).to_contain_text("has ended")
+
+
+def fetch(url, path="/live", **headers):
+    connection = HTTPConnection(url.split("/")[2], timeout=60)
+    connection.request("GET", path, headers=headers)
+    reply = connection.getresponse()
+    return reply.status, reply.read().decode()
+
+
+ELEVATION = '[elevation]\nvalues = ["0 deg", "30 deg"]\n[polarisation]\nvalues = ["horizontal", "vertical"]\n'
+
+
+@pytest.mark.parametrize(
+    ("text", "titles"),
+    [
+        (plan(), ["Latest S11", "Latest S21"]),
+        (plan(measure='["level"]'), ["Latest Level"]),
+        (plan(LENGTHS, measure='["S11"]'), ["Latest S11, length 0.48 m"]),
+        (plan(AZIMUTH, measure='["level"]', top="repeats = 2"), ["Pattern so far, repeat 2"]),
+        (plan(AZIMUTH, ELEVATION), ["Pattern so far, polarisation"]),
+        (plan(AZIMUTH.replace('"0 deg"', '"-160 deg"').replace("320", "160")), ["Pattern so far"]),
+    ],
+    ids=["one sweep", "levels", "series", "repeats", "sphere", "across 0°"],
+)
+def test_watch_shows_every_kind_of_run(folder, text, titles):
+    folder.run(text, bench(), simulate=True)
+
+    def look(url):
+        status, html = fetch(url)
+        assert status == 200 and all(title in html for title in titles), html[:300]
+
+    watching(folder.output, look)
+
+
+def test_watch_serves_only_its_page_and_only_under_its_own_name(demo_folder):
+    def look(url):
+        assert url.startswith("http://127.0.0.1:") and ">120 MHz<" in fetch(url)[1]
+        assert fetch(url, "/run.h5")[0] == 404 and fetch(url, Host="other.example")[0] == 403
+        with pytest.raises(labctl.InputError, match="cannot listen"):
+            labctl.watch(demo_folder / "run.h5", port=int(url.split(":")[2][:-1]), duration="0 s")
+
+    watching(demo_folder / "run.h5", look, frequency="120 MHz")
+
+
+def test_watch_says_why_a_run_stopped(folder, cli):
+    with pytest.raises(labctl.RunInterrupted):
+        folder.run(plan(AZIMUTH), BY_HAND, operator=answers("", "", "q"))
+    seen = []
+    watching(folder.output, lambda url: seen.append(fetch(url)[1]))
+    assert "STOPPED</b> interrupted" in seen[0] and "2 of 9 points" in seen[0]
+    assert "no such file" in cli("watch", folder.path / "other.h5").err
