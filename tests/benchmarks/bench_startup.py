@@ -1,0 +1,33 @@
+"""How long a command takes to start."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.benchmarks.harness import Ratio, best_time_s
+
+SMALL_FILE = Path(__file__).parents[2] / "fixtures" / "match" / "whip.s1p"
+BARE_TYPER = """import typer
+app = typer.Typer(add_completion=False)
+for name in ("one", "two"):
+    app.command(name, help="A command.")(lambda: None)
+app(["--help"])"""
+LIBRARIES = "import numpy, skrf.io.touchstone, typer, xarray"
+
+
+def _times_s(*commands):
+    """Taking turns, so that a busy moment hits both alike."""
+    runs = [
+        lambda c=c: subprocess.run([sys.executable, *c], check=True, capture_output=True) for c in commands
+    ]
+    rounds = [[best_time_s(run, repeats=1) for run in runs] for _ in range(12)]
+    return [min(times_s) for times_s in zip(*rounds, strict=True)]
+
+
+def measure():
+    help_s = _times_s(["-m", "labctl", "--help"], ["-c", BARE_TYPER])
+    match_s = _times_s(["-m", "labctl", "match", SMALL_FILE], ["-c", LIBRARIES])
+    return [
+        Ratio("labctl --help", *help_s, "s", "a bare typer program", at_most=1.5),
+        Ratio("labctl match, small file", *match_s, "s", "importing its libraries", at_most=1.3),
+    ]
