@@ -31,8 +31,11 @@ def to_field(level_db: ArrayLike) -> FloatArray:
 
 
 def to_decibels(field: ArrayLike) -> FloatArray:
+    level_db = np.asarray(np.abs(field), dtype=float)
     with np.errstate(divide="ignore"):
-        return np.asarray(20 * np.log10(np.abs(field)), dtype=float)
+        np.log10(level_db, out=level_db)
+    level_db *= 20
+    return level_db
 
 
 def highest(values_db: FloatArray) -> FloatArray:

@@ -42,9 +42,16 @@ def arctan2(y: Reals, x: Reals) -> Reals:
         return np.asarray(np.arctan2(y, x))
     angle = arctan_ahead(np.abs(x), np.abs(y))
     # Now the angle from the y axis, which takes the sign of x.
-    np.copysign(angle, x, out=angle)
+    _take_sign(angle, x)
     np.subtract(np.pi / 2, angle, out=angle)
-    return np.copysign(angle, y, out=angle)
+    return _take_sign(angle, y)
+
+
+def _take_sign(size: Reals, signed: Reals) -> Reals:
+    """In place, on float32. ``np.copysign`` has no vector form either."""
+    bits = size.view(np.uint32)
+    bits ^= signed.view(np.uint32) & np.uint32(1 << 31)
+    return size
 
 
 def arctan_ahead(y: Reals, x: Reals) -> Reals:
@@ -69,4 +76,4 @@ def elevation_of(x: Reals, y: Reals, z: Reals) -> Reals:
     if z.dtype != np.float32:
         return np.asarray(np.arctan2(z, across))
     angle = arctan_ahead(np.abs(z), across)
-    return np.copysign(angle, z, out=angle)
+    return _take_sign(angle, z)

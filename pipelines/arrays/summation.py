@@ -1,10 +1,14 @@
 """E(û) = Σ wₙ · gₙ(Rₙᵀû) · exp(j k û·rₙ), at one frequency."""
 
+import os
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from pipelines.analysis.circle import IndexArray
 from pipelines.arrays.array_factor import array_factor
@@ -25,6 +29,10 @@ from pipelines.model.dataset import ComplexArray, FloatArray
 _SMALL_SUM = 200_000
 # A group has its own array factor if it saves at least this many look-ups.
 _WORTH_SHARING = 4000
+_WORTH_THREADS = 4_000_000
+# Threads wait for each other between NumPy's calls, so they want longer ones than the cache would.
+_TERMS_AT_ONCE = 4 * BLOCK
+_MAX_THREADS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,48 +69,60 @@ class Radiators:
             factor = array_factor(grid, self.positions_rad[group], self.weights[group], precision)
             total += factor if shape is None else factor * frames.pattern(shape, self.rotations[group[0]])
         for kind, members in lone.items():
-            for _, where, real, imaginary in self._terms(kind, np.array(members), frames):
-                part = total[:, where[0], where[1]]
-                part.real += real.sum(axis=1) if real.shape[1] > 1 else real[:, 0]
-                part.imag += imaginary.sum(axis=1) if real.shape[1] > 1 else imaginary[:, 0]
+            self._add_singly(total, kind, np.array(members), frames)
         return total
+
+    def _add_singly(self, total: ComplexArray, kind: int, members: IndexArray, frames: "_Frames") -> None:
+        """A look-up for each element. The blocks of a large sum are shared among the cores."""
+
+        def add(block: _Block) -> None:
+            sums = np.zeros((2, total.shape[0], *block.grid.shape), block.precision)
+            for _, *parts in self._terms(kind, members, block):
+                for running, part in zip(sums, parts, strict=True):
+                    running += part.sum(axis=1) if part.shape[1] > 1 else part[:, 0]
+            total[:, block.where[0], block.where[1]] += sums[0] + 1j * sums[1]
+
+        if members.size * total[0].size < _WORTH_THREADS:
+            for block in frames.blocks:
+                add(block)
+            return
+        pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MAX_THREADS))
+        try:
+            with threadpool_limits(1):
+                list(pool.map(add, frames.blocks))
+        finally:
+            pool.shutdown(cancel_futures=True)
 
     def terms(self, grid: Grid) -> ComplexArray:
         """Each element's part of the field, with the shape (components, elements, directions)."""
         found = np.zeros((1 + self.vector, self.weights.size, *grid.shape), complex)
-        frames = _Frames(grid, np.float64, self.vector)
-        for kind in np.unique(self.kinds):
-            for members, where, real, imaginary in self._terms(
-                kind, np.flatnonzero(self.kinds == kind), frames
-            ):
-                found[:, members, where[0], where[1]] = real + 1j * imaginary
+        for kind, block in product(np.unique(self.kinds), _Frames(grid, np.float64, self.vector).blocks):
+            for members, real, imaginary in self._terms(kind, np.flatnonzero(self.kinds == kind), block):
+                found[:, members, block.where[0], block.where[1]] = real + 1j * imaginary
         return found.reshape(*found.shape[:2], -1)
 
     def _terms(
-        self, kind: int, members: IndexArray, frames: "_Frames"
-    ) -> Iterator[tuple[IndexArray, tuple[slice, slice], Reals, Reals]]:
-        """Block by block; the real and imaginary parts are (components, elements, elevations, azimuths)."""
-        shape, precision = self.shapes[kind] or isotropic, frames.precision
+        self, kind: int, members: IndexArray, block: "_Block"
+    ) -> Iterator[tuple[IndexArray, Reals, Reals]]:
+        """A few at a time; the real and imaginary parts are (components, elements, elevations, azimuths)."""
+        shape, precision = self.shapes[kind] or isotropic, block.precision
         wide = phase_precision(np.linalg.norm(self.positions_rad[members], axis=1).max(), precision)
         positions_rad = self.positions_rad.astype(wide)
         sizes = np.abs(self.weights).astype(precision)[:, None, None]
         leads_rad = np.angle(self.weights).astype(precision)[:, None, None]
-        for block in frames.blocks:
-            directions, at_once = block.directions(wide), max(BLOCK // block.grid.size, 1)
-            for start in range(0, members.size, at_once):
-                some = members[start : start + at_once]
-                path_rad = narrowed(positions_rad[some] @ directions, precision).reshape(
-                    -1, *block.grid.shape
-                )
-                path_rad += leads_rad[some]
-                waves, twist = block.look_up(shape, self.rotations[some])
-                real, imaginary = np.empty((2, len(waves), *path_rad.shape), precision)
-                for component, (amplitude, phase_rad) in enumerate(waves):
-                    whole_rad = path_rad if phase_rad is None else path_rad + phase_rad
-                    size = amplitude * sizes[some]
-                    np.multiply(np.cos(whole_rad), size, out=real[component])
-                    np.multiply(np.sin(whole_rad), size, out=imaginary[component])
-                yield some, block.where, _twisted(real, twist), _twisted(imaginary, twist)
+        directions, at_once = block.directions(wide), max(_TERMS_AT_ONCE // block.grid.size, 1)
+        for start in range(0, members.size, at_once):
+            some = members[start : start + at_once]
+            path_rad = narrowed(positions_rad[some] @ directions, precision).reshape(-1, *block.grid.shape)
+            path_rad += leads_rad[some]
+            waves, twist = block.look_up(shape, self.rotations[some])
+            real, imaginary = np.empty((2, len(waves), *path_rad.shape), precision)
+            for component, (amplitude, phase_rad) in enumerate(waves):
+                whole_rad = path_rad if phase_rad is None else path_rad + phase_rad
+                size = amplitude * sizes[some]
+                np.multiply(np.cos(whole_rad), size, out=real[component])
+                np.multiply(np.sin(whole_rad), size, out=imaginary[component])
+            yield some, _twisted(real, twist), _twisted(imaginary, twist)
 
 
 # The cosine and sine of the angle from the array's θ axis to the element's; None where they are one.
@@ -120,19 +140,19 @@ class _Block:
     """A part of the grid that is small enough for the cache."""
 
     def __init__(self, whole: Grid, where: tuple[slice, slice], precision: Precision, vector: bool) -> None:
-        self.where, self._precision, self._vector = where, precision, vector
+        self.where, self.precision, self._vector = where, precision, vector
         self.grid = Grid(whole.elevation_deg[where[0]], whole.azimuth_deg[where[1]])
 
     def directions(self, precision: Precision) -> Reals:
-        return self._directions if precision is self._precision else self.grid.directions
+        return self._directions if precision is self.precision else self.grid.directions
 
     @cached_property
     def _directions(self) -> Reals:
-        return self.grid.directions.astype(self._precision)
+        return self.grid.directions.astype(self.precision)
 
     @cached_property
     def _axes(self) -> tuple[Reals, Reals]:
-        return self.grid.theta_axes.astype(self._precision), self.grid.phi_axes.astype(self._precision)
+        return self.grid.theta_axes.astype(self.precision), self.grid.phi_axes.astype(self.precision)
 
     def look_up(self, shape: Shape, rotations: FloatArray) -> tuple[list[Wave], _Twist]:
         """The waves of turned elements; they broadcast to (elements, elevations, azimuths)."""
@@ -140,8 +160,8 @@ class _Block:
             beam_rad = np.arctan2(rotations[:, 1, 0], rotations[:, 0, 0])[:, None, None]
             turned_rad = (np.deg2rad(self.grid.azimuth_deg) - beam_rad + np.pi) % (2 * np.pi) - np.pi
             elevation_rad = np.deg2rad(self.grid.elevation_deg)[None, :, None]
-            return shape(turned_rad.astype(self._precision), elevation_rad.astype(self._precision)), None
-        own_axes = rotations.transpose(2, 0, 1).reshape(-1, 3).astype(self._precision)
+            return shape(turned_rad.astype(self.precision), elevation_rad.astype(self.precision)), None
+        own_axes = rotations.transpose(2, 0, 1).reshape(-1, 3).astype(self.precision)
         size = (-1, len(rotations), *self.grid.shape)
         x, y, z = (own_axes @ self._directions).reshape(size)
         azimuth_rad = arctan2(y, x)

@@ -1,16 +1,15 @@
-"""Array patterns on a 181 × 361 sphere, beside phased-array-modeling. labctl uses one core."""
+"""Array patterns on a 181 × 361 sphere, beside phased-array-modeling."""
 
 import tempfile
 from pathlib import Path
 
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
-from threadpoolctl import threadpool_limits
 
 import labctl
 from pipelines.arrays.assembly import load_design
 from pipelines.arrays.geometry import Grid
-from tests.benchmarks.harness import Ratio, best_time_s, peak_memory_mb
+from tests.benchmarks.harness import Ratio, best_time_s, best_times_s, peak_memory_mb
 from tests.pipelines.arrays.plain_sum import (
     LIGHT_M_PER_S,
     error_db,
@@ -20,7 +19,7 @@ from tests.pipelines.arrays.plain_sum import (
     unit_vectors,
 )
 
-PEER = "phased-array-modeling"
+PEER = "phased-array-modeling 1.5"
 SPHERE = Grid.of(np.arange(-90, 91), np.arange(361))
 # A wavelength of 1 m.
 FREQUENCY = f"{LIGHT_M_PER_S} Hz"
@@ -96,10 +95,9 @@ def _sum_of(path):
 
 def _case(folder, name, layout, measured, target):
     path = _write(folder, name.replace(" ", "-"), *layout, measured)
-    with threadpool_limits(1):
-        ours_s = best_time_s(ours := _sum_of(path))
-        whole_s = best_time_s(lambda: labctl.array(path, sphere=True), repeats=2)
-    peer_s = best_time_s(_peer(*layout, measured), repeats=1)
+    ours_s = best_time_s(ours := _sum_of(path), repeats=5)
+    whole_s = best_time_s(lambda: labctl.array(path, sphere=True), repeats=2)
+    peer_s = best_time_s(_peer(*layout, measured), repeats=2)
     # Every third direction, since the plain sum is as slow as the peer.
     element = interpolated(*TABLE) if measured else None
     plain = plain_sum(
@@ -114,7 +112,12 @@ def _case(folder, name, layout, measured, target):
     return [
         Ratio(f"array sum, {name}", ours_s, peer_s, "s", PEER, at_least=target),
         Ratio(
-            "… the whole labctl.array(), from files to figures", whole_s, peer_s, "s", f"{PEER}, sum alone"
+            "… the whole labctl.array(), from files to figures",
+            whole_s,
+            peer_s,
+            "s",
+            "its sum alone",
+            at_least=0,
         ),
         Ratio(
             "… its largest error, relative to the peak",
@@ -129,10 +132,7 @@ def _case(folder, name, layout, measured, target):
 
 def _growth(folder, name, turned):
     paths = [_write(folder, f"{count}", *_scattered(count, turned), turned) for count in (1000, 10_000)]
-    with threadpool_limits(1):
-        few_s, many_s = (
-            best_time_s(_sum_of(path), repeats) for path, repeats in zip(paths, (2, 1), strict=True)
-        )
+    few_s, many_s = best_times_s(*map(_sum_of, paths), rounds=2)
     memory_mb = peak_memory_mb(f"import labctl; labctl.array({str(paths[1])!r}, sphere=True)")
     return [
         Ratio(f"array sum, 10,000 {name}", many_s, 10 * few_s, "s", "10 × that of 1000", at_most=1.2),

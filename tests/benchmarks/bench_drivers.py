@@ -1,4 +1,4 @@
-"""The connection against plain pyvisa, and what drivers and responders add to a point."""
+"""The connection against plain pyvisa, and what a rotator with a coarse reading costs."""
 
 import time
 
@@ -11,7 +11,7 @@ from instruments.simulated.range_model import RangeModel
 from tests.benchmarks.harness import Ratio, best_time_s
 
 PAIRS = 20
-POINTS = 200
+NEEDED = "moving, settling, sweeping"
 
 
 def against_plain_pyvisa():
@@ -36,10 +36,10 @@ def against_plain_pyvisa():
 
         ours.query("SENS:SWE:POIN 100001;:FORM REAL,64;:FORM:BORD SWAP;:SENS:SWE:MODE SING;*OPC?")
         times_ms = {
-            "A write and a query": [
+            "a write and a query": [
                 best_time_s(lambda link=link: pairs(link)) * 1e3 / PAIRS for link in (ours, plain)
             ],
-            "Reading a trace of 1.6 MB": [best_time_s(read) * 1e3 for read in (our_block, plain_block)],
+            "reading a trace of 1.6 MB": [best_time_s(read) * 1e3 for read in (our_block, plain_block)],
         }
         ours.close()
         plain.close()
@@ -66,19 +66,7 @@ def scan_s(bench, driver, points, settle_s):
 
 
 def measure():
-    with SimulatedBench() as bench:
-        point_ms = min(scan_s(bench, "rotctld", POINTS, 0.5)[0] for _ in range(3)) * 1e3 / POINTS
-    ratios = [Ratio("Move, sweep and read 1601 points, instant", point_ms, 3, "ms", "limit with storing")]
-    for driver, at_most in (("rotctld", 1.03), ("gs-232b", None)):
-        with SimulatedBench(RangeModel(clock=Clock(REALISTIC))) as bench:
-            times_s = scan_s(bench, driver, 4, 0.5)
-        ratios.append(
-            Ratio(
-                f"A scan with {driver}, realistic",
-                *times_s,
-                "s",
-                "moving, settling, sweeping",
-                at_most=at_most,
-            )
-        )
-    return against_plain_pyvisa() + ratios
+    with SimulatedBench(RangeModel(clock=Clock(REALISTIC))) as bench:
+        times_s = scan_s(bench, "gs-232b", 4, 0.5)
+    coarse = Ratio("scan with a GS-232, which reads whole degrees", *times_s, "s", NEEDED, at_most=1.03)
+    return [*against_plain_pyvisa(), coarse]

@@ -7,7 +7,7 @@ import skrf
 
 import labctl
 from pipelines.model.dataset import make_dataset
-from tests.benchmarks.harness import Ratio, best_time_s
+from tests.benchmarks.harness import Ratio, best_time_s, best_times_s
 
 FREQUENCY_HZ = np.linspace(1e9, 3e9, 1601)
 
@@ -43,13 +43,13 @@ def measure():
     usual, large = run_of(360), run_of(3600)
     frequency = skrf.Frequency.from_f(FREQUENCY_HZ, unit="Hz")
     networks = [skrf.Network(frequency=frequency, s=trace) for trace in usual["s21"].values]
-    ours_s, peer_s = best_time_s(lambda: ours(usual), 7), best_time_s(lambda: peer(networks), 7)
+    ours_s, peer_s = best_times_s(lambda: ours(usual), lambda: peer(networks), rounds=20)
     large_s = best_time_s(lambda: ours(large))
     return [
-        Ratio("Gate and gain, 360 × 1601", ours_s, peer_s, "s", "scikit-rf time_gate loop", at_least=3),
-        Ratio("Gate and gain, 3600 × 1601, time", large_s, ours_s, "s", "360 × 1601", at_most=10),
+        Ratio("gate and gain, 360 × 1601", ours_s, peer_s, "s", "scikit-rf time_gate loop", at_least=3),
+        Ratio("gate and gain, 3600 × 1601, time", large_s, ours_s, "s", "360 × 1601", at_most=10),
         Ratio(
-            "Gate and gain, 3600 × 1601, memory",
+            "gate and gain, 3600 × 1601, memory",
             peak_mb(large),
             peak_mb(usual),
             "MB",

@@ -8,7 +8,7 @@ import numpy as np
 import skrf
 
 import labctl
-from tests.benchmarks.harness import Ratio, best_time_s, peak_memory_mb
+from tests.benchmarks.harness import Ratio, best_time_s, best_times_s, peak_memory_mb
 
 PATTERN = "cut_{azimuth}.s2p"
 
@@ -45,7 +45,7 @@ def memory_mb(folder):
 def measure():
     with tempfile.TemporaryDirectory() as root:
         small, large = (folder_of(Path(root), files) for files in (360, 3600))
-        small_s, peer_s = best_time_s(lambda: ours(small)), best_time_s(lambda: peer(small))
+        small_s, peer_s = best_times_s(lambda: ours(small), lambda: peer(small), rounds=3)
         large_s = best_time_s(lambda: ours(large), repeats=1)
         small_mb, large_mb = memory_mb(small), memory_mb(large)
     return [

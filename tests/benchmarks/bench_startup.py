@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.benchmarks.harness import Ratio, best_time_s
+from tests.benchmarks.harness import Ratio, best_times_s
 
 SMALL_FILE = Path(__file__).parents[2] / "fixtures" / "match" / "whip.s1p"
 BARE_TYPER = """import typer
@@ -16,12 +16,10 @@ LIBRARIES = "import numpy, skrf.io.touchstone, typer, xarray"
 
 
 def _times_s(*commands):
-    """Taking turns, so that a busy moment hits both alike."""
     runs = [
         lambda c=c: subprocess.run([sys.executable, *c], check=True, capture_output=True) for c in commands
     ]
-    rounds = [[best_time_s(run, repeats=1) for run in runs] for _ in range(12)]
-    return [min(times_s) for times_s in zip(*rounds, strict=True)]
+    return best_times_s(*runs, rounds=15)
 
 
 def measure():

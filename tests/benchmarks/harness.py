@@ -8,7 +8,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Ratio:
-    """``ours`` against a peer or limit from the same run: peer / ours if ``at_least``, else ours / peer."""
+    """``ours`` against a peer or limit from the same run: peer / ours if ``at_least``, else ours / peer.
+
+    ``at_least=0`` shows a speed-up that has no target.
+    """
 
     name: str
     ours: float
@@ -29,12 +32,13 @@ class Ratio:
         return self.at_most is None or self.value <= self.at_most
 
     def row(self):
-        target = f"≥ {self.at_least:g}" if self.at_least is not None else ""
-        target = target or (f"≤ {self.at_most:g}" if self.at_most is not None else "none")
-        return (
-            f"| {self.name} | {self.ours:.3g} {self.unit} | {self.peer_name}: {self.peer:.3g} {self.unit} "
-            f"| {self.value:.3g} | {target}{'' if self.met else ', **missed**'} |"
+        ours, peer = (f"{value:.3g} {self.unit}".strip() for value in (self.ours, self.peer))
+        ratio = f"{self.value:.3g} ×" + (" as fast" if self.at_least is not None else "")
+        target = (
+            f"≥ {self.at_least:g}" if self.at_least else f"≤ {self.at_most:g}" if self.at_most else "none"
         )
+        missed = "" if self.met else ", **missed**"
+        return f"| {self.name} | {ours} | {self.peer_name}: {peer} | {ratio} | {target}{missed} |"
 
 
 def best_time_s(function, repeats=3):
@@ -44,6 +48,12 @@ def best_time_s(function, repeats=3):
         function()
         times_s.append(time.perf_counter() - start_s)
     return min(times_s)
+
+
+def best_times_s(*functions, rounds):
+    """Taking turns, so that a busy moment hits all alike."""
+    times_s = [[best_time_s(function, repeats=1) for function in functions] for _ in range(rounds)]
+    return [min(column) for column in zip(*times_s, strict=True)]
 
 
 def peak_memory_mb(code):
