@@ -109,7 +109,9 @@ class Connection:
             if self._buffer and self._port and self._port.at_end:
                 return self._take(len(self._buffer))
             if len(self._buffer) > MAX_LINE_BYTES:
-                raise self.garbled(bytes(self._buffer[:80]), "a reply with an end")
+                raise self.garbled(
+                    bytes(self._buffer[:80]), f"a reply with an end within {MAX_LINE_BYTES:,} bytes"
+                )
             searched = max(len(self._buffer) - len(end), 0)
             self._fill(patience, None, end[-1])
         return self._take(place + len(end))[:place]
@@ -131,7 +133,8 @@ class Connection:
         digits = self.read_bytes(int(header[1:]))
         length = int(digits) if digits.isdigit() else None if digits else size
         if length is None or length > MAX_BLOCK_BYTES or size not in (None, length):
-            raise self.garbled(header + digits, f"a block of {size} bytes" if size else "a block's length")
+            wanted = f"a block of {size} bytes" if size else f"a block's length up to {MAX_BLOCK_BYTES:,}"
+            raise self.garbled(header + digits, wanted)
         payload = self.read_bytes(length)
         ended = not self._buffer and self._port and self._port.at_end
         if not ended and (rest := self.read_until(b"\n").strip(b"\r")):

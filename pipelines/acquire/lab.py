@@ -33,6 +33,11 @@ class Lab:
         if path is None or not path.is_file():
             cause = "is a folder; name one file" if path and path.is_dir() else "no such file"
             raise InputError(f"{self.source}: {key}: {path or name}: {cause}")
+        if (size := path.stat().st_size) > MAX_NAMED_FILE_BYTES:
+            raise InputError(
+                f"{self.source}: {key}: {path}: has {size:,} bytes; a run keeps files of up to "
+                f"{MAX_NAMED_FILE_BYTES:,}"
+            )
         self.files[name] = path
         return path
 

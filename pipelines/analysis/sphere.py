@@ -132,9 +132,6 @@ class Sphere:
         )
         return to_decibels(rings @ _ring_weights(self.latitude_deg)) / 2
 
-    def directivity_dbi(self, *, over_ground: bool = False) -> FloatArray:
-        return self.peak_db - self.mean_db(over_ground=over_ground)
-
 
 def sphere_of(db: xr.DataArray, *, check_polarisation: bool = True) -> Sphere | None:
     """None for a single cut. ``db`` may have further axes."""

@@ -108,6 +108,7 @@ class _Assembly:
         )
         antenna = self._steered(antenna)
         self._warn_of_unsaid_beams(patterns)
+        self._warn_of_empty_cells()
         mask = self._table(file.mask, MaskRow, MAX_MASK_ROWS, _MASK_TITLES)[0]
         inputs, warnings = list(dict.fromkeys(self.files.paths)), [*self.warnings, *caveats_of(antenna)]
         return Design(
@@ -264,6 +265,19 @@ class _Assembly:
         if np.isnan(values).any():
             raise InputError(f"{path} has no measured S{port}1 at one of the frequencies")
         return values
+
+    def _warn_of_empty_cells(self) -> None:
+        """In a spreadsheet, a value that was forgotten looks like one left to its default."""
+        if not isinstance(self.file.elements, str):
+            return
+        given = [element.model_fields_set for element in self.listed]
+        for name in sorted(set().union(*given) - {"name", "on", "pattern"}):
+            if empty := [number for number, keys in enumerate(given, 1) if name not in keys]:
+                more = f" and {len(empty) - 1} more" if empty[1:] else ""
+                key = Element.model_fields[name].alias or name
+                self.warnings.append(
+                    f"{self.file.elements}: {key} of element {empty[0]}{more} is empty; the default holds"
+                )
 
     def _warn_of_unsaid_beams(self, patterns: Sequence[ElementPattern]) -> None:
         unsaid = [

@@ -116,7 +116,7 @@ def cost_of(radiators: Radiators) -> float:
 
 def check_work(work: float, cure: str) -> None:
     if work > MAX_WORK:
-        raise InputError(f"this job is {work / MAX_WORK:.1f} times the largest that labctl takes; {cure}")
+        raise InputError(f"this job has {work:.2g} terms to add; the limit is {MAX_WORK:g}, so {cure}")
 
 
 def _without_rounding(field: ComplexArray, radiators: Radiators) -> ComplexArray:

@@ -26,14 +26,14 @@ def describe(data: xr.Dataset) -> Result:
         "points_total": total,
         "ranges": [_axis_row(data[name]) for name in data.dims],
         "values": [_variable_row(variable) for variable in data.data_vars.values()],
-        "instruments": [{"role": role, **record} for role, record in instruments.items()],
+        "instruments": [{"name": name, **record} for name, record in instruments.items()],
         "notes": list(data.attrs.get("notes", ())),
     }
     columns = {
         "axes": (),
         "variables": (),
         "ranges": ("axis", "points", "covers"),
-        "instruments": ("role", "driver", "identity"),
+        "instruments": ("name", "driver", "identity"),
     }
     return result_of(data, name_of(data), figures, warnings=_what_is_unsaid(data), columns=columns)
 

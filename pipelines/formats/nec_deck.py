@@ -7,7 +7,7 @@ from pipelines.formats.source import Hints, SourceFile
 from pipelines.model.errors import InputError
 
 NAME = "nec-deck"
-MAX_DECK_BYTES = 5_000_000
+MAX_DECK_BYTES = 5 * 1024**2
 
 _GEOMETRY = re.compile(r"^[ \t]*G[WAH][ \t,]*[\w.+-]+(?:[ \t,]+[^\s,]+){5}", re.MULTILINE | re.IGNORECASE)
 _FRAME = re.compile(r"^[ \t]*(?:CM|CE|GE|SY)\b", re.MULTILINE | re.IGNORECASE)

@@ -39,7 +39,7 @@ def set_up_of(data: xr.Dataset) -> Result:
         **{label: _span(data, name, unit) for name, (label, unit) in _RANGE.items() if name in data.coords},
         "VNA calibration": _CORRECTIONS.get(attrs.get("correction", "")),
         "axes": [{key: row[key] for key in ("axis", "points", "covers")} for row in described["ranges"]],
-        "instruments": [_instrument(role, entry) for role, entry in attrs.get("instruments", {}).items()],
+        "instruments": [_instrument(name, entry) for name, entry in attrs.get("instruments", {}).items()],
         "events": [
             {"time": _moment(event), "event": event["kind"], "text": event["text"]}
             for event in events
@@ -77,10 +77,10 @@ def _span(data: xr.Dataset, name: str, unit: str | None) -> str | None:
     return f"{ends} {unit or data[name].attrs['units']}"
 
 
-def _instrument(role: str, entry: Mapping[str, Any]) -> dict[str, Any]:
+def _instrument(name: str, entry: Mapping[str, Any]) -> dict[str, Any]:
     settings = {key: value for key, value in entry.get("settings", {}).items() if value is not None}
     return {
-        "role": role,
+        "name": name,
         "driver": entry.get("driver"),
         "identity": entry.get("identity"),
         "settings read back": format_value("settings", settings),

@@ -92,8 +92,8 @@ def test_loading_coils(engine):
     assert coils["coils"][1]["inductance_henry"] == pytest.approx(0.892 * coils["coil_henry"])
     both = labctl.design.lpda(**B, top_load="25 %", shorten="15 %", engine=engine)
     assert figures(both, "coil_henry", "narrower_percent") == pytest.approx([147.4e-9, 36.25], rel=0.01)
-    assert both["worst_vswr"] < 2
-    assert both["lowest_gain_dbi"] > 5
+    assert both["max_vswr"] < 2
+    assert both["min_gain_dbi"] > 5
 
 
 def test_published_coil(cli):

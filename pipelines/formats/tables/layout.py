@@ -66,13 +66,14 @@ def table_from_lines(file: SourceFile, lines: Sequence[str], first_line: int = 1
     dialect = find_dialect(lines)
     if dialect is None:
         raise file.error("holds no row with two numbers, such as an angle and a level", first_line)
-    table = table_from_rows(file, rows_of(lines, dialect.separator, first_line), dialect)
+    table = table_from_rows(file, rows_of(lines, dialect.separator, first_line), dialect, len(lines))
     if dialect.doubt:
         table.warnings.append(f"the comma in numbers such as {dialect.doubt} is taken as the decimal mark")
     return table
 
 
-def table_from_rows(file: SourceFile, rows: Iterable[Row], dialect: Dialect) -> Table:
+def table_from_rows(file: SourceFile, rows: Iterable[Row], dialect: Dialect, row_count: int = 0) -> Table:
+    """With ``row_count``, a table that is too large is refused before it is read."""
     rest = iter(rows)
     top = list(islice(rest, SAMPLE_ROWS + 1))
     for line, cells in top:
@@ -83,6 +84,8 @@ def table_from_rows(file: SourceFile, rows: Iterable[Row], dialect: Dialect) -> 
     key, start = _find_body(file, top, dialect.separator == BLANKS)
     widths = Counter(len(_trimmed(cells)) for _, cells in top[start:] if _is_data(cells, key))
     width = widths.most_common(1)[0][0] if dialect.separator == BLANKS else max(widths)
+    if (row_count - start) * width > MAX_CELLS:
+        raise file.error(f"has {row_count:,} lines of {width:,} cells; the limit is {MAX_CELLS:,} cells")
     above = [cells for _, cells in top[:start]]
     if dialect.separator == BLANKS:
         above = [split_titles(_uncommented(file.lines[line - 1]), width) for line, _ in top[:start]]

@@ -172,8 +172,8 @@ def _try(lpda: Lpda, deck: str, engine: Engine) -> tuple[dict[str, Any], list[st
     worst = max(points, key=lambda point: point["vswr"])
     figures = {
         "engine": engine.name,
-        "lowest_gain_dbi": min(point["gain_dbi"] for point in points),
-        "worst_vswr": worst["vswr"],
+        "min_gain_dbi": min(point["gain_dbi"] for point in points),
+        "max_vswr": worst["vswr"],
     }
     warning = f"the simulated VSWR reaches {worst['vswr']:.2f} at {format_frequency(worst['frequency_hz'])}"
     cure = "see the whole band with labctl nec. A narrow resonance moves with --sigma and --stub"

@@ -97,6 +97,8 @@ def sphere_table(rows):
 
 
 def tables():
+    yield "quad.nec", deck(False, [Place()], 5, sphere=False)
+    yield "quad-pair.nec", deck(False, PAIRS["side-by-side"], 5, sphere=False)
     for element, lopsided in (("quad", False), ("lopsided", True)):
         yield f"{element}/element.csv", cut_table(solve(lopsided, [Place()]))
         for name, places in PAIRS.items():

@@ -64,6 +64,11 @@ def test_a_mast_is_the_same_as_its_list_and_as_a_spreadsheet(tmp_path):
         assert field(predict(MODEL, elements=elements, view=SPHERE)) == pytest.approx(expected, abs=1e-4)
 
 
+def test_an_empty_cell_is_pointed_out(tmp_path):
+    (tmp_path / "e.csv").write_text("x (m),amplitude\n0,0.5\n1,\n")
+    assert "amplitude of element 2 is empty" in predict(elements=str(tmp_path / "e.csv")).warnings[0]
+
+
 def test_a_grid_is_the_product_of_two_lines():
     grid = {"rows": 3, "columns": 5, "row_spacing": "0.7 m", "column_spacing": "0.5 m"}
     up, across = (field(predict(line=each, view=SPHERE)) for each in (line(3, 0.7, "z"), line(5, 0.5)))

@@ -267,7 +267,7 @@ def test_limits(read_text, tmp_path, monkeypatch):
     with pytest.raises(InputError, match="the limit is 12"):
         read_text("angle," + " ".join(f"p{n}=1" for n in range(13)) + " (dBm)\n" + rows("{a},1"))
     monkeypatch.setattr(layout, "MAX_CELLS", 10)
-    with pytest.raises(InputError, match="over 10 cells"):
+    with pytest.raises(InputError, match="the limit is 10 cells"):
         read_text(CLEAN)
     monkeypatch.setattr(xlsx, "MAX_UNPACKED_BYTES", 1000)
     with zipfile.ZipFile(tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
