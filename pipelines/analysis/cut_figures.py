@@ -66,7 +66,7 @@ def cut_figures(angle_deg: FloatArray, values_db: FloatArray) -> CutFigures:
     radiating = np.flatnonzero(~np.isnan(highest(values_db)))
     for group, measured in measured_groups(values_db[radiating]):
         rows = radiating[group]
-        block = np.ix_(rows, measured)
+        block: tuple[np.ndarray, ...] = np.ix_(rows, measured)
         found, is_null[block] = _figures_of_measured(angle_deg[measured], values_db[block])
         for name, values in found.items():
             columns[name][rows] = values

@@ -42,7 +42,8 @@ class Antenna:
     def centre_m(self) -> FloatArray:
         """Each element's phase centre."""
         ahead_m = np.array([pattern.phase_centre_m for pattern in self.patterns])[self.kinds]
-        return self.layout.position_m + ahead_m[:, None] * self.mountings[:, :, 0]
+        centre_m: FloatArray = self.layout.position_m + ahead_m[:, None] * self.mountings[:, :, 0]
+        return centre_m
 
     @cached_property
     def _rotations(self) -> FloatArray:

@@ -85,7 +85,7 @@ def _coupling(antenna: Antenna) -> list[str]:
 def _closest(position_m: np.ndarray) -> tuple[float, tuple[int, int]]:
     # Importing SciPy takes longer than a whole small job.
     if len(position_m) <= _ELEMENTS_IN_PAIRWISE_SEARCH:
-        squares = sum(np.subtract.outer(along, along) ** 2 for along in position_m.T)
+        squares = np.asarray(sum(np.subtract.outer(along, along) ** 2 for along in position_m.T))
         np.fill_diagonal(squares, np.inf)
         first, second = np.unravel_index(np.argmin(squares), np.shape(squares))
         return float(np.linalg.norm(position_m[first] - position_m[second])), (int(first), int(second))

@@ -101,7 +101,7 @@ def _amplitudes(elements: Sequence[Element]) -> FloatArray:
         return np.array([1.0 if element.amplitude is None else element.amplitude for element in elements])
     # Beside shares of 25 %, a default of 1 would be no neutral choice.
     _all_given(shares, "power")
-    return np.array(shares, dtype=float) ** 0.5
+    return np.sqrt(np.array(shares, dtype=np.float64))
 
 
 def _numbers(elements: Sequence[Element], key: str, by_place: IndexArray) -> IndexArray:

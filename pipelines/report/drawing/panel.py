@@ -119,7 +119,7 @@ def marker_places(curve: Curve, few: int) -> np.ndarray:
     """Where samples are shown: all of a short curve, and any that no line would reach."""
     known = np.isfinite(np.atleast_1d(np.asarray(curve.y)))
     if curve.style == "limit":
-        return np.zeros_like(known)
+        return np.zeros(known.shape, dtype=bool)
     if curve.style == "points" or known.size <= few:
         return np.asarray(known)
     padded = np.pad(known, 1)
