@@ -63,7 +63,8 @@ DATA["partial"] = DATA["run"].where(DATA["run"]["azimuth"] < 100)
 def test_round_trip(tmp_path, name, extension):
     labctl.export(DATA[name], tmp_path / f"a{extension}")
     again = labctl.read(tmp_path / f"a{extension}")
-    xr.testing.assert_allclose(again, DATA[name], rtol=1e-12, check_dim_order=False)
+    order = list(again.dims)
+    xr.testing.assert_allclose(again.transpose(*order), DATA[name].transpose(*order), rtol=1e-12)
     assert again.attrs.items() >= DATA[name].attrs.items()
     assert name == "partial" or not again.attrs.get("warnings")
 
@@ -93,7 +94,8 @@ def test_touchstone_of_a_run(tmp_path):
         labctl.export(DATA["run"], tmp_path / "a.s2p")
     result = labctl.export(DATA["run"], tmp_path / "a.s2p", select={"azimuth": "45 deg"})
     again = labctl.read(tmp_path / "a.s2p")
-    xr.testing.assert_equal(again, DATA["run"].sel(azimuth=45, drop=True))
+    # Older pandas may round the 17th digit the other way.
+    xr.testing.assert_allclose(again, DATA["run"].sel(azimuth=45, drop=True), rtol=0, atol=1e-15)
     assert again.attrs["simulated"]
     assert "written as 0: S12, S22" in result["warnings"][0]
     with pytest.raises(InputError, match="no phase"):

@@ -20,7 +20,7 @@ def page(browser):
     page, trouble = browser.new_page(), []
     page.requests = []
     page.on("request", lambda request: page.requests.append(request.url))
-    page.on("pageerror", trouble.append)
+    page.on("pageerror", lambda event: trouble.append(event))
     page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
     page.on("console", lambda message: "Content Security" in message.text and trouble.append(message.text))
     yield page
