@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 import labctl
-from tests.benchmarks.harness import Ratio, best_time_s
+from tests.benchmarks.harness import Ratio, best_time_s, best_times_s
 
 DECK = Path(__file__).parents[2] / "fixtures" / "lpda-airband.nec"
 
@@ -16,8 +16,11 @@ def measure():
         return []
     with tempfile.TemporaryDirectory() as folder:
         shutil.copy(DECK, Path(folder) / "a.nec")
-        bare_s = best_time_s(lambda: subprocess.run(["nec2c", "-ia.nec", "-oa.out"], cwd=folder, check=True))
-        ours_s = best_time_s(lambda: labctl.nec(DECK, engine="nec2c", jobs=1))
+        bare_s, ours_s = best_times_s(
+            lambda: subprocess.run(["nec2c", "-ia.nec", "-oa.out"], cwd=folder, check=True),
+            lambda: labctl.nec(DECK, engine="nec2c", jobs=1),
+            rounds=7,
+        )
         yagi = Path(folder) / "yagi.nec"
         labctl.design.yagi(frequency="145 MHz", elements=12, output=yagi)
         serial_s, parallel_s = (

@@ -1,12 +1,14 @@
 """How long a command takes to start."""
 
+import compileall
 import subprocess
 import sys
 from pathlib import Path
 
 from tests.benchmarks.harness import Ratio, best_times_s
 
-SMALL_FILE = Path(__file__).parents[2] / "fixtures" / "match" / "whip.s1p"
+ROOT = Path(__file__).parents[2]
+SMALL_FILE = ROOT / "fixtures" / "match" / "whip.s1p"
 BARE_TYPER = """import typer
 app = typer.Typer(add_completion=False)
 for name in ("one", "two"):
@@ -23,6 +25,9 @@ def _times_s(*commands):
 
 
 def measure():
+    # pip has compiled the peers, but does not compile a checkout.
+    for package in ("labctl", "pipelines", "instruments"):
+        compileall.compile_dir(ROOT / package, quiet=1)
     help_s = _times_s(["-m", "labctl", "--help"], ["-c", BARE_TYPER])
     match_s = _times_s(["-m", "labctl", "match", SMALL_FILE], ["-c", LIBRARIES])
     return [
