@@ -1,6 +1,7 @@
 """The ``labctl`` command: finds the subcommand, runs it, and turns errors into exit codes."""
 
 import io
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -58,6 +59,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None and not any(argument.startswith("--scheduler") for argument in rest):
         # If Dask is installed, xarray imports it for nothing, which doubles the time of a small job.
         sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+    if arguments is None:
+        # Like Ctrl-C, so that engines and workers end too, and half-written files go.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         # A Windows code page has no Ω or λ.
         if isinstance(stream, io.TextIOWrapper):

@@ -1,5 +1,8 @@
 """Tasks on this machine's cores."""
 
+import os
+import threading
+import time
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
@@ -29,13 +32,25 @@ def run_locally(tasks: Sequence[Task], jobs: int) -> Generator[tuple[int, Row], 
             yield from ((number, tasks[number].failed(DIED)) for number in guilty)
 
 
+def _end_with(parent_id: int) -> None:
+    """Workers would wait for good for a parent that was killed. Only POSIX shows that it has gone."""
+
+    def watch() -> None:
+        while os.getppid() == parent_id:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
 def _until_a_death(
     tasks: Sequence[Task], waiting: deque[int], jobs: int, suspects: list[int]
 ) -> Iterator[tuple[int, Row]]:
     # Unlike multiprocessing, loky does not run the caller's script again in each process.
     from loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(jobs, env=_ONE_THREAD)
+    pool = ProcessPoolExecutor(jobs, env=_ONE_THREAD, initializer=_end_with, initargs=(os.getpid(),))
     running: dict[Future[Row], int] = {}
     try:
         while waiting or running:

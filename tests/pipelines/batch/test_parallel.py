@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
+import psutil
 import pytest
 
 import labctl
@@ -74,6 +75,27 @@ def until(condition):
         time.sleep(0.005)
 
 
+def still_running(processes):
+    ids = {process.pid for process in processes}
+    found = (process.info for process in psutil.process_iter(["pid", "status"]))
+    return [info for info in found if info["pid"] in ids and info["status"] != psutil.STATUS_ZOMBIE]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+@pytest.mark.parametrize("end", ["terminate", "kill"])
+def test_no_worker_outlives_the_command(archive, end):
+    for number in range(300):
+        os.link(archive[0], f"run-{number}.csv")
+    command = [sys.executable, "-m", "labctl", "process", "recipe.toml", "*.csv", "-o", "out", "--jobs", "2"]
+    with psutil.Popen(command) as process:
+        until(lambda: results("out"))
+        workers = process.children()
+        getattr(process, end)()
+        assert process.wait() == {"terminate": 130, "kill": -9}[end]
+    assert len(workers) >= 2
+    until(lambda: not still_running(workers))
+
+
 def test_a_cluster_finishes_although_a_worker_is_killed_midway(archive, start):
     from distributed import Client
 
@@ -95,6 +117,9 @@ def test_a_cluster_finishes_although_a_worker_is_killed_midway(archive, start):
         assert len(results("out")) < 40
         result = working.result(150)
         assert len(client.nthreads()) == 1
+        command = [sys.executable, "-m", "labctl", "process", "recipe.toml", "a.csv", "-o", "typed"]
+        subprocess.run([*command, "--scheduler", address], check=True)
+        assert list(results("typed")) == ["a"]
     assert (result["done"] + result["unchanged"], result["failed"]) == (40, 1)
     labctl.process("recipe.toml", files, "local")
     assert results("out") == results("local") and not list(Path().glob("out/*/.staging"))

@@ -1,5 +1,6 @@
 import math
 import os
+import subprocess
 import sys
 
 import numpy as np
@@ -179,6 +180,15 @@ def test_an_engine_that_hangs_or_dies(tmp_path, body, timeout_s, said):
     with pytest.raises(InputError, match=said):
         run(f"{DIPOLE}; GE; {FEED}; {AT_300}", find_engine(stand_in(tmp_path, body), timeout_s))
     assert psutil.Process().children() == before
+
+
+@needs_scripts
+def test_the_engine_ends_with_a_terminated_command(tmp_path):
+    body = f"print(os.getpid(), file=open({str(tmp_path / 'id')!r}, 'w'), flush=True)\n"
+    engine = stand_in(tmp_path, body + "os.kill(os.getppid(), 15); time.sleep(20)")
+    command = ["nec", FIXTURES / "lpda-airband.nec", "--engine", engine, "--jobs", "1"]
+    assert subprocess.run([sys.executable, "-m", "labctl", *command]).returncode == 130
+    assert not psutil.pid_exists(int((tmp_path / "id").read_text()))
 
 
 def test_without_an_engine_the_message_says_how_to_get_one(monkeypatch, tmp_path):
