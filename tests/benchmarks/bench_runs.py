@@ -121,9 +121,10 @@ def _memory_mb(folder, repeats):
 def measure():
     with TemporaryDirectory() as path:
         folder = Folder(Path(path))
+        # Timed first, while the disk is not busy with the long runs' gigabytes.
+        timed = [*_instant(folder), *_realistic(folder)]
         memory_mb = _memory_mb(folder, 100), _memory_mb(folder, 10)
         return [
-            *_instant(folder),
-            *_realistic(folder),
+            *timed,
             Ratio("run of 36,000 such points: memory", *memory_mb, "MB", "3,600 points", at_most=1.2),
         ]

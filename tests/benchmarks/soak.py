@@ -31,12 +31,19 @@ def _work(folder, ready):
         run(folder.plan, folder.bench, folder.output)
 
 
-def _sitting(context, folder, kill_after_s):
+def _written_ns(path):
+    return path.stat().st_mtime_ns if path.exists() else None
+
+
+def _sitting(context, folder, kill_after_s, from_first_write=True):
     """The exit code of a process that works on the run, and for how long it did."""
-    ready = context.Event()
+    ready, before_ns = context.Event(), _written_ns(folder.output)
     process = context.Process(target=_work, args=(folder, ready))
     process.start()
     ready.wait(120)
+    # Starting takes longer than measuring, and a kill before any write proves little.
+    while from_first_write and process.is_alive() and _written_ns(folder.output) == before_ns:
+        time.sleep(0.001)
     start_s = time.perf_counter()
     process.join(kill_after_s)
     process.kill()
@@ -69,7 +76,7 @@ def _verify(folder, before):
 
 
 def soak(kills, path, seed=0):
-    """Counts of where the kills struck. Each file is resumed until it is whole."""
+    """Counts of where the kills struck; ``kills`` of them among the points. Each file is resumed until it is whole."""
     forks = "forkserver" in multiprocessing.get_all_start_methods()
     context = multiprocessing.get_context("forkserver" if forks else "spawn")
     if forks:
@@ -78,9 +85,9 @@ def soak(kills, path, seed=0):
     folder.write(_PLAN, _BENCH)
     whole_s = _sitting(context, folder, None)[1]
     folder.output.unlink()
-    while counts["kills"] < kills or folder.output.exists() or not counts["whole runs"]:
-        patience_s = chance.uniform(0, 0.6 * whole_s) if counts["kills"] < kills else None
-        killed = _sitting(context, folder, patience_s)[0] != 0
+    while counts["among the points"] < kills or folder.output.exists() or not counts["whole runs"]:
+        patience_s = chance.uniform(0, 0.6 * whole_s) if counts["among the points"] < kills else None
+        killed = _sitting(context, folder, patience_s, counts["kills"] % 20 != 19)[0] != 0
         state = _verify(folder, state) if folder.output.exists() else None
         if killed:
             counts["kills"] += 1

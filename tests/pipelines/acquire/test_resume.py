@@ -249,7 +249,7 @@ def test_a_lock_holds_under_another_name_of_the_file(folder, tmp_path):
 
 def test_killed_processes_lose_nothing(tmp_path):
     counts = soak(6, tmp_path)
-    assert counts["kills"] == 6 and counts["whole runs"] >= 1
+    assert counts["among the points"] == 6 and counts["whole runs"] >= 1
 
 
 def test_version_1_calibrations_and_results_open(folder):
