@@ -76,7 +76,7 @@ def _verify(folder, before):
 
 
 def soak(kills, path, seed=0):
-    """Counts of where the kills struck; ``kills`` of them among the points. Each file is resumed until it is whole."""
+    """Counts of where the kills struck, ``kills`` among the points. Each file is resumed to its end."""
     forks = "forkserver" in multiprocessing.get_all_start_methods()
     context = multiprocessing.get_context("forkserver" if forks else "spawn")
     if forks:
