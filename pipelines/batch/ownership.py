@@ -60,9 +60,8 @@ class OwnedFolder:
 
     @contextmanager
     def staging(self) -> Iterator[Path]:
-        """An empty folder to make the files in. One that a killed process left is cleared."""
+        """An empty folder to make the files in."""
         folder = self.path / _STAGING
-        shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
         try:
             yield folder
@@ -101,6 +100,8 @@ def owned_folder(path: Path, force: bool) -> Iterator[OwnedFolder]:
         raise InputError(f"{path}: cannot be made a folder: {error.strerror or error}") from None
     try:
         with sole_writer(path / RECORD):
+            # A killed process leaves it behind, even if its results are whole.
+            shutil.rmtree(path / _STAGING, ignore_errors=True)
             yield OwnedFolder(path, force)
     finally:
         if not any(path.iterdir()):

@@ -44,6 +44,13 @@ def test_a_file_that_kills_its_process_fails_alone(archive):
     assert "died" in rows[1]["error"]
 
 
+def test_what_a_worker_killed_after_its_last_write_left_is_cleared(archive):
+    labctl.process("recipe.toml", archive, "out")
+    Path("out/a/.staging/figures").mkdir(parents=True)
+    assert labctl.process("recipe.toml", archive, "out")["unchanged"] == 3
+    assert not Path("out/a/.staging").exists()
+
+
 def free_address():
     with socket.create_server(("127.0.0.1", 0)) as server:
         return f"tcp://127.0.0.1:{server.getsockname()[1]}"
