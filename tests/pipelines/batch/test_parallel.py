@@ -1,3 +1,4 @@
+import json
 import os
 import socket
 import subprocess
@@ -68,7 +69,7 @@ def start():
         def started(program, *arguments):
             command = [sys.executable, "-m", f"distributed.cli.dask_{program}", *arguments, "--no-dashboard"]
             command += ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"]
-            process = stack.enter_context(subprocess.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL))
+            process = stack.enter_context(subprocess.Popen(command, cwd=ROOT))
             stack.callback(process.kill)
             return process
 
@@ -80,6 +81,15 @@ def until(condition):
     while not condition():
         assert time.monotonic() < end_s
         time.sleep(0.005)
+
+
+@pytest.fixture
+def address(start, tmp_path):
+    """A scheduler that is up, on a port of its own choice."""
+    file = tmp_path / "scheduler.json"
+    start("scheduler", "--port", "0", "--scheduler-file", file)
+    until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+    return json.loads(file.read_text())["address"]
 
 
 def still_running(processes):
@@ -103,14 +113,12 @@ def test_no_worker_outlives_the_command(archive, end):
     until(lambda: not still_running(workers))
 
 
-def test_a_cluster_finishes_although_a_worker_is_killed_midway(archive, start):
+def test_a_cluster_finishes_although_a_worker_is_killed_midway(archive, start, address):
     from distributed import Client
 
     files = [Path(f"run-{number}.csv") for number in range(40)]
     for file in files:
         file.write_bytes(archive[0].read_bytes())
-    address = free_address()
-    start("scheduler", "--port", address.rpartition(":")[2])
     workers = [start("worker", address, "--no-nanny", "--nthreads", "1") for _ in range(2)]
     with Client(address, timeout=90, set_as_default=False) as client, ThreadPoolExecutor() as pool:
         client.wait_for_workers(2, timeout=90)
@@ -132,13 +140,30 @@ def test_a_cluster_finishes_although_a_worker_is_killed_midway(archive, start):
     assert results("out") == results("local") and not list(Path().glob("out/*/.staging"))
 
 
-def test_no_scheduler_and_no_worker_are_errors_not_hangs(archive, start, monkeypatch):
-    address = free_address()
+def test_no_scheduler_and_no_worker_are_errors_not_hangs(archive, address, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(labctl.InputError, match="no Dask scheduler answers"):
         patch.setattr(cluster, "CONNECT_TIMEOUT_S", 0.3)
-        labctl.process("recipe.toml", archive, "out", scheduler=address)
-    start("scheduler", "--port", address.rpartition(":")[2])
+        labctl.process("recipe.toml", archive, "out", scheduler=free_address())
     monkeypatch.setattr(cluster, "CONNECT_TIMEOUT_S", 90)
     monkeypatch.setattr(cluster, "MAX_WITHOUT_WORKERS_S", 0.5)
     with pytest.raises(labctl.InputError, match="has had no worker"):
         labctl.process("recipe.toml", archive, "out", scheduler=address)
+
+
+def test_a_result_that_dies_with_its_worker_is_made_again(archive, start, address, monkeypatch):
+    from distributed import Client
+
+    row_of = cluster._row_of
+    workers = {name: start("worker", address, "--no-nanny", "--name", name) for name in ("one", "two")}
+
+    def kill_then_fetch(future, task):
+        if len(workers) == 2:
+            holder = future.client.who_has([future])[future.key][0]
+            workers.pop(future.client.scheduler_info()["workers"][holder]["name"]).kill()
+        return row_of(future, task)
+
+    monkeypatch.setattr(cluster, "_row_of", kill_then_fetch)
+    with Client(address, timeout=90, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=90)
+    result = labctl.process("recipe.toml", archive, "out", scheduler=address)
+    assert (result["failed"], len(results("out")), len(workers)) == (0, 3, 1)
