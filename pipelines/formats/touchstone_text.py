@@ -121,14 +121,20 @@ def _regular_rows(file: SourceFile, start: int) -> FloatArray | None:
     """The usual file: from here on nothing but rows of equal length."""
     body = file.lines[start:]
     content = "\n".join(body).encode()
-    if content.translate(None, b"0123456789.+-eE \t\n"):
+    if content.translate(None, b"0123456789.+-eE \t\n") or not content.strip():
         return None
     try:
-        # Twice as quick as NumPy's loadtxt, and exact up to 15 digits.
-        table = pd.read_csv(io.BytesIO(content), sep=r"\s+", header=None, dtype=float, na_filter=False)
+        table = _parse_table(io.BytesIO(content))
     except ValueError:
         return None
-    return table.to_numpy() if len(table) == len(body) else None
+    return table if len(table) == len(body) else None
+
+
+def _parse_table(text: io.BytesIO) -> FloatArray:
+    # From 3.1 on pandas is exact and twice as quick as NumPy. Before, it drops the last digits.
+    if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
+        return np.loadtxt(text, ndmin=2)
+    return np.asarray(pd.read_csv(text, sep=r"\s+", header=None, dtype=float, na_filter=False))
 
 
 def _irregular_rows(file: SourceFile, header: Header, option: int) -> tuple[FloatArray, Lines]:

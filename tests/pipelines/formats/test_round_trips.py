@@ -94,8 +94,7 @@ def test_touchstone_of_a_run(tmp_path):
         labctl.export(DATA["run"], tmp_path / "a.s2p")
     result = labctl.export(DATA["run"], tmp_path / "a.s2p", select={"azimuth": "45 deg"})
     again = labctl.read(tmp_path / "a.s2p")
-    # Older pandas may round the 17th digit the other way.
-    xr.testing.assert_allclose(again, DATA["run"].sel(azimuth=45, drop=True), rtol=0, atol=1e-15)
+    xr.testing.assert_equal(again, DATA["run"].sel(azimuth=45, drop=True))
     assert again.attrs["simulated"]
     assert "written as 0: S12, S22" in result["warnings"][0]
     with pytest.raises(InputError, match="no phase"):
