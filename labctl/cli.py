@@ -56,12 +56,12 @@ def build_app(wanted: str | None = None) -> typer.Typer:
 def main(arguments: Sequence[str] | None = None) -> None:
     given = list(sys.argv[1:] if arguments is None else arguments)
     rest = [argument for argument in given if argument != "--debug"]
-    if arguments is None and not any(argument.startswith("--scheduler") for argument in rest):
-        # If Dask is installed, xarray imports it for nothing, which doubles the time of a small job.
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
     if arguments is None:
         # Like Ctrl-C, so that engines and workers end too, and half-written files go.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+        if not any(argument.startswith("--scheduler") for argument in rest):
+            # If Dask is installed, xarray imports it for nothing, which doubles the time of a small job.
+            sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
     for stream in (sys.stdout, sys.stderr):
         # A Windows code page has no Ω or λ.
         if isinstance(stream, io.TextIOWrapper):

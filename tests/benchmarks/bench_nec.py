@@ -7,8 +7,9 @@ from pathlib import Path
 
 import labctl
 from tests.benchmarks.harness import Ratio, best_time_s, best_times_s
+from tests.conftest import FIXTURES
 
-DECK = Path(__file__).parents[2] / "fixtures" / "lpda-airband.nec"
+DECK = FIXTURES / "lpda-airband.nec"
 
 
 def measure():

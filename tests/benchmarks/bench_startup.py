@@ -3,12 +3,11 @@
 import compileall
 import subprocess
 import sys
-from pathlib import Path
 
 from tests.benchmarks.harness import Ratio, best_times_s
+from tests.conftest import FIXTURES, ROOT
 
-ROOT = Path(__file__).parents[2]
-SMALL_FILE = ROOT / "fixtures" / "match" / "whip.s1p"
+SMALL_FILE = FIXTURES / "match" / "whip.s1p"
 BARE_TYPER = """import typer
 app = typer.Typer(add_completion=False)
 for name in ("one", "two"):

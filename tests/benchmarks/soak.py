@@ -87,7 +87,8 @@ def soak(kills, path, seed=0):
     folder.output.unlink()
     while counts["among the points"] < kills or folder.output.exists() or not counts["whole runs"]:
         patience_s = chance.uniform(0, 0.6 * whole_s) if counts["among the points"] < kills else None
-        killed = _sitting(context, folder, patience_s, counts["kills"] % 20 != 19)[0] != 0
+        # One kill in twenty is meant for the start-up.
+        killed = _sitting(context, folder, patience_s, from_first_write=counts["kills"] % 20 != 19)[0] != 0
         state = _verify(folder, state) if folder.output.exists() else None
         if killed:
             counts["kills"] += 1
