@@ -66,7 +66,7 @@ class Arrival:
                 on_target = self._on_target(error_deg) and self._under_way
                 self._clock.sleep(max(ready_s - now_s, 0.0) + 1e-6 if on_target else POLL_S)
             else:
-                self._check_progress(position_deg, error_deg, now_s)
+                self._check_progress(position_deg, error_deg, asked_s)
                 self._clock.sleep(POLL_S)
 
     def _begin(self, from_deg: float, target_deg: float) -> None:
@@ -101,9 +101,10 @@ class Arrival:
         ready_s = rest_s + (settle_s if self._on_target(error_deg) else max(settle_s, _BRAKING_S))
         return ready_s if self._under_way else max(ready_s, self._started_s + _START_UP_S + settle_s)
 
-    def _check_progress(self, position_deg: float, error_deg: float, now_s: float) -> None:
+    def _check_progress(self, position_deg: float, error_deg: float, asked_s: float) -> None:
+        """A reading that was slow to come may be as old as its question."""
         where = f"at {position_deg:g}° on its way to {self._target_deg:g}°"
-        if now_s - self._changed_s > self._stall_s:
+        if asked_s - self._changed_s > self._stall_s:
             if error_deg <= self._tolerance_deg:
                 raise Stalled(f"stands {where}, but has called itself busy for {self._stall_s:g} s")
             raise Stalled(
@@ -111,7 +112,7 @@ class Arrival:
                 f"end stop, or allow more than the tolerance of {self._tolerance_deg:g}°"
             )
         allowed_s = self._stall_s + (abs(self._target_deg - self._from_deg) + 1) / _SLOWEST_DEG_PER_S
-        if now_s - self._started_s > allowed_s:
+        if asked_s - self._started_s > allowed_s:
             raise Stalled(f"was still {where} after {allowed_s:.0f} s and was stopped")
 
     def _on_target(self, error_deg: float) -> bool:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from instruments.errors import InstrumentError, LinkError, NoAnswer, SettingError
-from instruments.timing import Clock, WallClock
+from instruments.timing import POLL_S, Clock, WallClock
 from instruments.trace import REPLAY, ReplayPort, Trace
 
 if TYPE_CHECKING:
@@ -21,13 +21,15 @@ MAX_BLOCK_BYTES = 64 * 1024**2
 _SLOWEST_BYTES_PER_S = 900
 # Reported sweep times leave out retrace, band switching and the reverse sweep of a two-port correction.
 _SWEEP_MARGIN = 3
+# An instrument that catches up sends its replies closer together than this, even at 600 baud.
+_SILENCE_S = 0.5
 
 
 class Connection:
     """Opens on first use, and again after ``abandon``. ``instruments.connect`` makes one for each driver.
 
     A driver may set ``terminator``, which ends each command, and ``handshake``, which is called before the
-    first query after a fault and must read past whatever a serial line still delivers.
+    first query after a fault and must get a reply, because reopening a serial line stops no late one.
     """
 
     def __init__(
@@ -68,8 +70,8 @@ class Connection:
         try:
             port = self._port = self._port or self._open()
             keep_input, self._keep_input = self._keep_input, False
-            if not keep_input and (stale := self._take(len(self._buffer)) + port.unasked()):
-                self._record("discarded", stale)
+            if not keep_input:
+                self._discard_input()
             self._asked = data
             self._record("sent", data)
             port.send(data)
@@ -85,10 +87,25 @@ class Connection:
             self._in_step = True
             if self.handshake:
                 self.handshake()
+                self.discard_late_replies()
         if isinstance(request, str):
             self.write(request)
         else:
             self.write_bytes(request)
+
+    def probe(self, query: str | bytes) -> None:
+        """Get in step where a late reply looks like a fresh one: ask, and discard all that comes.
+
+        On every kind of link, because a socket may lead to a serial line through a converter.
+        """
+        self.ask(query)
+        self.read_bytes(1)
+        self._await_silence()
+
+    def discard_late_replies(self) -> None:
+        """After a handshake on a serial line, which may have taken an earlier one's reply for its own."""
+        if self.resource.upper().startswith("ASRL"):
+            self._await_silence()
 
     def ask_also(self, command: str) -> None:
         """Send a query behind a command that may or may not be answered, and keep that answer."""
@@ -208,6 +225,25 @@ class Connection:
         patience.deadline_s += len(data) / _SLOWEST_BYTES_PER_S
         self._record("received", data)
         self._buffer += data
+
+    def _await_silence(self) -> None:
+        # Polls are counted, so that a pause of this computer does not pass for silence.
+        silent_polls = 0
+        for _ in range(math.ceil((self.timeout_s + 2 * _SILENCE_S) / POLL_S)):
+            self.clock.sleep(POLL_S)
+            try:
+                silent_polls = 0 if self._discard_input() else silent_polls + 1
+            except Exception as error:
+                raise _link_error(error) from error
+            if silent_polls * POLL_S >= _SILENCE_S:
+                return
+        raise LinkError("it keeps sending, unasked; check the driver's name, the baud rate and the cable")
+
+    def _discard_input(self) -> bool:
+        stale = self._take(len(self._buffer)) + (self._port.unasked() if self._port else b"")
+        if stale:
+            self._record("discarded", stale)
+        return bool(stale)
 
     def _take(self, count: int) -> bytes:
         data = bytes(self._buffer[:count])

@@ -33,6 +33,7 @@ class Scpi(Linked):
         super().__init__(link)
         self._identity_query, self._error_query = identity_query, error_query
         self._identity = self._identify()
+        link.discard_late_replies()
         link.handshake = self._identify
         # Errors from before we came are not ours.
         self.errors()

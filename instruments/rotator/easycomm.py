@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from instruments.connection import Connection, Linked
 
+_WHERE = "AZ EL "
 _POSITION = re.compile(r"AZ(?P<azimuth>-?\d{1,4}(?:\.\d+)?)\s+EL(?P<elevation>-?\d{1,4}(?:\.\d+)?)")
 
 
@@ -14,13 +15,15 @@ class EasyComm(Linked):
 
     def __init__(self, link: Connection) -> None:
         super().__init__(link)
+        link.handshake = lambda: link.probe(_WHERE)
+        link.handshake()
         self.positions_deg()
 
     def identity(self) -> str:
         return "EasyComm II"
 
     def positions_deg(self) -> dict[str, float]:
-        reply = self.link.query("AZ EL ")
+        reply = self.link.query(_WHERE)
         if not (angles := _POSITION.fullmatch(reply)):
             raise self.link.garbled(reply, "an azimuth and an elevation")
         return {axis: float(angle) for axis, angle in angles.groupdict().items()}

@@ -22,6 +22,8 @@ class _Gs232(Linked):
     def __init__(self, link: Connection) -> None:
         super().__init__(link)
         link.terminator = b"\r"
+        link.handshake = lambda: link.probe("C2")
+        link.handshake()
         self.positions_deg()
 
     def identity(self) -> str:

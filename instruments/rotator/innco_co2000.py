@@ -9,10 +9,11 @@ _STRAY_LINES = 5
 class InncoCo2000(Linked):
     def __init__(self, link: Connection) -> None:
         super().__init__(link)
+        link.probe("*IDN?")
         self._identity = link.query("*IDN?")
         if not (self._identity.isascii() and self._identity.isprintable() and self._identity):
             raise link.garbled(self._identity, "its identity")
-        link.handshake = lambda: self._command("LD 1 DV")
+        link.handshake = self._synchronise
         self._command("LD 1 DV")
         self._limits_deg = (self._number("CL"), self._number("WL"))
 
@@ -37,6 +38,10 @@ class InncoCo2000(Linked):
 
     def stop(self) -> None:
         self._command("ST")
+
+    def _synchronise(self) -> None:
+        self.link.probe("*IDN?")
+        self._command("LD 1 DV")
 
     def _number(self, query: str) -> float:
         return self.link.number(self._checked(self.link.query(query), query))

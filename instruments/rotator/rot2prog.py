@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from instruments.connection import Connection, Linked
 from instruments.errors import SettingError
 
-_STOP, _STATUS, _MOVE = b"\x0f", b"\x1f", b"\x2f"
+_STOP, _STATUS = (b"W" + bytes(10) + command + b" " for command in (b"\x0f", b"\x1f"))
+_MOVE = b"\x2f"
 # The pause that Hamlib leaves after a command. An MD-01 answers a move meanwhile, which is discarded.
 _PAUSE_S = 0.3
 
@@ -15,7 +16,10 @@ class Rot2Prog(Linked):
 
     def __init__(self, link: Connection) -> None:
         super().__init__(link)
-        reply = self._exchange(_STATUS)
+        link.handshake = lambda: link.probe(_STATUS)
+        link.handshake()
+        link.ask(_STATUS)
+        reply = self._read_status()
         self._pulses_per_deg = {"azimuth": reply[5], "elevation": reply[10]}
         self.resolution_deg = 1 / min(self._pulses_per_deg.values())
 
@@ -23,7 +27,8 @@ class Rot2Prog(Linked):
         return "SPID Rot2Prog"
 
     def positions_deg(self) -> dict[str, float]:
-        reply = self._exchange(_STATUS)
+        self.link.ask(_STATUS)
+        reply = self._read_status()
         # The reply's digits are raw bytes, whereas a command's are ASCII.
         tenths = {"azimuth": reply[1:5], "elevation": reply[6:10]}
         return {axis: (int("".join(map(str, digits))) - 3600) / 10 for axis, digits in tenths.items()}
@@ -39,10 +44,11 @@ class Rot2Prog(Linked):
         self.link.clock.sleep(_PAUSE_S)
 
     def stop(self) -> None:
-        self._exchange(_STOP)
+        # Not asked, because a stop must not wait for a handshake.
+        self.link.write_bytes(_STOP)
+        self._read_status()
 
-    def _exchange(self, command: bytes) -> bytes:
-        self.link.ask(b"W" + bytes(10) + command + b" ")
+    def _read_status(self) -> bytes:
         reply = self.link.read_bytes(12)
         if reply[:1] + reply[-1:] != b"W " or max(reply[1:5] + reply[6:10]) > 9 or not reply[5] * reply[10]:
             raise self.link.garbled(reply, "a status frame")

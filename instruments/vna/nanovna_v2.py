@@ -25,6 +25,7 @@ class NanoVnaV2(Linked):
     def __init__(self, link: Connection) -> None:
         super().__init__(link)
         self._synchronise()
+        link.discard_late_replies()
         link.handshake = self._synchronise
         link.ask(b"".join(bytes([_READ, _VERSIONS + offset]) for offset in range(5)))
         variant, _, hardware, major, minor = link.read_bytes(5)

@@ -1,4 +1,5 @@
 import socket
+import sys
 import threading
 from contextlib import ExitStack, suppress
 
@@ -13,6 +14,8 @@ from instruments.simulated.range_model import RangeModel
 
 # Long enough for a loaded machine.
 PATIENT_S = 20.0
+
+needs_terminal = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 
 
 def names(role):

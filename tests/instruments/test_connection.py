@@ -2,6 +2,7 @@
 
 import socket
 import threading
+import time
 from importlib.util import find_spec
 
 import numpy as np
@@ -101,6 +102,16 @@ def test_a_reply_that_comes_after_its_timeout_does_not_answer_the_next_query(pee
     asked_again.set()
     assert link.read_line() == "QUICK?"
     link.close()
+
+
+def test_a_line_that_never_falls_silent_is_refused(peer):
+    def babble(client):
+        while True:
+            client.sendall(b"AZ=000\r")
+            time.sleep(0.005)
+
+    with pytest.raises(LinkError, match="keeps sending"):
+        connect("gs-232b", socket_resource(peer(babble)), timeout_s=2)
 
 
 def test_a_closed_peer_is_told_from_a_slow_one(peer):

@@ -1,6 +1,6 @@
 """Each fault ends in a correct reading or a clear error, and the next reading is right."""
 
-import sys
+import threading
 import time
 from contextlib import suppress
 
@@ -11,11 +11,13 @@ from instruments import Carrier, InstrumentError, LinkError, Positioner, Setting
 from instruments.catalogue import BUILT_IN
 from instruments.simulated.faults import WIRE_KINDS
 from instruments.simulated.range_model import Source
-from tests.instruments.conftest import PATIENT_S, SteppedClock, friis_db, names
+from instruments.timing import WallClock
+from tests.instruments.conftest import PATIENT_S, SteppedClock, friis_db, names, needs_terminal
 
 ALL = [(driver.name, driver.role) for driver in BUILT_IN if driver.responder]
 SERIAL = [("nanovna", "vna"), ("nanovna-v2", "vna"), ("rs-smt", "generator"), ("tinysa", "analyser")]
-SERIAL += [("gs-232b", "rotator"), ("spid-rot2prog", "rotator"), ("innco-co2000", "rotator")]
+SERIAL_ROTATORS = ["gs-232b", "easycomm", "spid-rot2prog", "innco-co2000"]
+SERIAL += [(driver, "rotator") for driver in SERIAL_ROTATORS]
 # Steps 0, 1 and 2 differ by 10 dB or more, so that a stale reading cannot pass.
 AZIMUTHS_DEG, GAINS_DB = (160.0, 40.0, 280.0), (-10, 0, -25)
 
@@ -69,11 +71,84 @@ def test_a_spoilt_reply_is_an_error_and_the_next_reading_is_right(lab, driver, r
     spoil_one_reading(lab, driver, role, kind)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+@needs_terminal
 @pytest.mark.parametrize("kind", ["late", "truncate", "garbage"])
 @pytest.mark.parametrize(("driver", "role"), SERIAL)
 def test_so_too_on_a_serial_line_where_reopening_does_not_stop_a_late_reply(lab, driver, role, kind):
-    spoil_one_reading(lab, driver, role, kind, serial=True)
+    spoil_one_reading(lab, driver, role, kind, serial=True, clock=WallClock())
+
+
+def hold_replies(responder):
+    """Replies wait while the event is clear. Each then takes a moment, as on a slow line."""
+    answer, flowing = responder.answer, threading.Event()
+
+    def slowly(message):
+        reply = answer(message)
+        flowing.wait(PATIENT_S)
+        time.sleep(0.02)
+        return reply
+
+    responder.answer = slowly
+    flowing.set()
+    return flowing
+
+
+def time_out(instrument, action):
+    instrument._link.timeout_s = 0.05
+    with pytest.raises(LinkError, match="no answer"):
+        action()
+    instrument._link.timeout_s = PATIENT_S
+
+
+@needs_terminal
+@pytest.mark.parametrize("reconnect", [False, True])
+@pytest.mark.parametrize("driver", SERIAL_ROTATORS)
+def test_a_position_that_comes_late_on_a_serial_line_answers_no_later_query(lab, driver, reconnect):
+    rotator = lab.open(driver, serial=True, clock=WallClock())
+    flowing = hold_replies(lab.responders["rotator"])
+    flowing.clear()
+    for _ in range(2):
+        time_out(rotator, rotator.position_deg)
+    threading.Timer(0.2, flowing.set).start()
+    if reconnect:
+        rotator.close()
+        rotator = lab.connect(driver, clock=WallClock())
+    for angle_deg in (100, 200, 300):
+        lab.model.axis().move_to(angle_deg)
+        assert rotator.position_deg() == angle_deg
+
+
+@needs_terminal
+def test_an_identity_that_comes_late_on_a_serial_line_answers_no_later_query(lab):
+    generator = lab.open("rs-smt", serial=True, clock=WallClock())
+    flowing = hold_replies(lab.responders["generator"])
+    flowing.clear()
+    for _ in range(2):
+        time_out(generator, lambda: generator.configure(Carrier(1e8, 0)))
+    threading.Timer(0.2, flowing.set).start()
+    assert generator.configure(Carrier(2e8, 0)) == Carrier(2e8, 0)
+
+
+@pytest.mark.parametrize("driver", [name for name in names("rotator") if name != "manual"])
+def test_after_a_fault_a_stop_waits_for_no_reply(make_lab, driver):
+    lab = make_lab(clock=SteppedClock())
+    rotator = lab.open(driver)
+    rotator.start_move(100)
+    rotator.position_deg()
+    responder, stopped = lab.responders["rotator"], threading.Event()
+    answer = responder.answer
+
+    def mute(message):
+        answer(message)
+        if not lab.model.axis().is_moving():
+            stopped.set()
+        return b""
+
+    responder.answer = mute
+    time_out(rotator, rotator.position_deg)
+    assert not stopped.is_set()
+    time_out(rotator, rotator.stop)
+    assert stopped.wait(PATIENT_S)
 
 
 @pytest.mark.parametrize("delay_s", [0.001, 0.5, 3.0])

@@ -2,7 +2,6 @@
 
 import socket
 import subprocess
-import sys
 import time
 
 import numpy as np
@@ -10,9 +9,7 @@ import pytest
 
 from instruments import LinkError, Positioner, SettingError, connect
 from tests.conftest import need_program
-from tests.instruments.conftest import PATIENT_S, friis_db, socket_resource
-
-needs_terminal = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+from tests.instruments.conftest import PATIENT_S, friis_db, needs_terminal, socket_resource
 
 
 @pytest.fixture

@@ -124,6 +124,17 @@ def test_a_flickering_reading_neither_hides_a_stall_nor_delays_arrival():
         positioner.move_to(60)
 
 
+def test_a_reading_that_is_slow_to_come_is_no_stall():
+    def slow_at_first(position_deg):
+        if table.moves and position_deg == 0:
+            table.clock.sleep(6)
+        return position_deg
+
+    table = Table(slow_at_first)
+    table.start_move = lambda angle_deg: (table.moves.append(angle_deg), table.turntable.move_to(angle_deg))
+    assert table.positioner(stall_s=5).move_to(40) == 40
+
+
 def test_a_crawl_ends_in_an_error():
     table = Table(speed_deg_per_s=0.01)
     with pytest.raises(InstrumentError, match=r"was still at .* after 45 s and was stopped"):

@@ -1,9 +1,7 @@
-import sys
-
 import pytest
 
 from instruments import Positioner
-from tests.instruments.conftest import SteppedClock, names
+from tests.instruments.conftest import SteppedClock, names, needs_terminal
 
 pytestmark = pytest.mark.parametrize("driver", names("rotator"))
 
@@ -55,6 +53,6 @@ def test_stops_on_its_way(make_lab, driver):
     assert rotator.position_deg() == pytest.approx(0 if driver == "manual" else 13, abs=1.1)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+@needs_terminal
 def test_works_on_a_serial_port(lab, driver):
     assert Positioner(lab.open(driver, serial=True), clock=lab.clock).move_to(33) == 33
