@@ -184,7 +184,11 @@ def _charts(
     marks = [Mark(f"{series['length'].values[best]:g} m", wavelengths[best])]
     curves = [Curve(str(band), x, worst[order, n]) for n, band in enumerate(bands)]
     limits = sorted({band.limit_vswr for band in bands})
-    curves += [Curve("limit", x[[0, -1]], [limit, limit], "limit") for limit in limits]
+    for limit in limits:
+        held = [n for n, band in enumerate(bands) if band.limit_vswr == limit]
+        label = "limit" if len(limits) == 1 else f"limit of {' and '.join(str(bands[n]) for n in held)}"
+        owner = held[0] if len(limits) > 1 else None
+        curves.append(Curve(label, x[[0, -1]], [limit, limit], "limit", limit_of=owner))
     charts: list[Chart] = [
         Lines("Worst VSWR over length", x_label, "", "VSWR", "", curves, marks, (1, 3 * limits[-1]))
     ]

@@ -19,6 +19,8 @@ class Curve:
     y: ArrayLike
     style: Literal["line", "points", "limit"] = "line"
     spread: ArrayLike | None = None
+    # For a limit that holds for one curve only: that curve's place, which must be before the limit's.
+    limit_of: int | None = None
 
 
 @dataclass(frozen=True)

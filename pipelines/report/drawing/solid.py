@@ -94,4 +94,6 @@ def _true_to_scale(axes: Any, places_m: FloatArray) -> None:
         axis.set_major_locator(MaxNLocator(max(2, round(5 * size / sizes_m.max())), steps=[1, 2, 5, 10]))
         axis.set_pane_color("white")
     axes.tick_params(pad=-1, labelsize=6.5)
-    axes.set_box_aspect(sizes_m, zoom=0.95)
+    # matplotlib fits the box's diagonal, which leaves a tall box no room for the labels below it.
+    tallness = sizes_m[2] / np.linalg.norm(sizes_m)
+    axes.set_box_aspect(sizes_m, zoom=np.interp(tallness, [0.3, 0.9], [0.95, 0.78]))

@@ -72,7 +72,8 @@ def styles_of(curves: Sequence[Curve]) -> list[dict[str, Any]]:
     number = 0
     for curve in curves:
         if curve.style == "limit":
-            styles.append({"color": ALERT, "linestyle": (0, (7, 2, 2, 2)), "linewidth": 0.9, "zorder": 2})
+            colour = ALERT if curve.limit_of is None else styles[curve.limit_of]["color"]
+            styles.append({"color": colour, "linestyle": (0, (7, 2, 2, 2)), "linewidth": 0.9, "zorder": 2})
             continue
         styles.append(
             {

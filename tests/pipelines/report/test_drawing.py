@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import labctl
-from pipelines.model.charts import Curve, Lines, Mark, Polar
-from pipelines.report.drawing.figures import figure_of, inline_svg
+from pipelines.model.charts import Curve, Drawing, Lines, Mark, Polar
+from pipelines.report.drawing.figures import FILE_PANEL_IN, PAGE_PANEL_IN, figure_of, inline_svg
 from pipelines.report.drawing.style import house_style, styles_of
 from tests.conftest import FIXTURES
 
@@ -67,3 +67,24 @@ def test_no_two_curves_differ_by_colour_alone():
     styles = styles_of([Curve("", [], [])] * 8)
     assert len({(style["linestyle"], style["marker"]) for style in styles}) == 8
     assert len({style["linestyle"] for style in styles[:6]}) == 6
+
+
+def test_each_bands_own_limit_has_that_bands_colour():
+    bands = ["137 MHz..138 MHz:2.5", "148 MHz..150 MHz:2"]
+    curves = labctl.match(FIXTURES / "match" / "trimming.csv", band=bands).charts[0].curves
+    colours = [style["color"] for style in styles_of(curves)]
+    assert {curve.y[0]: colours[n] for n, curve in enumerate(curves) if curve.style == "limit"} == {
+        2.5: colours[0],
+        2: colours[1],
+    }
+
+
+@pytest.mark.parametrize("corner_m", [(1, 1, 9), (9, 1, 1), (1, 9, 1), (9, 9, 1), (9, 9, 9), (9, 1, 9)])
+@pytest.mark.parametrize("panel_in", [FILE_PANEL_IN, PAGE_PANEL_IN])
+def test_a_layout_of_any_shape_keeps_its_labels_on_the_page(corner_m, panel_in):
+    with house_style():
+        figure = figure_of([Drawing("", [[(0, 0, 0), corner_m]])], False, panel_in)
+        figure.draw_without_rendering()
+        axes = figure.axes[0]
+        boxes = [axis.label.get_window_extent() for axis in (axes.xaxis, axes.yaxis, axes.zaxis)]
+    assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
