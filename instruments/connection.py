@@ -55,6 +55,7 @@ class Connection:
         self._buffer = bytearray()
         self._asked = b""
         self._in_step = True
+        self.abandoned_s = -math.inf
         self._closed = self._keep_input = False
 
     def sweep_timeout_s(self, duration_s: float) -> float:
@@ -175,9 +176,9 @@ class Connection:
         )
 
     def abandon(self, why: str) -> None:
-        """After a fault. Reopening is the only sure way to be rid of a reply that is still to come."""
+        """After a fault. Reopening a socket or a bus gets rid of a reply that is still to come."""
         self._record("fault", why)
-        self._in_step = False
+        self._in_step, self.abandoned_s = False, self.clock.now_s()
         if not self.replayed:
             self._close_port()
 

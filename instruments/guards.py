@@ -32,6 +32,8 @@ MAX_AVERAGES = 10_000
 MAX_POINTS = 1_000_001
 PARAMETERS = ("S11", "S21")
 _COARSEST_STEP_DB = 0.5
+# For how long an instrument may still carry out what a dropped connection had sent.
+_AFTERMATH_S = 0.5
 
 D = TypeVar("D", bound=Instrument)
 T = TypeVar("T")
@@ -78,7 +80,16 @@ class Guard(Generic[D]):
         return guarded_call(self.label, self._link, function, *arguments)
 
     def _insist(self, function: Callable[..., T], *arguments: Any) -> T:
-        """For making the bench safe: a link that broke while it was idle gets a second try."""
+        """For making the bench safe. Just after a fault it is done twice, so that it has the last word."""
+        result = self._try_twice(function, *arguments)
+        left_s = self._link.abandoned_s + _AFTERMATH_S - self._link.clock.now_s()
+        if left_s > 0:
+            self._link.clock.sleep(left_s)
+            return self._call(function, *arguments)
+        return result
+
+    def _try_twice(self, function: Callable[..., T], *arguments: Any) -> T:
+        """A link that broke while it was idle gets a second try."""
         try:
             return self._call(function, *arguments)
         except LinkError as error:

@@ -4,6 +4,7 @@ import socket
 import threading
 import time
 from importlib.util import find_spec
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -11,7 +12,8 @@ import pytest
 from instruments import Connection, InstrumentError, LinkError, SettingError, connect, connection
 from instruments.errors import NoAnswer
 from instruments.scpi import with_nan
-from tests.instruments.conftest import PATIENT_S, socket_resource
+from instruments.timing import WallClock
+from tests.instruments.conftest import PATIENT_S, SteppedClock, socket_resource
 
 
 @pytest.fixture
@@ -141,18 +143,61 @@ def test_a_command_is_one_line_of_ascii(command):
         Connection("").write(command)
 
 
-def test_an_interrupt_in_mid_exchange_still_lets_rf_go_off(lab, monkeypatch):
-    generator = lab.open("rs-smb")
+def interrupt(action):
+    """Ctrl-C while its first reply is awaited."""
+    with (
+        patch.object(Connection, "read_line", side_effect=KeyboardInterrupt),
+        pytest.raises(KeyboardInterrupt),
+    ):
+        action()
+
+
+def test_an_interrupt_in_mid_exchange_still_lets_rf_go_off(lab):
+    generator = lab.open("rs-smb", clock=WallClock())
     generator.set_rf(True)
-
-    def interrupt(*arguments):
-        raise KeyboardInterrupt
-
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(Connection, "read_line", interrupt)
-        generator.set_rf(True)
+    interrupt(lambda: generator.set_rf(True))
     generator.set_rf(False)
     assert not lab.model.source.rf_on
+
+
+def let_overtake(responder, held, overtaker):
+    """Carries out ``held`` only after ``overtaker`` has come and been answered. Returns the event of that."""
+    answer, overtaken, carried_out = responder.answer, threading.Event(), threading.Event()
+
+    def out_of_order(message):
+        if message.startswith(held):
+            responder.lock.release()
+            overtaken.wait(PATIENT_S)
+            responder.lock.acquire()
+            carried_out.set()
+        elif message.startswith(overtaker):
+            overtaken.set()
+        return answer(message)
+
+    responder.answer = out_of_order
+    return carried_out
+
+
+def test_rf_stays_off_although_the_dropped_connection_still_switches_it_on(lab):
+    generator = lab.open("rs-smb", clock=WallClock())
+    carried_out = let_overtake(lab.responders["generator"], b"OUTP ON", b"OUTP?")
+    interrupt(lambda: generator.set_rf(True))
+    generator.set_rf(False)
+    assert carried_out.wait(PATIENT_S)
+    with lab.responders["generator"].lock:
+        assert not lab.model.source.rf_on
+
+
+def test_a_rotator_stays_stopped_although_the_dropped_connection_still_starts_it(make_lab):
+    lab = make_lab(clock=SteppedClock())
+    rotator = lab.open("rotctld", clock=WallClock())
+    rotator.start_move(0)
+    carried_out = let_overtake(lab.responders["rotator"], b"P ", b"S")
+    interrupt(lambda: rotator.start_move(90))
+    rotator.stop()
+    assert carried_out.wait(PATIENT_S)
+    with lab.responders["rotator"].lock:
+        assert not lab.model.axis().is_moving()
 
 
 def test_rf_goes_off_although_the_link_broke_while_it_was_idle(lab):
