@@ -35,9 +35,6 @@ class Faults:
         self.waiting: list[Fault] = []
         self._due: dict[str, Fault] = {}
 
-    def clear(self) -> None:
-        self.waiting, self._due = [], {}
-
     def begin_action(self) -> None:
         for fault in self.waiting:
             if fault.after:

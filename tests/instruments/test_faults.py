@@ -3,6 +3,7 @@
 import threading
 import time
 from contextlib import suppress
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -50,18 +51,32 @@ def reader(lab, driver, role, **options):
     return instrument, measure
 
 
+def impatient(port, once):
+    """Cuts the wait for a reply short, but only ``once`` the fault has struck, however slow the machine."""
+    receive = port.receive
+
+    def briefly(timeout_s, count, last_byte):
+        for _ in range(round(PATIENT_S / 0.05)):
+            struck = once()
+            if (data := receive(min(timeout_s, 0.05), count, last_byte)) or struck or not timeout_s:
+                return data
+        pytest.fail("neither a reply nor the fault came")
+
+    return patch.object(port, "receive", briefly)
+
+
 def spoil_one_reading(lab, driver, role, kind, **options):
     instrument, error_of = reader(lab, driver, role, **options)
     assert abs(error_of(0)) < 0.05
     # A serial instrument answers nothing else before its late reply is out, so that delay must be short.
     briefly_late = kind == "late" and bool(options)
     lab.bench.inject(role, kind, delay_s=0.3 if briefly_late else 60)
-    instrument._link.timeout_s = 0.05
-    with suppress(LinkError) if briefly_late else pytest.raises(LinkError, match=rf"^{role} \("):
+    faults = lab.responders[role].faults
+    with (
+        impatient(instrument._link._port, once=lambda: not (faults.waiting[0].times or faults._due)),
+        suppress(LinkError) if briefly_late else pytest.raises(LinkError, match=rf"^{role} \("),
+    ):
         assert abs(error_of(1)) < 0.05
-    instrument._link.timeout_s = PATIENT_S
-    # On a loaded machine the short timeout may have struck before the fault did.
-    lab.responders[role].faults.clear()
     assert abs(error_of(2)) < 0.05
 
 
