@@ -81,12 +81,17 @@ class Guard(Generic[D]):
 
     def _insist(self, function: Callable[..., T], *arguments: Any) -> T:
         """For making the bench safe. Just after a fault it is done twice, so that it has the last word."""
-        result = self._try_twice(function, *arguments)
-        left_s = self._link.abandoned_s + _AFTERMATH_S - self._link.clock.now_s()
-        if left_s > 0:
-            self._link.clock.sleep(left_s)
-            return self._call(function, *arguments)
-        return result
+        link = self._link
+        long_ago_s = link.clock.now_s() - _AFTERMATH_S
+        try:
+            result = self._try_twice(function, *arguments)
+            if link.abandoned_s <= long_ago_s:
+                return result
+        except InstrumentError as error:
+            if isinstance(error, LinkError) or link.abandoned_s <= long_ago_s:
+                raise
+        link.clock.sleep(max(link.abandoned_s + _AFTERMATH_S - link.clock.now_s(), 0.0))
+        return self._call(function, *arguments)
 
     def _try_twice(self, function: Callable[..., T], *arguments: Any) -> T:
         """A link that broke while it was idle gets a second try."""

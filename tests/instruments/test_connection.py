@@ -161,15 +161,20 @@ def test_an_interrupt_in_mid_exchange_still_lets_rf_go_off(lab):
 
 
 def let_overtake(responder, held, overtaker):
-    """Carries out ``held`` only after ``overtaker`` has come and been answered. Returns the event of that."""
+    """Carries out ``held`` between ``overtaker`` and the next command. Returns the event of that."""
     answer, overtaken, carried_out = responder.answer, threading.Event(), threading.Event()
+
+    def wait_for(event):
+        responder.lock.release()
+        event.wait(PATIENT_S)
+        responder.lock.acquire()
 
     def out_of_order(message):
         if message.startswith(held):
-            responder.lock.release()
-            overtaken.wait(PATIENT_S)
-            responder.lock.acquire()
+            wait_for(overtaken)
             carried_out.set()
+        elif overtaken.is_set():
+            wait_for(carried_out)
         elif message.startswith(overtaker):
             overtaken.set()
         return answer(message)
@@ -178,9 +183,10 @@ def let_overtake(responder, held, overtaker):
     return carried_out
 
 
-def test_rf_stays_off_although_the_dropped_connection_still_switches_it_on(lab):
+@pytest.mark.parametrize("after", [b"OUTP OFF", b"OUTP?"])
+def test_rf_stays_off_although_the_dropped_connection_still_switches_it_on(lab, after):
     generator = lab.open("rs-smb", clock=WallClock())
-    carried_out = let_overtake(lab.responders["generator"], b"OUTP ON", b"OUTP?")
+    carried_out = let_overtake(lab.responders["generator"], b"OUTP ON", after)
     interrupt(lambda: generator.set_rf(True))
     generator.set_rf(False)
     assert carried_out.wait(PATIENT_S)
