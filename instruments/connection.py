@@ -88,7 +88,6 @@ class Connection:
             self._in_step = True
             if self.handshake:
                 self.handshake()
-                self.discard_late_replies()
         if isinstance(request, str):
             self.write(request)
         else:
@@ -104,7 +103,7 @@ class Connection:
         self._await_silence()
 
     def discard_late_replies(self) -> None:
-        """After a handshake on a serial line, which may have taken an earlier one's reply for its own."""
+        """Ends a handshake, which on a serial line may have taken an earlier one's reply for its own."""
         if self.resource.upper().startswith("ASRL"):
             self._await_silence()
 

@@ -33,7 +33,6 @@ class Scpi(Linked):
         super().__init__(link)
         self._identity_query, self._error_query = identity_query, error_query
         self._identity = self._identify()
-        link.discard_late_replies()
         link.handshake = self._identify
         # Errors from before we came are not ours.
         self.errors()
@@ -153,6 +152,7 @@ class Scpi(Linked):
         with contextlib.suppress(NoAnswer):
             for _ in range(_MAX_STALE_LINES):
                 if _IDENTITY.fullmatch(reply):
+                    self.link.discard_late_replies()
                     return reply
                 reply = self.link.read_line()
         raise self.link.garbled(first, "its identity")

@@ -28,4 +28,6 @@ class Shell(Linked):
     def _read_version(self) -> str:
         # Ends whatever half a line another program has left there.
         self.link.write("")
-        return " ".join(self.query("version").split())
+        version = self.query("version")
+        self.link.discard_late_replies()
+        return " ".join(version.split())

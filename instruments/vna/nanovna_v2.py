@@ -25,7 +25,6 @@ class NanoVnaV2(Linked):
     def __init__(self, link: Connection) -> None:
         super().__init__(link)
         self._synchronise()
-        link.discard_late_replies()
         link.handshake = self._synchronise
         link.ask(b"".join(bytes([_READ, _VERSIONS + offset]) for offset in range(5)))
         variant, _, hardware, major, minor = link.read_bytes(5)
@@ -86,3 +85,4 @@ class NanoVnaV2(Linked):
         """Eight zeros end any half command; each indicate is then answered by "2"."""
         self.link.ask(bytes(8) + bytes([_INDICATE]) * 8)
         self.link.read_until(b"2" * 8)
+        self.link.discard_late_replies()
