@@ -16,6 +16,8 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "fixtures"
 
+needs_terminal = pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+
 
 def absent(reason):
     """A missing peer skips a user's test run, and fails CI's."""

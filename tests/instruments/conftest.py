@@ -1,5 +1,4 @@
 import socket
-import sys
 import threading
 from contextlib import ExitStack, suppress
 
@@ -14,8 +13,6 @@ from instruments.simulated.range_model import RangeModel
 
 # Long enough for a loaded machine.
 PATIENT_S = 20.0
-
-needs_terminal = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 
 
 def names(role):

@@ -13,7 +13,8 @@ from instruments.catalogue import BUILT_IN
 from instruments.simulated.faults import WIRE_KINDS
 from instruments.simulated.range_model import Source
 from instruments.timing import WallClock
-from tests.instruments.conftest import PATIENT_S, SteppedClock, friis_db, names, needs_terminal
+from tests.conftest import needs_terminal
+from tests.instruments.conftest import PATIENT_S, SteppedClock, friis_db, names
 
 ALL = [(driver.name, driver.role) for driver in BUILT_IN if driver.responder]
 SERIAL = [("nanovna", "vna"), ("nanovna-v2", "vna"), ("rs-smt", "generator"), ("tinysa", "analyser")]

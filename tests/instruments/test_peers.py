@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from instruments import LinkError, Positioner, SettingError, connect
-from tests.conftest import need_program
-from tests.instruments.conftest import PATIENT_S, friis_db, needs_terminal, socket_resource
+from tests.conftest import need_program, needs_terminal
+from tests.instruments.conftest import PATIENT_S, friis_db, socket_resource
 
 
 @pytest.fixture

@@ -1,7 +1,8 @@
 import pytest
 
 from instruments import Positioner
-from tests.instruments.conftest import SteppedClock, names, needs_terminal
+from tests.conftest import needs_terminal
+from tests.instruments.conftest import SteppedClock, names
 
 pytestmark = pytest.mark.parametrize("driver", names("rotator"))
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import labctl
+from tests.conftest import needs_terminal
 from tests.pipelines.acquire.labs import AZIMUTH, LENGTHS, answers, assert_lopsided, bench, gain_dbi, plan
 
 WIDE = '[frequency]\nstart = "130 MHz"\nstop = "160 MHz"\npoints = 301\n'
@@ -114,7 +115,7 @@ def test_each_antenna_of_a_series_is_put_up(folder):
     assert gain_dbi(data).max("azimuth").mean("frequency").values == pytest.approx([2.15, 8], abs=0.02)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+@needs_terminal
 def test_at_a_real_terminal(folder):
     keyboard, terminal = os.openpty()
     command = [sys.executable, "-m", "labctl", *folder.command(*TRIMMING)]
