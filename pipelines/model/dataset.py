@@ -24,6 +24,7 @@ UNITS_BY_NAME = {
     "roll": "deg",
     "length": "m",
     "level": "dBm",
+    "eirp": "dBm",
     "gain": "dBi",
     "gain_vertical": "dBi",
     "value": "unknown",
@@ -33,6 +34,7 @@ UNITS_BY_NAME = {
 POLARISATION_PAIRS = (("theta", "phi"), ("co", "cross"), ("rhcp", "lhcp"), ("horizontal", "vertical"))
 
 _LAST_AXES = ("polarisation", "elevation", "azimuth", "frequency")
+_LAST_AXES_OF_A_PLANE = ("polarisation", "y", "x", "frequency")
 
 
 def make_dataset(
@@ -57,10 +59,19 @@ def standardise(data: xr.Dataset) -> xr.Dataset:
     """Azimuth in [0°, 360°) with each direction once, angles and frequency ascending, frequency last."""
     if "azimuth" in data.dims:
         data = _wrap_azimuth(data)
-    for name in ("elevation", "azimuth", "frequency"):
-        if name in data.dims and not data.indexes[name].is_monotonic_increasing:
+    last = [
+        name for name in (_LAST_AXES_OF_A_PLANE if is_planar_scan(data) else _LAST_AXES) if name in data.dims
+    ]
+    for name in last:
+        if name != "polarisation" and not data.indexes[name].is_monotonic_increasing:
             data = data.sortby(name)
-    return data.transpose(..., *(name for name in _LAST_AXES if name in data.dims))
+    return data.transpose(..., *last)
+
+
+def is_planar_scan(data: xr.Dataset) -> bool:
+    """Whether ``x`` and ``y`` are the places of a probe. A series of one's own may have such a name too."""
+    in_metres = all(name in data.dims and data[name].attrs.get("units") == "m" for name in ("x", "y"))
+    return in_metres and not {"azimuth", "elevation"} & set(data.dims)
 
 
 def _wrap_azimuth(data: xr.Dataset) -> xr.Dataset:
