@@ -31,7 +31,15 @@ _WITH_PARTS = ("table", *_CONTAINERS, "rs-dat", "mdif")
 
 def load(source: Path | Sequence[Path] | xr.Dataset, **reading: Unpack[Reading]) -> xr.Dataset:
     """One file, or a folder or list of files that make a series."""
-    data = _load(source, reading, explains=False)
+    return _complete(_load(source, reading))
+
+
+def load_scan(source: Path | Sequence[Path] | xr.Dataset, **reading: Unpack[Reading]) -> xr.Dataset:
+    """As ``load``, but of a file that holds a near field and a far field, the near one."""
+    return _complete(_load(source, reading, wants_near_field=True))
+
+
+def _complete(data: xr.Dataset) -> xr.Dataset:
     if LACKS in data.attrs:
         raise InputError(f"{name_of(data)}: {data.attrs[LACKS]}")
     return data
@@ -42,7 +50,13 @@ def load_as_it_is(source: Path | Sequence[Path] | xr.Dataset, **reading: Unpack[
     return _load(source, reading, explains=True)
 
 
-def _load(source: Path | Sequence[Path] | xr.Dataset, reading: Reading, explains: bool) -> xr.Dataset:
+def _load(
+    source: Path | Sequence[Path] | xr.Dataset,
+    reading: Reading,
+    *,
+    explains: bool = False,
+    wants_near_field: bool = False,
+) -> xr.Dataset:
     quantity, unit = checked_quantity(reading.get("quantity")), checked_unit(reading.get("unit"))
     angles, frequency = reading.get("angles"), reading.get("frequency")
     if reading.get("turn_time") and not angles:
@@ -58,6 +72,7 @@ def _load(source: Path | Sequence[Path] | xr.Dataset, reading: Reading, explains
         is_one_turn=bool(angles),
         is_bare_matrix=names_two_ranges(angles),
         explains=explains,
+        wants_near_field=wants_near_field,
     )
     data = require_schema(source) if isinstance(source, xr.Dataset) else _read(source, hints, reading)
     if LACKS in data.attrs:
@@ -91,6 +106,9 @@ def _read(source: Path | Sequence[Path], hints: Hints, reading: Reading) -> xr.D
 
 def read_file(file: SourceFile, hints: Hints, format_name: str | None = None) -> xr.Dataset:
     reader = reader_named(format_name) if format_name else reader_for(file)
+    if hints.wants_near_field and not format_name and reader.NAME == "nec-listing":
+        near = reader_named("nec-near-field")
+        reader = near if near.recognises(file) else reader
     if hints.columns and reader.NAME not in _TABLES:
         raise file.error(
             f"{option('columns')} is for tables, but this is read as {reader.NAME}; see "

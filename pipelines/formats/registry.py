@@ -28,6 +28,7 @@ READERS = {
     "satimo-ref": "ranges.satimo_ref",
     "five-number-cut": "ranges.five_number_cut",
     "nec-listing": "solvers.nec_listing",
+    "nec-near-field": "solvers.nec_near_field",
     "nec-deck": "solvers.nec_deck",
     "cst-farfield": "solvers.cst_farfield",
     "cst-ffs": "solvers.cst_ffs",

@@ -38,6 +38,8 @@ class Hints:
     is_bare_matrix: bool = False
     # `info` asks, so a table reader records how it read the file.
     explains: bool = False
+    # `farfield` asks, so of a file with a near and a far field the near one is read.
+    wants_near_field: bool = False
 
 
 class SourceFile:

@@ -58,17 +58,30 @@ def recognises(file: SourceFile) -> bool:
 
 def read(file: SourceFile, hints: Hints) -> xr.Dataset:
     listing = parse_listing(file.text, str(file.path))
-    data = dataset_of(listing.solutions, str(file.path), caveats=listing.caveats)
-    known = {"name": listing.title, "ground": listing.ground}
-    return data.assign_attrs({key: value for key, value in known.items() if value})
+    return listing.described(dataset_of(listing.solutions, str(file.path), caveats=listing.caveats))
+
+
+@dataclass(frozen=True)
+class NearFieldPlace:
+    """Where in the text the rows of a near electric field follow, and what the listing says about them."""
+
+    position: int
+    card: list[float] | None
+    frequency_hz: float | None
+    input_power_w: float | None
 
 
 @dataclass
 class Listing:
     solutions: list[Solution] = field(default_factory=list)
+    near_fields: list[NearFieldPlace] = field(default_factory=list)
     title: str = ""
     ground: str | None = None
     caveats: list[Caveat] = field(default_factory=list)
+
+    def described(self, data: xr.Dataset) -> xr.Dataset:
+        known = {"name": self.title, "ground": self.ground}
+        return data.assign_attrs({key: value for key, value in known.items() if value})
 
 
 def parse_listing(text: str, name: str) -> Listing:
@@ -86,6 +99,8 @@ class _Parser:
         self.frequency_card: tuple[bool, int, float, float] | None = None
         self.frequencies_seen = 0
         self.pattern_card: list[float] | None = None
+        self.near_field_card: list[float] | None = None
+        self.input_power_w: float | None = None
         self.pattern_complete = False
         self.must_end = "NUMERICAL ELECTROMAGNETICS CODE" in text[:2000]
 
@@ -114,8 +129,9 @@ class _Parser:
             self._start_frequency(float(mark["megahertz"]))
         elif mark["fed"]:
             # The printed efficiency has too few digits for a small loop.
-            fed_w, radiated_w = _numbers(f"{mark['fed']} {mark['radiated']}") or (0, 0)
+            fed_w, radiated_w = printed_numbers(f"{mark['fed']} {mark['radiated']}") or (0, 0)
             self._current().efficiency = radiated_w / fed_w if fed_w else None
+            self.input_power_w = fed_w
         elif mark["card"]:
             self._take_card(mark["card"], mark["fields"])
         elif mark["end"]:
@@ -133,9 +149,13 @@ class _Parser:
         elif heading == "EXCITATION":
             raise self._error("the model is lit by a wave or a current element, so it has no antenna gain")
         else:
-            self.listing.caveats.append(
-                Caveat("part-not-read", f"{self.name}: the {heading.lower()} are not read")
-            )
+            said = f"{self.name}: the {heading.lower()} are not read"
+            if heading == "NEAR ELECTRIC FIELDS":
+                said += "; `labctl farfield` transforms them"
+                self.listing.near_fields.append(
+                    NearFieldPlace(self.position, self.near_field_card, self.frequency_hz, self.input_power_w)
+                )
+            self.listing.caveats.append(Caveat("part-not-read", said))
 
     def _error(self, cause: str, position: int | None = None) -> InputError:
         line = self.text.count("\n", 0, self.position if position is None else position) + 1
@@ -159,9 +179,11 @@ class _Parser:
 
     def _take_card(self, card: str, fields: str) -> None:
         self.must_end = card != "EN"
+        if card == "NE":
+            self.near_field_card = printed_numbers(fields)
         if card not in ("FR", "RP"):
             return
-        numbers = _numbers(fields)
+        numbers = printed_numbers(fields)
         if numbers is None or len(numbers) < 8 or not np.isfinite(numbers).all():
             raise self._error(f"the echo of the {card} card is broken; is the file cut off?")
         if card == "FR":
@@ -180,6 +202,7 @@ class _Parser:
             if abs(asked_mhz - printed_mhz) <= 0.51e-4 * 10 ** np.floor(np.log10(printed_mhz or 1)):
                 frequency_mhz = float(asked_mhz)
         self.frequencies_seen += 1
+        self.input_power_w = None
         self.frequency_hz = round(frequency_mhz * 1e6, 3)
         self.started_frequency, self.pattern_complete = True, False
 
@@ -201,7 +224,7 @@ class _Parser:
             if row is None:
                 lines_without_row += 1
                 continue
-            numbers = _numbers(row[1])
+            numbers = printed_numbers(row[1])
             if numbers is None or len(numbers) < 9 or not np.isfinite(numbers).all():
                 raise self._error("the input impedance is incomplete or not a number; is the file cut off?")
             solution.impedances_ohm.append(complex(*numbers[-5:-3]))
@@ -256,7 +279,7 @@ class _Parser:
     def _read_rows_one_by_one(self, block: str, start: int) -> FloatArray:
         rows = []
         for offset, line in enumerate(block.split("\n")):
-            numbers = _numbers(line)
+            numbers = printed_numbers(line)
             if numbers == []:
                 continue
             # The axial ratio and the tilt are not used, and may be undefined in a null.
@@ -274,7 +297,7 @@ class _Parser:
         return np.array(rows)
 
 
-def _numbers(text: str) -> list[float] | None:
+def printed_numbers(text: str) -> list[float] | None:
     try:
         return [float(word) for word in _BARE_EXPONENT.sub("E", _TOUCHING_MINUS.sub(" -", text)).split()]
     except ValueError:
