@@ -1,0 +1,1 @@
+"""Far fields from scans at a short distance."""
