@@ -1,18 +1,17 @@
 """bench.toml: the lab, and what the simulated range puts in its place."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, StrictBool, StrictInt, model_validator
+from pydantic import Field, StrictInt, model_validator
 
 from instruments.base.errors import SettingError
 from instruments.registry import find_driver
-from pipelines.acquire.definition.instrument_tables import Duration, Generator, Instrument, Rotator, Vna
+from pipelines.acquire.definition.instrument_tables import Generator, Instrument, Rotator, Vna
+from pipelines.acquire.definition.simulation_table import LinkValues, Simulation
 from pipelines.analysis.gain import setup as gain_setup
 from pipelines.files.toml import (
     Curve,
     Dbm,
-    Decibels,
-    Degrees,
     Metres,
     Ohms,
     Seconds,
@@ -23,7 +22,6 @@ from pipelines.files.uncertainty_table import UncertaintyTable
 from pipelines.model.errors import InputError
 
 MAX_RETRIES = 20
-MAX_ECHOES = 100
 USUAL_SPEED_DEG_PER_S = 6.0
 
 # The power is in the plan.
@@ -77,17 +75,12 @@ def axis_of_rotator(name: str) -> str:
     return "azimuth" if name == "rotator" else name
 
 
-class _Link(Section):
-    distance: Curve | None = None
-    tx_gain: Curve | None = None
-    tx_loss: Curve | None = None
-    rx_loss: Curve | None = None
-
-
-class Range(_Link):
+class Range(LinkValues):
     reference_gain: Curve | None = None
     reference_distance: Curve | None = None
     antenna_size_m: Annotated[Metres, Field(gt=0)] | None = Field(default=None, alias="antenna_size")
+    # From the centre of rotation to the farthest part of the antenna.
+    antenna_radius_m: Annotated[Metres, Field(gt=0)] | None = Field(default=None, alias="antenna_radius")
 
 
 class Kit(Section):
@@ -100,49 +93,6 @@ class Kit(Section):
     short_delay_s: Seconds = Field(default=0.0, alias="short_delay")
     load_ohm: Annotated[Ohms, Field(gt=0)] = Field(default=50.0, alias="load")
     through_delay_s: Seconds = Field(default=0.0, alias="through_delay")
-
-
-class Ground(Section):
-    height_m: Annotated[Metres, Field(gt=0)] = Field(alias="height")
-    permittivity: Annotated[float, Field(ge=1)] = 13.0
-    conductivity_s_per_m: Annotated[float, quantity("conductivity"), Field(ge=0)] = Field(
-        default=0.005, alias="conductivity"
-    )
-
-
-class Echo(Section):
-    level_db: Annotated[Decibels, Field(le=40)] = Field(alias="level")
-    delay_s: Duration = Field(alias="delay")
-    bearing_deg: Degrees = Field(default=0.0, alias="bearing")
-
-
-class Fault(Section):
-    instrument: str
-    kind: str
-    after: StrictInt = 0
-    times: StrictInt = 1
-    delay_s: Duration = Field(default=6.0, alias="delay")
-
-
-class Simulation(_Link):
-    """Its distance, gain and losses are the truth, where that is to differ from what ``[range]`` states."""
-
-    antenna: str | None = None
-    antennas: dict[str, str] = Field(default_factory=dict)
-    timing: Literal["instant", "realistic"] = "instant"
-    seed: Annotated[StrictInt, Field(ge=0)] = 0
-    noise_dbm_per_hz: Annotated[Dbm, Field(le=0)] = Field(default=-150.0, alias="noise_per_hertz")
-    drift_db_per_hour: Annotated[Decibels, Field(ge=-1000, le=1000)] = Field(
-        default=0.0, alias="drift_per_hour"
-    )
-    backlash_deg: Annotated[Degrees, Field(ge=0)] = Field(default=0.0, alias="backlash")
-    tx_delay_s: Duration = Field(default=0.0, alias="tx_delay")
-    rx_delay_s: Duration = Field(default=0.0, alias="rx_delay")
-    vna_corrected: StrictBool = True
-    untidy: StrictBool = False
-    ground: Ground | None = None
-    echoes: Annotated[list[Echo], Field(max_length=MAX_ECHOES)] = Field(default_factory=list)
-    faults: list[Fault] = Field(default_factory=list)
 
 
 class Bench(Section):
