@@ -7,12 +7,11 @@ from pydantic import Field, StrictInt, model_validator
 from instruments.base.errors import SettingError
 from instruments.registry import find_driver
 from pipelines.acquire.definition.instrument_tables import Generator, Instrument, Rotator, Vna
-from pipelines.acquire.definition.simulation_table import LinkValues, Simulation
+from pipelines.acquire.definition.range_table import Range
+from pipelines.acquire.definition.simulation_table import Simulation
 from pipelines.analysis.gain import setup as gain_setup
 from pipelines.files.toml import (
-    Curve,
     Dbm,
-    Metres,
     Ohms,
     Seconds,
     Section,
@@ -73,14 +72,6 @@ def name_of_rotator(axis: str) -> str:
 
 def axis_of_rotator(name: str) -> str:
     return "azimuth" if name == "rotator" else name
-
-
-class Range(LinkValues):
-    reference_gain: Curve | None = None
-    reference_distance: Curve | None = None
-    antenna_size_m: Annotated[Metres, Field(gt=0)] | None = Field(default=None, alias="antenna_size")
-    # From the centre of rotation to the farthest part of the antenna.
-    antenna_radius_m: Annotated[Metres, Field(gt=0)] | None = Field(default=None, alias="antenna_radius")
 
 
 class Kit(Section):

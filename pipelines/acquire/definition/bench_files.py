@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
 from tempfile import TemporaryDirectory
 
@@ -42,6 +42,12 @@ class LoadedBench:
             )
         self.files[name] = path
         return path
+
+    def on_simulated_range(self) -> "LoadedBench":
+        """The same, with the made-up values of ``[simulation.range]`` wherever ``[range]`` states none."""
+        stated = {key: value for key, value in self.bench.range if value is not None}
+        filled = self.bench.simulation.range.model_copy(update=stated)
+        return replace(self, bench=self.bench.model_copy(update={"range": filled}))
 
     def is_file(self, name: str) -> bool:
         return name in self.files if self.folder is None else (self.folder / name).exists()

@@ -48,6 +48,9 @@ def load_job(plan_path: Path, bench_path: Path, simulate: bool) -> Job:
 
 def make_job(plan_text: str, source: str, bench_file: LoadedBench, simulate: bool) -> Job:
     plan = parse_toml(plan_text, Plan, source)
+    receiver = bench_file.bench.instruments.present().get("vna" if plan.by_vna else "analyser")
+    if simulate or (receiver and receiver.simulated):
+        bench_file = bench_file.on_simulated_range()
     try:
         scan = scan_of(plan, bench_file.bench.instruments)
         reference = reference_point(plan, scan)

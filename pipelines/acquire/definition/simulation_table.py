@@ -5,16 +5,10 @@ from typing import Annotated, Literal
 from pydantic import Field, StrictBool, StrictInt
 
 from pipelines.acquire.definition.instrument_tables import Duration
-from pipelines.files.toml import Curve, Dbm, Decibels, Degrees, Hertz, Metres, Section, quantity
+from pipelines.acquire.definition.range_table import LinkValues, Range
+from pipelines.files.toml import Dbm, Decibels, Degrees, Hertz, Metres, Section, quantity
 
 MAX_ECHOES = 100
-
-
-class LinkValues(Section):
-    distance: Curve | None = None
-    tx_gain: Curve | None = None
-    tx_loss: Curve | None = None
-    rx_loss: Curve | None = None
 
 
 class Ground(Section):
@@ -42,6 +36,8 @@ class Fault(Section):
 class Simulation(LinkValues):
     """Its distance, gain and losses are the truth, where that is to differ from what ``[range]`` states."""
 
+    # What [range] lacks is taken from here, but only while the signal is simulated.
+    range: Range = Range()
     antenna: str | None = None
     antennas: dict[str, str] = Field(default_factory=dict)
     design_hz: Hertz | None = Field(default=None, alias="design_frequency")

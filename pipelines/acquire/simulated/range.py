@@ -48,6 +48,7 @@ class SimulatedRange:
         instant: bool = False,
         seed_offset: int = 0,
     ) -> None:
+        bench_file = bench_file.on_simulated_range()
         self._bench_file, table = bench_file, bench_file.bench.simulation
         self._curves = _link_curves(bench_file, cable is not None)
         self._antenna = _antenna(bench_file, table.antenna or "dipole", "simulation.antenna")

@@ -6,7 +6,7 @@ from pathlib import Path
 from pipelines.files.output import check_free, write_text
 from pipelines.model.errors import InputError, suggest
 
-_RANGE = ("range", "uncertainty", "simulated-lpda")
+_RANGE = ("range", "uncertainty", "simulated-lpda", "simulated-range")
 # name: the parts of its bench, and the command that analyses its run
 TEMPLATES = {
     "match": (("vna", "simulated-lpda"), "match"),

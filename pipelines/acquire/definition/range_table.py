@@ -1,0 +1,22 @@
+"""The table ``[range]`` of bench.toml: the facts about the range that gain needs."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from pipelines.files.toml import Curve, Metres, Section
+
+
+class LinkValues(Section):
+    distance: Curve | None = None
+    tx_gain: Curve | None = None
+    tx_loss: Curve | None = None
+    rx_loss: Curve | None = None
+
+
+class Range(LinkValues):
+    reference_gain: Curve | None = None
+    reference_distance: Curve | None = None
+    antenna_size_m: Annotated[Metres, Field(gt=0)] | None = Field(default=None, alias="antenna_size")
+    # From the centre of rotation to the farthest part of the antenna.
+    antenna_radius_m: Annotated[Metres, Field(gt=0)] | None = Field(default=None, alias="antenna_radius")
