@@ -8,20 +8,20 @@ from typing import Any
 
 import xarray as xr
 
-from pipelines.analysis.common.reflection import at_port, port_assumptions, vswr_of
+from pipelines.analysis.common.reflection import at_port, port_assumptions
 from pipelines.analysis.common.sweeps.reflection_caveats import reflection_caveats
 from pipelines.analysis.match import deembedding
 from pipelines.analysis.match.analyse import analyse_match
+from pipelines.analysis.match.targets import parse_band, parse_limit, planned_targets
 from pipelines.analysis.match.trimming import without_lengths
 from pipelines.analysis.match.wanted_bands import Band
 from pipelines.formats.value_or_curve import load_curve
 from pipelines.model.caveats import with_caveats
 from pipelines.model.dataset import name_of
-from pipelines.model.decibels import db_to_field
 from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
 from pipelines.model.result import Result
-from pipelines.model.units import parse_positive, parse_quantity, split_quantity
+from pipelines.model.units import parse_positive, parse_quantity
 from pipelines.options.commands import ForMatch
 from pipelines.options.declaration import Source, given_of
 from pipelines.options.match import USUAL_VSWR_LIMIT, BandOptions, LineOptions, MatchOptions
@@ -43,9 +43,8 @@ class PreparedS11:
 
 
 def match_of(source: Source, options: ForMatch) -> Result:
-    limit_vswr = vswr_limit(options)
-    bands = required_bands(options, limit_vswr)
     data, within_hz, listed_hz = read_whole_sweep(source, options).range_and_points()
+    limit_vswr, bands, from_plan = targets_of(data, options)
     try:
         s11 = prepare_s11(data, options)
     except InputError:
@@ -56,8 +55,9 @@ def match_of(source: Source, options: ForMatch) -> Result:
     data = s11.data
     if options.get("impedance") is not None:
         data = at_reference_impedance(data.drop_vars("s21", errors="ignore"), options)
+    said = [*s11.assumptions, *from_plan]
     return analyse_match(
-        data, limit_vswr, bands=bands, listed_hz=listed_hz, within_hz=within_hz, assumptions=s11.assumptions
+        data, limit_vswr, bands=bands, listed_hz=listed_hz, within_hz=within_hz, assumptions=said
     )
 
 
@@ -93,33 +93,40 @@ def read_separate_s11(options: Mapping[str, Any]) -> xr.Dataset | None:
 
 
 def vswr_limit(options: BandOptions, default: float = USUAL_VSWR_LIMIT) -> float:
-    return _vswr(options["limit"], option("limit")) if "limit" in options else default
+    return parse_limit(options["limit"], option("limit")) if "limit" in options else default
 
 
 def required_bands(options: BandOptions, limit_vswr: float) -> list[Band]:
-    return [_band(text, limit_vswr) for text in listed(options.get("band"))]
+    return [parse_band(text, limit_vswr, option("band")) for text in listed(options.get("band"))]
 
 
-def _vswr(limit: float | str, name: str) -> float:
-    try:
-        vswr, unit = split_quantity(str(limit).removesuffix(":1"))
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    if unit:
-        # "-10 dB" is the same limit, said of S11.
-        vswr = float(vswr_of(db_to_field(-abs(parse_quantity(limit, "decibel", name)))))
-    if not 1 < vswr < float("inf"):
-        raise InputError(f"{name}: '{limit}' must be a VSWR above 1, or a return loss such as \"10 dB\"")
-    return vswr
+def targets_of(
+    data: xr.Dataset, options: BandOptions, default_vswr: float = USUAL_VSWR_LIMIT
+) -> tuple[float, list[Band], list[str]]:
+    """The limit, the bands, and a sentence if these come from the plan of a trimming run.
 
-
-def _band(text: str, limit_vswr: float) -> Band:
-    span, has_limit, limit = text.partition(":")
-    start, is_range, stop = span.partition("..")
-    edges_hz = sorted(
-        parse_positive(edge, "frequency", option("band")) for edge in (start, stop if is_range else start)
-    )
-    return Band(edges_hz[0], edges_hz[1], _vswr(limit, option("band")) if has_limit else limit_vswr)
+    An option goes before the plan. So does a stricter default, which a file of requirements may set.
+    """
+    planned = planned_targets(data.attrs)
+    if "limit" in planned:
+        planned_vswr = parse_limit(planned["limit"], f"{name_of(data)}: trimming.limit")
+        default_vswr = planned_vswr if default_vswr == USUAL_VSWR_LIMIT else min(planned_vswr, default_vswr)
+    limit_vswr = vswr_limit(options, default_vswr)
+    if (
+        (bands := required_bands(options, limit_vswr))
+        or "band" not in planned
+        or "frequency" not in data.dims
+    ):
+        return limit_vswr, bands, []
+    name, ends_hz = f"{name_of(data)}: trimming.bands", data["frequency"].values[[0, -1]]
+    bands = [parse_band(text, limit_vswr, name) for text in listed(planned["band"])]
+    if not all(band.lies_within(*ends_hz) for band in bands):
+        return (
+            limit_vswr,
+            [],
+            ["the bands of the run's plan are not used, since the data lacks a part of them"],
+        )
+    return limit_vswr, bands, [f"the bands are those of the run's plan ({option('band')} names others)"]
 
 
 def _without_line(data: xr.Dataset, given: LineOptions) -> tuple[xr.Dataset, list[str]]:

@@ -14,7 +14,6 @@ from pipelines.analysis.common.sweeps.stretches import Stretch
 from pipelines.analysis.match.caveats import WITHIN_NOISE
 from pipelines.analysis.match.sweep_figures import SweepFigures
 from pipelines.analysis.match.wanted_bands import (
-    SAME_FREQUENCY,
     Band,
     WorstMatch,
     WorstOverAngles,
@@ -77,8 +76,7 @@ def _worst_matches(
         return []
     frequency_hz = data["frequency"].values
     for band in bands:
-        below = band.start_hz < frequency_hz[0] * (1 - SAME_FREQUENCY)
-        if below or band.stop_hz > frequency_hz[-1] * (1 + SAME_FREQUENCY):
+        if not band.lies_within(frequency_hz[0], frequency_hz[-1]):
             raise InputError(
                 f"{option('band')}: {band} is not within {name_of(data)}, which covers "
                 f"{format_span(frequency_hz)}"

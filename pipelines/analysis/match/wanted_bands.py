@@ -26,6 +26,11 @@ class Band:
     def centre_hz(self) -> float:
         return (self.start_hz + self.stop_hz) / 2
 
+    def lies_within(self, low_hz: float, high_hz: float) -> bool:
+        return bool(
+            low_hz * (1 - SAME_FREQUENCY) <= self.start_hz and self.stop_hz <= high_hz * (1 + SAME_FREQUENCY)
+        )
+
     def __str__(self) -> str:
         return format_span([self.start_hz, self.stop_hz])
 

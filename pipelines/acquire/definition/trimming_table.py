@@ -1,0 +1,56 @@
+"""``[trimming]`` in a plan: the bands for which an antenna is cut."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from pipelines.analysis.match.targets import parse_band, parse_limit
+from pipelines.analysis.match.wanted_bands import Band
+from pipelines.files.toml import Curve, Section, listed
+from pipelines.model.dataset import FloatArray
+from pipelines.model.errors import InputError
+from pipelines.options.match import USUAL_VSWR_LIMIT
+
+MAX_TARGET_BANDS = 8
+# A run file cannot grow, so a plan that gives only the starting length has room for this many.
+MAX_ADVISED_LENGTHS = 20
+
+
+class TrimmingTable(Section):
+    bands: Annotated[list[Curve], BeforeValidator(listed), Field(min_length=1, max_length=MAX_TARGET_BANDS)]
+    limit: Curve = str(USUAL_VSWR_LIMIT)
+
+    @cached_property
+    def targets(self) -> list[Band]:
+        limit_vswr = parse_limit(self.limit, "limit")
+        return [parse_band(text, limit_vswr, "bands") for text in self.bands]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _ = self.targets
+        return self
+
+    def require_fit(
+        self, measure: Sequence[str], series: Sequence[str], frequency_hz: FloatArray, retuned: bool
+    ) -> None:
+        """With the rest of the plan: what it measures, the names of its series, and its frequencies."""
+        if "S11" not in measure:
+            raise InputError('trimming: needs the match of the antenna; add "S11" to measure')
+        if list(series) != ["length"]:
+            raise InputError('trimming: needs one [[series]], with name = "length" and start = "54 cm"')
+        if retuned:
+            raise InputError("trimming: needs all frequencies at once, so it cannot go with frequency.prompt")
+        for band in self.targets:
+            if not band.lies_within(frequency_hz[0], frequency_hz[-1]):
+                raise InputError(
+                    f"trimming.bands: {band} is not within the sweep; widen [frequency], best to a fifth "
+                    "below and a tenth above the bands"
+                )
+
+
+def open_lengths_m(start_m: float) -> FloatArray:
+    """The axis of a series that follows the advice. NaN is a length that is still open."""
+    return np.array([start_m, *[np.nan] * (MAX_ADVISED_LENGTHS - 1)])
