@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from pipelines.formats.common.sphere_grid import grid_from_rows
+from pipelines.formats.tables.meaning.plane import with_plane_polarisations
 from pipelines.model.angles import signed_degrees, wrap_degrees
 from pipelines.model.caveats import Caveat, caveat_attributes, caveats_of, with_caveats
 from pipelines.model.dataset import standardise
@@ -25,7 +26,7 @@ def standard_angles(data: xr.Dataset, name: str) -> xr.Dataset:
     two_cuts = any(str(key).endswith("_vertical") for key in data.data_vars)
     if "elevation" in data.dims and not two_cuts and (np.abs(data["elevation"]) > 90).any():
         data = _over_the_poles(data, name) if "azimuth" in data.dims else all_round(data)
-    return standardise(data)
+    return standardise(with_plane_polarisations(data))
 
 
 def all_round(data: xr.Dataset) -> xr.Dataset:

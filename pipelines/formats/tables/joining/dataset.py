@@ -15,6 +15,7 @@ from pipelines.formats.tables.meaning.advice import what_is_lacking
 from pipelines.formats.tables.meaning.attribute_columns import stated_attributes
 from pipelines.formats.tables.meaning.axes import Axis, axis_name
 from pipelines.formats.tables.meaning.jitter import without_jitter
+from pipelines.formats.tables.meaning.plane import PLANE_AXES, without_position_jitter
 from pipelines.formats.tables.meaning.quantities import REFERENCE_OHM
 from pipelines.formats.tables.meaning.roles import Roles
 from pipelines.formats.tables.meaning.traces import Trace, find_traces
@@ -34,10 +35,11 @@ def dataset_from_roles(
 ) -> xr.Dataset:
     """Without ``keep_theta``, a measured θ that is the only angle is the azimuth of a cut."""
     _settle_angles(table, roles, keep_theta or attrs.get("origin") == "simulation")
-    roles.axes = without_jitter(table, roles.axes)
+    roles.axes = without_position_jitter(table, without_jitter(table, roles.axes))
     names = [axis.name for axis in roles.axes] + [name for heading, _ in roles.values for name in heading.at]
     over_angle = hints.is_one_turn or any(name in ANGLE_AXES for name in names)
-    traces = find_traces(table, roles.values, hints, over_angle)
+    over_plane = {axis.name for axis in roles.axes if axis.unit == "m"} >= {*PLANE_AXES}
+    traces = find_traces(table, roles.values, hints, over_angle or over_plane)
     data = _two_cuts(table, roles.axes, traces) or _one_grid(*on_common_angles(table, roles.axes, traces))
     if "frequency" not in data.dims and (frequency_hz := _frequency_above(table)):
         data = data.expand_dims(frequency=[frequency_hz])

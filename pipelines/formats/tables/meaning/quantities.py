@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pipelines.formats.tables.cells import unit_named
 from pipelines.formats.tables.titles.headings import is_s_parameter, kind_of
 from pipelines.model.caveats import Caveat, with_caveats
-from pipelines.model.dataset import UNITS_BY_NAME, ComplexArray, FloatArray, name_of
+from pipelines.model.dataset import UNITS_BY_NAME, ComplexArray, FloatArray, is_planar_scan, name_of
 from pipelines.model.decibels import HIGHEST_LEVEL_DB, db_to_field, power_to_db
 from pipelines.model.errors import InputError, suggest
 from pipelines.model.option_names import option
@@ -170,7 +170,8 @@ def apply_meaning(data: xr.Dataset, quantity: str | None, unit: str | None) -> x
     bad, why = impossible(quantity, unit, value.values)
     if bad.any():
         raise InputError(f"{name_of(data)}: holds {value.values[bad][0]:g}, but {why}")
-    meaning = convert(quantity, unit, value.values, over_angle=bool({"azimuth", "elevation"} & {*value.dims}))
+    over_angle = bool({"azimuth", "elevation"} & {*value.dims}) or is_planar_scan(data)
+    meaning = convert(quantity, unit, value.values, over_angle)
     if meaning.name == "value" and quantity:
         own = f", but the file says {stated}" if stated != UNKNOWN else ""
         raise InputError(f"{name_of(data)}: {_units_wanted(quantity)}{own}")

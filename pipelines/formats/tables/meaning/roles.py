@@ -26,6 +26,7 @@ from pipelines.formats.tables.meaning.axes import (
 )
 from pipelines.formats.tables.meaning.given_titles import SKIP
 from pipelines.formats.tables.meaning.matrix import with_numeric_titles_placed
+from pipelines.formats.tables.meaning.plane import PLANE_AXES, polarisations_in, with_plane
 from pipelines.formats.tables.meaning.unnamed_angles import (
     axes_of_untitled_grid,
     is_scanned_at_each,
@@ -37,7 +38,6 @@ from pipelines.formats.tables.titles.headings import (
     ANGLE_AXES,
     Heading,
     kind_of,
-    polarisation_named,
     read_heading,
     to_inside,
 )
@@ -72,6 +72,7 @@ def find_roles(table: Table, headings: list[Heading] | None = None, is_one_turn:
     """
     roles = Roles()
     given = headings or _with_gimbal_angles(table, [read_heading(column.title) for column in table.columns])
+    given = headings or with_plane(table, given)
     if "gain_dbi" in table.titles:
         given = [_with_exported_polarisation(heading) for heading in given]
     pairs = [(_with_cell_unit(table, *pair), pair[1]) for pair in zip(given, table.columns, strict=True)]
@@ -89,7 +90,7 @@ def find_roles(table: Table, headings: list[Heading] | None = None, is_one_turn:
         elif _is_phase(heading, column, roles):
             roles.values.append((replace(heading, name=None, is_axis=False, part="phase"), column))
         elif heading.is_axis and not (heading.aside and (heading.name in main_axes or column.is_text)):
-            if not _add_axis(table, roles, heading, column):
+            if not _add_axis(table, roles, heading, column, on_a_plane=main_axes >= {*PLANE_AXES}):
                 others.append((Heading(heading.title, unit=heading.unit, aside=True), column))
         elif _holds_values(heading, column, has_efficiency):
             roles.values.append((heading, column))
@@ -187,11 +188,11 @@ def _with_cell_unit(table: Table, heading: Heading, column: Column) -> Heading:
     return heading if unit == heading.unit else replace(read_heading(f"{heading.title} [{unit}]"), unit=unit)
 
 
-def _add_axis(table: Table, roles: Roles, heading: Heading, column: Column) -> bool:
+def _add_axis(table: Table, roles: Roles, heading: Heading, column: Column, *, on_a_plane: bool) -> bool:
     """False for a second column of an axis that is no reason to refuse the table."""
     name = heading.name or ""
     if name == "polarisation" and column.is_text:
-        axis = Axis(name, np.array([polarisation_named(label) for label in labels_in(column)]))
+        axis = Axis(name, np.array(polarisations_in(column, on_a_plane)))
     elif name in ("element", "repeat") and column.is_text:
         axis = Axis(name, labels_in(column))
     else:

@@ -1,0 +1,14 @@
+"""What the analyses of far fields say to a planar scan."""
+
+import xarray as xr
+
+from pipelines.model.dataset import is_planar_scan, name_of
+from pipelines.model.errors import InputError
+
+
+def refuse_planar_scan(data: xr.Dataset) -> None:
+    if is_planar_scan(data) and {"s21", "field", "level"} & set(data.data_vars):
+        raise InputError(
+            f"{name_of(data)} is a planar scan, which has no directions yet; `labctl farfield` works out "
+            "its far field, and the other commands take the file that it writes"
+        )
