@@ -11,6 +11,7 @@ from pipelines.formats.common.source import LACKS, Hints, SourceFile
 from pipelines.formats.registry import reader_for, reader_named
 from pipelines.formats.tables.meaning.antenna_factor import with_antenna_factor_as_gain
 from pipelines.formats.tables.meaning.bare_matrix import names_two_ranges, with_two_angles
+from pipelines.formats.tables.meaning.plane import position_in
 from pipelines.formats.tables.meaning.quantities import apply_meaning, checked_quantity, checked_unit
 from pipelines.model.angles import wrap_degrees
 from pipelines.model.attributes import require_schema, without_faulty_attributes
@@ -36,7 +37,13 @@ def load(source: Path | Sequence[Path] | xr.Dataset, **reading: Unpack[Reading])
 
 def load_scan(source: Path | Sequence[Path] | xr.Dataset, **reading: Unpack[Reading]) -> xr.Dataset:
     """As ``load``, but of a file that holds a near field and a far field, the near one."""
-    return _complete(_load(source, reading, wants_near_field=True))
+    data = _complete(_load(source, reading, wants_near_field=True))
+    if any(position_in(str(name)) and data[name].attrs.get("units") == "1" for name in data.dims):
+        raise InputError(
+            f"{name_of(data)}: does not give the unit of x and y; add it to their titles, or name the "
+            f"columns, as in {option('columns', 'x mm, y mm, s21 dB, phase deg')}. `labctl info` lists them"
+        )
+    return data
 
 
 def _complete(data: xr.Dataset) -> xr.Dataset:

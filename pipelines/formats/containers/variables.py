@@ -15,9 +15,10 @@ from pipelines.formats.common.source import LACKS, Hints, SourceFile
 from pipelines.formats.containers.flattening import Contents, Variable
 from pipelines.formats.tables.entry import dataset_from_columns
 from pipelines.formats.tables.meaning.bare_matrix import EXAMPLE
+from pipelines.formats.tables.meaning.plane import names_position
 from pipelines.formats.tables.meaning.unnamed_angles import names_positioner
 from pipelines.formats.tables.table import MAX_CELLS
-from pipelines.formats.tables.titles.headings import names_axis, read_heading
+from pipelines.formats.tables.titles.headings import ANGLE_AXES, names_axis, read_heading
 from pipelines.model.caveats import Caveat, with_caveats
 from pipelines.model.dataset import make_dataset
 from pipelines.model.errors import InputError, suggest
@@ -95,6 +96,10 @@ def _is_axis(variable: Variable) -> bool:
     return names_axis(variable.title)
 
 
+def _has_plane(members: Sequence[Variable]) -> bool:
+    return sum(names_position(member.title) for member in members) == 2 < len(members)
+
+
 def _parts(variables: Sequence[Variable]) -> list[_Part]:
     groups: dict[str, list[Variable]] = {}
     for variable in variables:
@@ -108,13 +113,16 @@ def _parts_of_group(group: str, variables: Sequence[Variable]) -> list[_Part]:
     for variable in variables:
         by_shape.setdefault(variable.values.shape, []).append(variable)
     vectors = [v for v in variables if v.values.ndim == 1 and (_is_axis(v) or names_positioner(v.title))][:12]
+    positions = [v for v in variables if names_position(v.title)]
+    if len(positions) == 2 and not any(read_heading(v.title).name in ANGLE_AXES for v in variables):
+        vectors += [v for v in positions if v.values.ndim == 1 and not names_positioner(v.title)]
     parts: list[_Part] = []
     for shape, members in sorted(by_shape.items(), key=lambda item: -len(item[0])):
         name = ",".join(member.path for member in members)
         if len(shape) == 1:
             serving = {axis.path for part in parts for axis in part.axes}
             parts += [_Part(name, members)] if any(m.path not in serving for m in members) else []
-        elif any(map(_is_axis, members)) and members[1:]:
+        elif (any(map(_is_axis, members)) and members[1:]) or _has_plane(members):
             # As meshgrid makes them: each angle is a matrix too.
             parts.append(_Part(name, members))
         elif orders := list(islice(_orders(shape, vectors), _MOST_ORDERS)):

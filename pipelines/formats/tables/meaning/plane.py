@@ -9,7 +9,13 @@ import xarray as xr
 from pipelines.formats.tables.cells import plain_text, unit_named
 from pipelines.formats.tables.meaning.axes import Axis, labels_in
 from pipelines.formats.tables.table import Column, Table
-from pipelines.formats.tables.titles.headings import ANGLE_AXES, Heading, kind_of, polarisation_named
+from pipelines.formats.tables.titles.headings import (
+    ANGLE_AXES,
+    Heading,
+    kind_of,
+    polarisation_named,
+    read_heading,
+)
 from pipelines.model.caveats import Caveat
 from pipelines.model.dataset import FloatArray, is_planar_scan
 
@@ -39,11 +45,13 @@ def position_in(title: str) -> tuple[str, str | None] | None:
     return (match[1], unit) if not match[2] or kind_of(unit) == "length" else None
 
 
+def names_position(title: str) -> bool:
+    return bool((position := position_in(title)) and position[1])
+
+
 def with_plane(table: Table, headings: list[Heading]) -> list[Heading]:
     """The headings of a planar scan, if x and y are lengths that make a grid. Else they stay as they are."""
-    if any(
-        heading.is_axis and heading.name in ANGLE_AXES and not heading.plain_angle for heading in headings
-    ):
+    if any(h.is_axis and h.name in ANGLE_AXES and not h.plain_angle for h in headings):
         return headings
     found = [
         (index, position[0], position[1] or _unit_in_cells(column))
@@ -71,7 +79,7 @@ def _make_a_grid(places: list[FloatArray]) -> bool:
 
 
 def _with_components(headings: dict[int, Heading]) -> dict[int, Heading]:
-    """ "Ex" is a component in any case, but "X-pol" only beside a "Y-pol": it may also mean cross-polar."""
+    """Ex is a component in any case, but X-pol only beside a Y-pol: it may also mean cross-polar."""
     found = {
         index: match
         for index, heading in headings.items()
@@ -88,7 +96,11 @@ def _with_components(headings: dict[int, Heading]) -> dict[int, Heading]:
             changed[index] = replace(heading, aside=True)
         elif match[1] or has_y:
             name = heading.name or ("field" if match[1] else None)
-            changed[index] = replace(heading, name=name, at={**heading.at, "polarisation": match[2]})
+            # In "ExRe", the part is no word of its own.
+            part = heading.part or read_heading(match.string[match.end() :]).part
+            changed[index] = replace(
+                heading, name=name, part=part, at={**heading.at, "polarisation": match[2]}
+            )
     return changed
 
 
