@@ -19,6 +19,7 @@ from pipelines.model.figure_groups import ALL_FIGURES
 from pipelines.store.correction import TERMS, corrected, correction_caveats
 from pipelines.store.hdf5 import member, open_file, read_group, read_json, read_string
 from pipelines.store.layout import Record
+from pipelines.store.open_lengths import points_to_measure, without_open_lengths
 from pipelines.store.run_caveats import DETAIL_ROW, logged_caveats
 
 
@@ -99,7 +100,7 @@ def _read_measured(file: h5py.File, picks: Mapping[str, Sequence[int]]) -> xr.Da
         turns_deg = azimuth.copy(data=wrap_degrees(azimuth.values) - azimuth.values)
         data["azimuth_actual"].values[...] = (data["azimuth_actual"].variable + turns_deg).values
     data.attrs = _attributes(file, done) | {"notes": _notes(file, whole)}
-    return standardise(data)
+    return standardise(without_open_lengths(data))
 
 
 def _blank(data: xr.Dataset, undone: np.ndarray) -> None:
@@ -127,7 +128,7 @@ def _attributes(file: h5py.File, done: np.ndarray) -> dict[str, Any]:
         "simulated": bool(attrs.get("simulated")) or any(event["kind"] == "simulated" for event in events),
         **caveat_attributes(caveats),
         "points_done": int(np.count_nonzero(done)),
-        "points_total": int(done.size),
+        "points_total": points_to_measure(file, done),
         "plan": read_string(file, "plan"),
         "bench": read_string(file, "bench"),
         "instruments": read_json(file, "instruments"),

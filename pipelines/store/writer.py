@@ -65,6 +65,8 @@ class RunWriter:
             self.frequency_hz: FloatArray = member(raw, "frequency")[()]
             arrays = [member(group, name) for group in (raw, progress, log) for name in group]
             self._places = {array.name[1:]: _Place.of(array) for array in arrays if not array.is_scale}
+            if "length" in self.point_axes:
+                self._places["raw/length"] = _Place.of(member(raw, "length"))
         try:
             self._file = InPlaceFile(path)
         except OSError as error:
@@ -99,6 +101,16 @@ class RunWriter:
             self.done[point] = False
         self._sync()
 
+    @property
+    def lengths_m(self) -> FloatArray:
+        """The axis of a trimming series. NaN is a step that is still open, or will not be made."""
+        return self._read("raw/length").copy()
+
+    def store_lengths(self, lengths_m: FloatArray) -> None:
+        """The lengths that were really cut replace the planned ones, before their points are measured."""
+        self._write("raw/length", 0, lengths_m, self._places["raw/length"].size)
+        self._sync()
+
     def awaits(self, step: str) -> bool:
         """Whether a check, or "finished", is planned and not yet stored."""
         return f"progress/{step}" in self._places and not self._read(f"progress/{step}")[0]
@@ -115,7 +127,7 @@ class RunWriter:
         return self._read(CHECKS[name])
 
     def finish(self) -> None:
-        self.log("finished", f"{self.done.size} points")
+        self.log("finished", f"{self.done.sum()} points")
         self._flag("finished")
 
     def log(self, kind: str, text: str) -> None:

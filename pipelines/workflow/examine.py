@@ -27,7 +27,7 @@ from pipelines.options.pattern import CutOptions, RotationOptions
 from pipelines.report.findings import Findings
 from pipelines.workflow.compare import comparison_of, strictest_vswr, verdict_of
 from pipelines.workflow.comparison_inputs import read_inputs
-from pipelines.workflow.match import at_reference_impedance, required_bands, vswr_limit
+from pipelines.workflow.match import at_reference_impedance, targets_of, vswr_limit
 from pipelines.workflow.pattern import cut_choice
 from pipelines.workflow.threads import one_blas_thread
 
@@ -49,7 +49,7 @@ def examine(
         )
     wanted = None if requirements is None else load_requirements(Path(requirements))
     limit_vswr = vswr_limit(options, strictest_vswr(wanted))
-    choice, bands = cut_choice(options), required_bands(options, limit_vswr)
+    choice = cut_choice(options)
     inputs = read_inputs(source, against, options)
     data = inputs.measured
     results: dict[str, Result] = {} if inputs.gain is None else {"gain": inputs.gain}
@@ -70,10 +70,11 @@ def examine(
         linear = options.get("linear", False)
         attempt("pattern", lambda: analyse_pattern(data, choice, linear=linear, for_page=for_page), cut_asked)
     if (match_asked := bool(given_of(BandOptions, options))) or "s11" in inputs.matched:
-        said = inputs.s11_assumptions
+        match_vswr, bands, from_plan = targets_of(inputs.matched, options, strictest_vswr(wanted))
+        said = [*inputs.s11_assumptions, *from_plan]
         attempt(
             "match",
-            lambda: analyse_match(inputs.matched, limit_vswr, bands=bands, assumptions=said),
+            lambda: analyse_match(inputs.matched, match_vswr, bands=bands, assumptions=said),
             match_asked,
         )
     if tells_of_efficiency(inputs.measured):

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, StrictInt, model_validator
 
+from pipelines.acquire.definition.trimming_table import TrimmingTable, open_lengths_m
 from pipelines.files.toml import Dbm, Decibels, Degrees, Hertz, Section, listed
 from pipelines.model.dataset import FloatArray
 from pipelines.model.errors import InputError, suggest
@@ -208,8 +209,14 @@ class Series(_Span):
         inside = (u for u in UNITS if (u.kind, u.scale, u.offset, u.to_decibel) == (self.kind, 1, 0, False))
         return next((unit.name for unit in inside), "1")
 
+    @property
+    def follows_advice(self) -> bool:
+        return self.name == "length" and self.given == {"start"}
+
     @cached_property
     def axis_values(self) -> np.ndarray:
+        if self.follows_advice:
+            return open_lengths_m(parse_quantity(self.start, "length", "start"))
         if self.kind is None and self.given == {"values"} and self.values and isinstance(self.values[0], str):
             labels = [str(value).strip() for value in self.values]
             _require_distinct(labels)
@@ -233,7 +240,7 @@ class Series(_Span):
             raise InputError(f"the name '{self.name}' must be one word of up to 40 letters, digits and _")
         if self.name in _TAKEN_NAMES:
             raise InputError(f"the name '{self.name}' has another meaning in a run; choose another")
-        if self.axis_values.size and self.name == "length" and self.axis_values.min() <= 0:
+        if self.axis_values.size and self.name == "length" and (self.axis_values <= 0).any():
             raise InputError("a length must be above zero")
         return self
 
@@ -287,6 +294,7 @@ class Plan(Section):
         default_factory=list
     )
     reference: Reference = Reference()
+    trimming: TrimmingTable | None = None
 
     @property
     def by_vna(self) -> bool:
@@ -314,4 +322,12 @@ class Plan(Section):
             raise InputError("drift: needs all frequencies at once, so it cannot go with frequency.prompt")
         if len({series.name for series in self.series}) < len(self.series):
             raise InputError("series: two have the same name")
+        if self.trimming:
+            names, retuned = [series.name for series in self.series], self.frequency.prompt is not None
+            self.trimming.require_fit(self.measure, names, self.frequency.all_hz, retuned)
+        elif any(series.follows_advice for series in self.series):
+            raise InputError(
+                'series: a length with only start needs [trimming] with bands = ["144 MHz..146 MHz"]; '
+                "or give stop and step"
+            )
         return self

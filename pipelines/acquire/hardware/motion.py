@@ -27,6 +27,7 @@ class Motion:
         self.actual_deg: dict[str, float] = {}
         self._reached: dict[str, int] = {}
         self._under_way: dict[str, int] = {}
+        self._really_set: dict[str, float] = {}
         if station.simulation and any(
             axis.name == "polarisation" and {"rhcp", "lhcp"} & set(axis.values) for axis in scan.axes
         ):
@@ -107,6 +108,12 @@ class Motion:
             self._reached[name] = index
             del self._under_way[name]
 
+    def take_as_set(self, axis: Axis, point: Point, value: float) -> None:
+        """A person has set this series without being asked here, and ``value`` is what they really set."""
+        self._really_set[axis.name] = value
+        self._simulate_person(axis, point)
+        self._reached[axis.name] = point[axis.name]
+
     def forget(self, also_by_hand: bool = False) -> None:
         self._under_way.clear()
         for axis in self.scan.hand_axes if also_by_hand else self.scan.motor_axes:
@@ -143,4 +150,5 @@ class Motion:
                 angle_deg = simulation.model.antenna.polarisation_deg + 90 * (axis.values[index] == "cross")
             simulation.model.by_hand_deg[axis.name] = angle_deg
         elif simulation:
-            simulation.set_up({s.name: s.axis_values[point[s.name]] for s in self._station.job.plan.series})
+            planned = {s.name: s.axis_values[point[s.name]] for s in self._station.job.plan.series}
+            simulation.set_up(planned | self._really_set)
