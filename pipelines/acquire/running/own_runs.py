@@ -6,15 +6,13 @@ fingerprints in the user's own folder. A run whose plan, bench or files have cha
 
 import hashlib
 import json
-import os
 import socket
 import sys
 from contextlib import suppress
 from pathlib import Path
 
+from pipelines.files.state_folder import state_folder
 from pipelines.store.layout import Record
-
-_USUAL_FOLDERS = {"win32": "AppData/Local", "darwin": "Library/Application Support"}
 
 
 def fingerprint_of(record: Record, started: str) -> str:
@@ -42,8 +40,4 @@ def is_remembered(fingerprint: str) -> bool:
 
 
 def _list_path() -> Path:
-    names = ("XDG_STATE_HOME", "LOCALAPPDATA") if sys.platform == "win32" else ("XDG_STATE_HOME",)
-    # A relative folder could lie beside someone else's run.
-    stated = [folder for name in names if (folder := Path(os.environ.get(name, ""))).is_absolute()]
-    base = stated[0] if stated else Path.home() / _USUAL_FOLDERS.get(sys.platform, ".local/state")
-    return base / "labctl" / "own-runs"
+    return state_folder(sys.platform) / "own-runs"

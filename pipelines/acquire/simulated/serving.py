@@ -6,10 +6,19 @@ from pathlib import Path
 
 from pipelines.acquire.definition.bench import role_of
 from pipelines.acquire.definition.bench_files import load_bench_file
+from pipelines.acquire.simulated.hands import obeying
 from pipelines.acquire.simulated.range import SimulatedRange
+from pipelines.acquire.simulated.side_door import side_door
+from pipelines.model.caveats import Caveat
 from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
 from pipelines.model.result import Result
+
+_NO_SIDE_DOOR = Caveat(
+    "range-out-of-reach",
+    "labctl's state folder cannot be written, so steps by hand, such as connecting a standard, will not "
+    "reach this range; set XDG_STATE_HOME to a folder of yours, for both programs",
+)
 
 
 @contextmanager
@@ -38,4 +47,8 @@ def served_bench(path: Path, port: int, serial: bool) -> Iterator[Result]:
             for name, entry in entries.items()
         ]
         figures = {"timing": bench_file.bench.simulation.timing, "instruments": rows}
-        yield Result("Serving the simulated bench; Ctrl-C stops it", figures, simulated=True)
+        with side_door(resources.values(), obeying(simulated)) as can_be_found:
+            caveats = [] if can_be_found else [_NO_SIDE_DOOR]
+            yield Result(
+                "Serving the simulated bench; Ctrl-C stops it", figures, simulated=True, caveats=caveats
+            )
