@@ -11,7 +11,7 @@ from weakref import WeakValueDictionary
 
 from instruments import guards
 from instruments.base.clock import Clock
-from instruments.base.errors import SettingError
+from instruments.base.errors import InstrumentError, SettingError
 from instruments.base.roles import Analyser, Generator, Rotator, Vna
 from instruments.registry import Driver, find_driver, load
 from instruments.rotator.manual import Manual
@@ -197,8 +197,10 @@ def _open(driver: Driver, label: str, make_link: Callable[[], Connection], setti
     try:
         build = partial(load(driver.build), link, *([settings] if driver.settings else []))
         return guards.guarded_call(label, link, link.first_contact, build)
-    except BaseException:
+    except BaseException as error:
         link.close()
+        if isinstance(error, InstrumentError):
+            error.on_connecting_to(link.resource)
         raise
 
 

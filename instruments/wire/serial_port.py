@@ -41,6 +41,10 @@ class SerialPort:
         if settings.dtr:
             self._keep_dtr_after_closing()
 
+    def set_baud_rate(self, baud_rate: int) -> None:
+        """Without opening the port again, which would restart many a board."""
+        self._port.baudrate = baud_rate
+
     def send(self, data: bytes) -> None:
         try:
             self._port.write(data)

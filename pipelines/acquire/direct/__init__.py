@@ -1,0 +1,1 @@
+"""One instrument, used at once and without a plan: a sweep, or a move."""
