@@ -88,6 +88,9 @@ class Attributes(TypedDict, total=False):
     notes: list[Note]
     instruments: dict[str, dict[str, Any]]
     correction: Literal["on", "interpolated", "off", "unknown"]
+    through: Literal["cables", "ports", "tx", "rx"]
+    calibrated_at: str
+    range_calibration: str
     uncertainty: dict[str, UncertaintyTerm]
     antenna_size_m: Positive
     plan: str

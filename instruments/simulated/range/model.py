@@ -10,11 +10,11 @@ import numpy as np
 from instruments.simulated.range.antennas import Antenna, Complexes, Dipole, Floats
 from instruments.simulated.range.clock import Clock
 from instruments.simulated.range.propagation import Link, Pose, transmission
+from instruments.simulated.range.standards import IDEAL_KIT, Standard
 from instruments.simulated.range.turntable import Turntable
 
-Connected = Literal["antenna", "open", "short", "load", "through", "tx_cable", "rx_cable"]
+Connected = Literal["antenna", "open", "short", "load", "check_load", "through", "tx_cable", "rx_cable"]
 
-_STANDARDS = {"open": 1.0, "short": -1.0}
 _SLICES_WHILE_MOVING = 32
 
 
@@ -59,6 +59,12 @@ class RangeModel:
     axes: dict[str, Turntable] = field(default_factory=dict)
     by_hand_deg: dict[str, float] = field(default_factory=dict)
     source: Source = field(default_factory=Source)
+    kit: dict[str, Standard] = field(default_factory=IDEAL_KIT.copy)
+    # Of "tx" and "rx": those in the through that is connected, and in that of the VNA's own calibration.
+    cables_in_through: tuple[str, ...] = ()
+    cables_calibrated_out: tuple[str, ...] = ()
+    # A reference antenna is aimed by hand, wherever the turntables stand.
+    held_pose: Pose | None = None
     sweeps: deque[SweepRecord] = field(default_factory=lambda: deque(maxlen=2000))
 
     def __post_init__(self) -> None:
@@ -71,6 +77,8 @@ class RangeModel:
         return self.axes[name]
 
     def pose(self, moment_s: float) -> Pose:
+        if self.held_pose:
+            return self.held_pose
         angles = self.by_hand_deg | {name: a.pattern_angle_deg(moment_s) for name, a in self.axes.items()}
         return Pose(
             angles.get("azimuth", 0.0),
@@ -99,6 +107,8 @@ class RangeModel:
         s11, s21 = self._reflection(frequency_hz), self._transmission(frequency_hz, during_s)
         if not (self.vna_corrected if corrected is None else corrected):
             s11, s21 = with_error_terms(frequency_hz, s11, s21)
+        elif self.cables_calibrated_out:
+            s21 = s21 / self._cables(self.cables_calibrated_out, frequency_hz)
         noise = self._noise(2 * frequency_hz.size, bandwidth_hz / averages)
         noise /= 10 ** (power_dbm / 20) if rf_on else self._noise(noise.size, bandwidth_hz / averages)
         return {"S11": s11 * rf_on + noise[: s11.size], "S21": s21 * rf_on + noise[s11.size :]}
@@ -121,7 +131,13 @@ class RangeModel:
     def _reflection(self, frequency_hz: Floats) -> Complexes:
         if self.connected == "antenna":
             return self.antenna.reflection(frequency_hz)
-        return np.full(frequency_hz.shape, _STANDARDS.get(self.connected, 0.0), dtype=complex)
+        if self.connected in ("through", "tx_cable", "rx_cable"):
+            return np.zeros(frequency_hz.shape, complex)
+        return self.kit.get(self.connected, self.kit["load"]).reflection(frequency_hz)
+
+    def _cables(self, names: tuple[str, ...], frequency_hz: Floats) -> Complexes:
+        cables = {"tx": self.link.tx_cable, "rx": self.link.rx_cable}
+        return np.asarray(np.prod([cables[name](frequency_hz) for name in names], axis=0), dtype=complex)
 
     def _transmission(self, frequency_hz: Floats, during_s: tuple[float, float]) -> Complexes:
         start_s, end_s = during_s
@@ -132,8 +148,11 @@ class RangeModel:
             s21 = self.link.tx_cable(frequency_hz)
         elif self.connected == "rx_cable":
             s21 = self.link.rx_cable(frequency_hz)
+        elif self.connected == "through":
+            s21 = self.kit["through"].transmission(frequency_hz)
+            s21 = s21 * self._cables(self.cables_in_through, frequency_hz)
         elif self.connected != "antenna":
-            s21 = np.full(frequency_hz.shape, self.connected == "through", dtype=complex)
+            s21 = np.zeros(frequency_hz.shape, complex)
         elif first == last:
             s21 = transmission(self.link, self.antenna, first, frequency_hz)
         else:

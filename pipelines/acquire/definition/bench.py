@@ -7,16 +7,11 @@ from pydantic import Field, StrictInt, model_validator
 from instruments.base.errors import SettingError
 from instruments.registry import find_driver
 from pipelines.acquire.definition.instrument_tables import Generator, Instrument, Rotator, Vna
+from pipelines.acquire.definition.kit import Kit
 from pipelines.acquire.definition.range_table import Range
 from pipelines.acquire.definition.simulation_table import Simulation
 from pipelines.analysis.gain import setup as gain_setup
-from pipelines.files.toml import (
-    Dbm,
-    Ohms,
-    Seconds,
-    Section,
-    quantity,
-)
+from pipelines.files.toml import Dbm, Section
 from pipelines.files.uncertainty_table import UncertaintyTable
 from pipelines.model.errors import InputError
 
@@ -72,18 +67,6 @@ def name_of_rotator(axis: str) -> str:
 
 def axis_of_rotator(name: str) -> str:
     return "azimuth" if name == "rotator" else name
-
-
-class Kit(Section):
-    """The calibration standards, by default ideal. Delays are one way, as on a kit's data sheet."""
-
-    open_delay_s: Seconds = Field(default=0.0, alias="open_delay")
-    open_capacitance_farad: Annotated[float, quantity("capacitance")] = Field(
-        default=0.0, alias="open_capacitance"
-    )
-    short_delay_s: Seconds = Field(default=0.0, alias="short_delay")
-    load_ohm: Annotated[Ohms, Field(gt=0)] = Field(default=50.0, alias="load")
-    through_delay_s: Seconds = Field(default=0.0, alias="through_delay")
 
 
 class Bench(Section):

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import BeforeValidator, Field, StrictBool, StrictInt, model_validator
 
 from instruments import RotatorSettings, SerialSettings, SettingError, TextCommands
+from pipelines.analysis.common.through import Through
 from pipelines.files.toml import Dbm, Degrees, Hertz, Seconds, Section, listed, quantity
 from pipelines.model.errors import InputError
 
@@ -69,6 +70,7 @@ class Generator(Instrument):
 
 class Vna(Generator):
     calibration: str | None = None
+    through: Through | None = None
     calibrated_hz: tuple[Hertz, Hertz] | None = Field(default=None, alias="calibrated_range")
 
 

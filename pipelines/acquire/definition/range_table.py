@@ -17,6 +17,8 @@ class LinkValues(Section):
 class Range(LinkValues):
     reference_gain: Curve | None = None
     reference_distance: Curve | None = None
+    # The kept sweep of a reference antenna.
+    calibration: str | None = None
     antenna_size_m: Annotated[Metres, Field(gt=0)] | None = Field(default=None, alias="antenna_size")
     # From the centre of rotation to the farthest part of the antenna.
     antenna_radius_m: Annotated[Metres, Field(gt=0)] | None = Field(default=None, alias="antenna_radius")

@@ -129,6 +129,7 @@ class Motion:
             positioner = self._station.positioner(axis.name)
             try:
                 self._record(axis.name, positioner.move_to(axis.turned_deg[index]))
+                self._station.hands.turn(axis.name, self.actual_deg[axis.name])
             finally:
                 positioner.stop()
         else:
@@ -143,12 +144,13 @@ class Motion:
             simulation.model.by_hand_deg[name] = angle_deg
 
     def _simulate_person(self, axis: Axis, point: Point) -> None:
-        simulation, index = self._station.simulation, point[axis.name]
-        if simulation and axis.name in ANGLE_AXES:
+        hands, index = self._station.hands, point[axis.name]
+        if axis.name in ANGLE_AXES:
             angle_deg = axis.angles_deg[index]
             if angle_deg is None:
-                angle_deg = simulation.model.antenna.polarisation_deg + 90 * (axis.values[index] == "cross")
-            simulation.model.by_hand_deg[axis.name] = angle_deg
-        elif simulation:
+                hands.turn(axis.name, 90 * (axis.values[index] == "cross"), from_antennas_polarisation=True)
+            else:
+                hands.turn(axis.name, angle_deg)
+        else:
             planned = {s.name: s.axis_values[point[s.name]] for s in self._station.job.plan.series}
-            simulation.set_up(planned | self._really_set)
+            hands.set_up(planned | self._really_set)

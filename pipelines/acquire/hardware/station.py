@@ -14,6 +14,7 @@ from pipelines.acquire.definition.bench import axis_of_rotator, name_of_rotator,
 from pipelines.acquire.definition.instrument_tables import SIMULATED, Rotator
 from pipelines.acquire.definition.job import Job
 from pipelines.acquire.dialogue import Dialogue
+from pipelines.acquire.simulated.hands import Hands
 from pipelines.acquire.simulated.range import SimulatedRange
 from pipelines.model.caveats import Caveat
 from pipelines.model.errors import InputError
@@ -41,10 +42,13 @@ class Station:
         self.simulation = (
             SimulatedRange(job.bench_file, cable=job.plan.cable, **simulation) if self._to_simulate else None
         )
+        real = [entry.resource for name, entry in self.entries.items() if name not in self._to_simulate]
+        self.hands = Hands(self.simulation, real)
         if trace is not None:
             _require_appendable(trace)
 
     def __enter__(self) -> Self:
+        self.hands.connect(f"{self.job.plan.cable}_cable" if self.job.plan.cable else "antenna")
         if self.simulation:
             try:
                 self._served = self.simulation.add(self._to_simulate)
@@ -55,6 +59,7 @@ class Station:
 
     def __exit__(self, *exception: object) -> None:
         self._close(list(self._connected))
+        self.hands.tidy_up()
         if self.simulation:
             self.simulation.bench.close()
 
@@ -103,8 +108,9 @@ class Station:
 
     @property
     def simulated(self) -> bool:
-        """An instrument that ``labctl serve`` simulates says so in its identity."""
-        return bool(self._served) or any(SIMULATED in text.lower() for text in self._identities.values())
+        """Most instruments that ``labctl serve`` simulates also say so in their identity."""
+        says_so = any(SIMULATED in text.lower() for text in self._identities.values())
+        return bool(self._served) or self.hands.reach_a_server or says_so
 
     def describe(self) -> dict[str, dict[str, Any]]:
         """Connects all. A rotator's settings are those that decide which way a pattern points."""

@@ -1,9 +1,18 @@
-"""The standards that the simulated person has at hand: those that the bench describes."""
+"""What a bench says of calibration, made true on the simulated range."""
 
 from dataclasses import astuple
 
+from instruments.simulated.range.model import RangeModel
 from instruments.simulated.range.standards import Standard
+from pipelines.acquire.definition.bench import Bench
 from pipelines.acquire.definition.kit import Kit
+from pipelines.analysis.common.through import CABLES_IN
+
+
+def fit_out(model: RangeModel, bench: Bench) -> None:
+    model.kit = standards_of(bench.kit)
+    if (vna := bench.instruments.vna) and vna.through:
+        model.cables_calibrated_out = CABLES_IN[vna.through]
 
 
 def standards_of(kit: Kit) -> dict[str, Standard]:

@@ -18,6 +18,7 @@ from pipelines.acquire.definition.bench import USUAL_SPEED_DEG_PER_S, axis_of_ro
 from pipelines.acquire.definition.bench_files import LoadedBench
 from pipelines.acquire.definition.instrument_tables import Rotator
 from pipelines.acquire.errors import translated
+from pipelines.acquire.simulated.kit import fit_out
 from pipelines.analysis.common.frequency_resampling import at_frequencies
 from pipelines.formats.load import load
 from pipelines.model.angles import signed_degrees, wrap_degrees
@@ -66,6 +67,7 @@ class SimulatedRange:
             connected="antenna" if cable is None else "tx_cable" if cable == "tx" else "rx_cable",
             seed=table.seed + seed_offset,
         )
+        fit_out(self.model, bench_file.bench)
         self.bench = SimulatedBench(self.model)
 
     def add(self, names: Iterable[str], *, port: int = 0, serial: bool = False) -> dict[str, str]:
