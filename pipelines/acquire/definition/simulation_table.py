@@ -1,14 +1,18 @@
 """The table ``[simulation]`` of bench.toml: what the simulated range puts in the place of the lab."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StrictBool, StrictInt
+from pydantic import BeforeValidator, Field, StrictBool, StrictInt, model_validator
 
 from pipelines.acquire.definition.instrument_tables import Duration
 from pipelines.acquire.definition.range_table import LinkValues, Range
 from pipelines.files.toml import Dbm, Decibels, Degrees, Hertz, Metres, Section, quantity
+from pipelines.model.errors import InputError
 
 MAX_ECHOES = 100
+MAX_ARRAY_SIDE = 16
+
+_Side = Annotated[StrictInt, Field(ge=1, le=MAX_ARRAY_SIDE)]
 
 
 class Ground(Section):
@@ -33,6 +37,31 @@ class Fault(Section):
     delay_s: Duration = Field(default=6.0, alias="delay")
 
 
+class Array(Section):
+    """Of the built-in "array". ``dead`` lists the column and row of each element that has failed."""
+
+    columns: _Side = 4
+    rows: _Side = 4
+    theta_deg: Annotated[Degrees, Field(ge=-90, le=90)] = Field(default=0.0, alias="theta")
+    phi_deg: Degrees = Field(default=0.0, alias="phi")
+    dead: Annotated[tuple[tuple[_Side, _Side], ...], Field(max_length=MAX_ARRAY_SIDE**2)] = ()
+
+    @model_validator(mode="after")
+    def _dead_elements_exist(self) -> Self:
+        for column, row in self.dead:
+            if column > self.columns or row > self.rows:
+                raise InputError(
+                    f"dead: [{column}, {row}] is no element of {self.columns} columns and {self.rows} rows"
+                )
+        return self
+
+
+def _three_lengths(given: Any) -> Any:
+    if not isinstance(given, list) or len(given) != 3:
+        raise InputError('must be x, y and z, as in ["0.5 m", "0 m", "0 m"]')
+    return given
+
+
 class Simulation(LinkValues):
     """Its distance, gain and losses are the truth, where that is to differ from what ``[range]`` states."""
 
@@ -41,6 +70,11 @@ class Simulation(LinkValues):
     antenna: str | None = None
     antennas: dict[str, str] = Field(default_factory=dict)
     design_hz: Hertz | None = Field(default=None, alias="design_frequency")
+    near_field: StrictBool | None = None
+    offset_m: Annotated[tuple[Metres, Metres, Metres], BeforeValidator(_three_lengths)] | None = Field(
+        default=None, alias="offset"
+    )
+    array: Array | None = None
     timing: Literal["instant", "realistic"] = "instant"
     seed: Annotated[StrictInt, Field(ge=0)] = 0
     noise_dbm_per_hz: Annotated[Dbm, Field(le=0)] = Field(default=-150.0, alias="noise_per_hertz")
@@ -55,3 +89,17 @@ class Simulation(LinkValues):
     ground: Ground | None = None
     echoes: Annotated[list[Echo], Field(max_length=MAX_ECHOES)] = Field(default_factory=list)
     faults: list[Fault] = Field(default_factory=list)
+
+    def has_near_field(self) -> bool:
+        return bool(self.near_field or self.offset_m)
+
+    @model_validator(mode="after")
+    def _keys_act_on_something(self) -> Self:
+        names = {self.antenna, *self.antennas.values()}
+        if self.array and "array" not in names:
+            raise InputError('array: needs antenna = "array"')
+        if self.design_hz and not names & {"lpda", "whip", "array", "dipole", "lopsided", None}:
+            raise InputError("design_frequency: scales only a built-in antenna, and no pattern file")
+        if self.offset_m and self.near_field is False:
+            raise InputError("offset: needs near_field = true")
+        return self
