@@ -1,7 +1,6 @@
 """What can stand on the simulated rotator."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.resources import files
@@ -11,14 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from instruments.base.errors import SettingError
+from instruments.simulated.range.currents import ALONG_Z, Currents, rods_along_y, wavenumber_of
+from instruments.simulated.range.currents import LIGHT_M_PER_S as LIGHT_M_PER_S
+from instruments.simulated.range.currents import Complexes as Complexes
+from instruments.simulated.range.currents import Floats as Floats
 
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
 Field = tuple[Complexes | complex, Complexes | complex]
 
-LIGHT_M_PER_S = 299_792_458.0
+AIRBAND_HZ = 122.5e6
 FREE_SPACE_OHM = 376.730313
 PORT_OHM = 50.0
+_DIPOLE_GAIN = 1.6409
 
 
 class Antenna(Protocol):
@@ -61,7 +63,11 @@ class Dipole:
 
     def field(self, frequency_hz: Floats, azimuth_deg: float, elevation_deg: float) -> Field:
         theta, phi = _rod_along_y(math.pi / 2, azimuth_deg, elevation_deg)
-        return theta * math.sqrt(1.6409), phi * math.sqrt(1.6409)
+        return theta * math.sqrt(_DIPOLE_GAIN), phi * math.sqrt(_DIPOLE_GAIN)
+
+    def currents(self, frequency_hz: Floats) -> Currents:
+        strengths = np.full((frequency_hz.size, 1), math.sqrt(_DIPOLE_GAIN), complex)
+        return rods_along_y(frequency_hz, np.zeros(1), LIGHT_M_PER_S / frequency_hz[:, None] / 4, strengths)
 
     def reflection(self, frequency_hz: Floats) -> Complexes:
         return _reflection_of(np.full(frequency_hz.shape, 51 + 0j))
@@ -95,6 +101,16 @@ class Whip:
     length_m: float = 0.5
     polarisation_deg: float = 90.0
 
+    @property
+    def resonance_hz(self) -> float:
+        return 0.95 * LIGHT_M_PER_S / (4 * self.length_m)
+
+    def currents(self, frequency_hz: Floats) -> Currents:
+        """Its pattern is that of a short rod with its image, and so is its near field."""
+        # At the horizon, θ points down.
+        strengths = -np.asarray(self.field(frequency_hz, 0.0, 0.0)[0])[:, None]
+        return Currents(np.zeros((frequency_hz.size, 1, 3)), strengths, ALONG_Z, grounded=True)
+
     def field(self, frequency_hz: Floats, azimuth_deg: float, elevation_deg: float) -> Field:
         accepted = 1 - np.abs(self.reflection(frequency_hz)) ** 2
         shape = math.cos(math.radians(elevation_deg)) if elevation_deg >= 0 else 0.0
@@ -112,6 +128,17 @@ def _lpda_table() -> Floats:
     return np.loadtxt(text.splitlines(), delimiter=",")
 
 
+@cache
+def _lpda_strengths() -> tuple[Floats, Complexes]:
+    """The table's frequencies, and over (frequency, rod) the field that each rod sends to its broadside."""
+    table = _lpda_table()
+    known_hz, impedance_ohm = table[:, 0] * 1e6, table[:, 1] + 1j * table[:, 2]
+    # Fed from 50 Ω with 1 W available, the feed has this voltage.
+    volts = math.sqrt(8 * PORT_OHM) * impedance_ohm / (impedance_ohm + PORT_OHM)
+    scale = -1e-3j * volts * wavenumber_of(known_hz) * math.sqrt(FREE_SPACE_OHM / (8 * math.pi))
+    return known_hz, scale[:, None] * (table[:, 3::2] + 1j * table[:, 4::2])
+
+
 @dataclass(frozen=True)
 class Lpda:
     """The 7-rod airband LPDA, horizontal, beam at azimuth 0°, from its rods' currents at 90 to 170 MHz."""
@@ -122,21 +149,20 @@ class Lpda:
     _HALF_LENGTH_M = np.array([0.69395, 0.619, 0.55215, 0.49255, 0.43935, 0.3919, 0.34955])
 
     def field(self, frequency_hz: Floats, azimuth_deg: float, elevation_deg: float) -> Field:
-        table = _lpda_table()
-        known_hz, impedance_ohm = table[:, 0] * 1e6, table[:, 1] + 1j * table[:, 2]
-        wavenumber = 2 * np.pi * known_hz / LIGHT_M_PER_S
+        known_hz, strengths = _lpda_strengths()
+        wavenumber = wavenumber_of(known_hz)
         ahead = math.cos(math.radians(elevation_deg)) * math.cos(math.radians(azimuth_deg))
-        moments = (table[:, 3::2] + 1j * table[:, 4::2]) * np.exp(
-            1j * np.outer(wavenumber, self._X_M * ahead)
-        )
-        # Fed from 50 Ω with 1 W available, the feed has this voltage.
-        volts = math.sqrt(8 * PORT_OHM) * impedance_ohm / (impedance_ohm + PORT_OHM)
-        scale = -1e-3j * volts * wavenumber * math.sqrt(FREE_SPACE_OHM / (8 * math.pi))
+        waves = strengths * np.exp(1j * np.outer(wavenumber, self._X_M * ahead))
         theta, phi = (
-            np.interp(frequency_hz, known_hz, scale * (moments * shape).sum(axis=1))
+            np.interp(frequency_hz, known_hz, (waves * shape).sum(axis=1))
             for shape in _rod_along_y(np.outer(wavenumber, self._HALF_LENGTH_M), azimuth_deg, elevation_deg)
         )
         return theta, phi
+
+    def currents(self, frequency_hz: Floats) -> Currents:
+        known_hz, strengths = _lpda_strengths()
+        rods = np.column_stack([np.interp(frequency_hz, known_hz, rod) for rod in strengths.T])
+        return rods_along_y(frequency_hz, self._X_M, self._HALF_LENGTH_M, rods)
 
     def reflection(self, frequency_hz: Floats) -> Complexes:
         table = _lpda_table()
@@ -200,11 +226,3 @@ def _blend(first: Complexes, second: Complexes, share: float) -> Complexes:
     """In magnitude and phase, because a straight line between two phasors sags."""
     magnitude = (1 - share) * np.abs(first) + share * np.abs(second)
     return np.asarray(magnitude * np.exp(1j * np.angle((1 - share) * first + share * second)))
-
-
-BUILT_IN: dict[str, Callable[[], Antenna]] = {
-    "dipole": Dipole,
-    "lpda": Lpda,
-    "lopsided": Lopsided,
-    "whip": Whip,
-}

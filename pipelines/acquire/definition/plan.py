@@ -38,7 +38,7 @@ _TAKEN_NAMES = {
     *(f"{axis}_actual" for axis in ANGLE_AXES),
     *("frequency", "repeat", "done", "time", "overload", "level", "gain", "field", "value", "s11", "s21"),
     *("distance", "tx_power", "tx_gain", "tx_loss", "rx_loss", "reference_gain", "reference_distance"),
-    *("noise_floor", "drift", "efficiency", "mismatch_loss"),
+    *("noise_floor", "drift", "efficiency", "mismatch_loss", "azimuth_uncertainty"),
 }
 
 Count = Annotated[StrictInt, Field(ge=1, le=MAX_AXIS_POINTS)]
@@ -154,6 +154,10 @@ class Angles(_Span):
         if np.abs(self.angles_deg).max() > 720:
             raise InputError("angles must lie within ±720°")
         return self
+
+
+class Azimuth(Angles):
+    motion: Literal["stepped", "continuous"] = "stepped"
 
 
 class Elevation(Angles):
@@ -286,7 +290,7 @@ class Plan(Section):
     source: Source = Source()
     receiver: Receiver = Receiver()
     frequency: Frequency
-    azimuth: Angles | None = None
+    azimuth: Azimuth | None = None
     elevation: Elevation | None = None
     roll: Angles | None = None
     polarisation: Polarisation | None = None
@@ -299,6 +303,10 @@ class Plan(Section):
     @property
     def by_vna(self) -> bool:
         return "level" not in self.measure
+
+    @property
+    def continuous(self) -> bool:
+        return self.azimuth is not None and self.azimuth.motion == "continuous"
 
     @property
     def received(self) -> str | None:

@@ -40,7 +40,9 @@ class Station:
         self._served: dict[str, str] = {}
         self._to_simulate = [name for name, entry in self.entries.items() if job.simulate or entry.simulated]
         self.simulation = (
-            SimulatedRange(job.bench_file, cable=job.plan.cable, **simulation) if self._to_simulate else None
+            SimulatedRange(job.bench_file, cable=job.plan.cable, plan=job.plan, **simulation)
+            if self._to_simulate
+            else None
         )
         real = [entry.resource for name, entry in self.entries.items() if name not in self._to_simulate]
         self.hands = Hands(self.simulation, real)

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from instruments.simulated.bench import SimulatedBench
-from instruments.simulated.range.antennas import BUILT_IN, Antenna, Whip
+from instruments.simulated.range.antennas import Antenna, Dipole, Whip
 from instruments.simulated.range.clock import INSTANT, REALISTIC, Clock
 from instruments.simulated.range.model import RangeModel
 from instruments.simulated.range.propagation import Curve, Echo, Ground, Link
@@ -17,14 +17,14 @@ from instruments.simulated.range.turntable import Turntable
 from pipelines.acquire.definition.bench import USUAL_SPEED_DEG_PER_S, axis_of_rotator, role_of
 from pipelines.acquire.definition.bench_files import LoadedBench
 from pipelines.acquire.definition.instrument_tables import Rotator
+from pipelines.acquire.definition.plan import Plan
 from pipelines.acquire.errors import translated
+from pipelines.acquire.simulated.antenna_choice import named_antenna, require_band, require_currents
 from pipelines.acquire.simulated.kit import fit_out
 from pipelines.analysis.common.frequency_resampling import at_frequencies
-from pipelines.formats.load import load
 from pipelines.model.angles import signed_degrees, wrap_degrees
 from pipelines.model.dataset import FloatArray
 from pipelines.model.decibels import db_to_field, field_to_db
-from pipelines.model.errors import InputError, suggest
 
 _IN_BEARINGS = ("gs-232a", "gs-232b", "easycomm", "rotctld")
 _LINK_FIELDS = {
@@ -38,7 +38,8 @@ _LINK_FIELDS = {
 class SimulatedRange:
     """``bench`` serves the instruments. Close it when done.
 
-    A ``cable`` ("tx" or "rx") stands between the ports in place of the antennas.
+    A ``cable`` ("tx" or "rx") stands between the ports in place of the antennas. A ``plan`` decides
+    the size of the built-in antennas, unless the bench does.
     """
 
     def __init__(
@@ -46,20 +47,22 @@ class SimulatedRange:
         bench_file: LoadedBench,
         *,
         cable: str | None = None,
+        plan: Plan | None = None,
         instant: bool = False,
         seed_offset: int = 0,
     ) -> None:
         bench_file = bench_file.on_simulated_range()
         self._bench_file, table = bench_file, bench_file.bench.simulation
         self._curves = _link_curves(bench_file, cable is not None)
-        self._antenna = _antenna(bench_file, table.antenna or "dipole", "simulation.antenna")
-        self._antennas = {"reference": BUILT_IN["dipole"]()} | {
-            label: _antenna(bench_file, name, f"simulation.antennas.{label}")
-            for label, name in table.antennas.items()
+        self._planned_hz = plan.frequency.all_hz if plan else None
+        self._near_field = table.has_near_field()
+        self._antenna = self._named(table.antenna or "dipole", "simulation.antenna")
+        self._antennas: dict[str, Antenna] = {"reference": Dipole()} | {
+            label: self._named(name, f"simulation.antennas.{label}") for label, name in table.antennas.items()
         }
         self.model = RangeModel(
             self._antenna,
-            _link(bench_file, self._curves),
+            _link(bench_file, self._curves, self._near_field),
             Clock(REALISTIC if table.timing == "realistic" and not instant else INSTANT),
             noise_dbm_per_hz=table.noise_dbm_per_hz,
             drift_db_per_hour=table.drift_db_per_hour,
@@ -113,8 +116,9 @@ class SimulatedRange:
         for key, curve in self._curves.items():
             at_frequencies(curve, frequency_hz, f"{self._bench_file.source}: {key}")
         if self.model.connected == "antenna":
-            with translated(f"{self._bench_file.source}: simulation"):
-                for antenna in (self._antenna, *self._antennas.values()):
+            for antenna in (self._antenna, *self._antennas.values()):
+                require_band(self._bench_file, antenna, frequency_hz)
+                with translated(f"{self._bench_file.source}: simulation"):
                     antenna.reflection(frequency_hz)
 
     def set_up(self, series: Mapping[str, Any]) -> None:
@@ -131,6 +135,12 @@ class SimulatedRange:
                 model.link = replace(model.link, tx_gain_dbi=partial(_boresight_gain_dbi, facing))
             else:
                 model.antenna = self._antennas.get(str(value), model.antenna)
+
+    def _named(self, name: str, key: str) -> Antenna:
+        antenna = named_antenna(self._bench_file, name, key, self._planned_hz)
+        if self._near_field:
+            require_currents(self._bench_file, antenna, name)
+        return antenna
 
     def _turntable(self, entry: Rotator) -> Turntable:
         low_deg, high_deg = entry.limits_deg or (0.0, 0.0)
@@ -152,22 +162,6 @@ class SimulatedRange:
         )
 
 
-def _antenna(bench_file: LoadedBench, name: str, key: str) -> Antenna:
-    if name in BUILT_IN:
-        return BUILT_IN[name]()
-    if not bench_file.is_file(name) and "." not in name:
-        raise InputError(
-            f"{bench_file.source}: {key}: '{name}' is no file and no built-in; {suggest(name, BUILT_IN)}"
-        )
-    from pipelines.acquire.simulated.antenna_from_file import tabulated_antenna
-
-    path = bench_file.file(name, key)
-    try:
-        return tabulated_antenna(load(path))
-    except InputError as error:
-        raise InputError(f"{bench_file.source}: {key}: {error}") from None
-
-
 def _link_curves(bench_file: LoadedBench, of_a_cable: bool) -> dict[str, xr.DataArray]:
     curves = {}
     for key in _LINK_FIELDS:
@@ -186,11 +180,13 @@ def _link_curves(bench_file: LoadedBench, of_a_cable: bool) -> dict[str, xr.Data
     return curves
 
 
-def _link(bench_file: LoadedBench, curves: Mapping[str, xr.DataArray]) -> Link:
+def _link(bench_file: LoadedBench, curves: Mapping[str, xr.DataArray], near_field: bool) -> Link:
     table = bench_file.bench.simulation
     values: dict[str, Any] = {_LINK_FIELDS[key]: _function_of(curve) for key, curve in curves.items()}
     return Link(
         **values,
+        near_field=near_field,
+        offset_m=table.offset_m or (0.0, 0.0, 0.0),
         tx_delay_s=table.tx_delay_s,
         rx_delay_s=table.rx_delay_s,
         ground=Ground(**table.ground.model_dump()) if table.ground else None,
