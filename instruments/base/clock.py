@@ -1,8 +1,10 @@
 """Time, as drivers and the positioner see it. A simulated bench brings its own clock."""
 
+import threading
 import time
-from collections.abc import Callable
-from typing import Protocol
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, Protocol
 
 from instruments.base.errors import NoAnswer
 
@@ -23,6 +25,35 @@ class WallClock:
 
     def sleep(self, duration_s: float) -> None:
         time.sleep(max(duration_s, 0.0))
+
+
+def is_instant(clock: Clock) -> bool:
+    """Whether it stands still while nothing waits, as a simulated bench's may."""
+    return bool(getattr(clock, "instant", False))
+
+
+@contextmanager
+def repeating(action: Callable[[], object], period_s: float, clock: Clock) -> Iterator[None]:
+    """Carry the action out again and again while the block runs, and not after it. It must not raise."""
+    if is_instant(clock):
+        simulated: Any = clock
+        with simulated.stopping_for(action, period_s):
+            yield
+        return
+    ended = threading.Event()
+
+    def repeat() -> None:
+        while not ended.is_set():
+            action()
+            clock.sleep(period_s)
+
+    thread = threading.Thread(target=repeat, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        thread.join()
 
 
 def poll_until_swept(finished: Callable[[], bool], clock: Clock, timeout_s: float) -> None:

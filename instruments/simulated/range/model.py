@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -11,11 +12,10 @@ from instruments.simulated.range.antennas import Antenna, Complexes, Dipole, Flo
 from instruments.simulated.range.clock import Clock
 from instruments.simulated.range.propagation import Link, Pose, transmission
 from instruments.simulated.range.standards import IDEAL_KIT, Standard
+from instruments.simulated.range.turning import swept_while_moving
 from instruments.simulated.range.turntable import Turntable
 
 Connected = Literal["antenna", "open", "short", "load", "check_load", "through", "tx_cable", "rx_cable"]
-
-_SLICES_WHILE_MOVING = 32
 
 
 @dataclass
@@ -100,11 +100,11 @@ class RangeModel:
     ) -> dict[str, Complexes]:
         """What a VNA sees, keyed "S11" and "S21". Call it when the sweep has ended.
 
-        S11 is at the antenna's connector; S21 includes the cables. A turning rotator smears the trace.
+        S11 is at the antenna's connector; S21 includes the cables. Each point has its own moment.
         With RF off the reference receiver has only noise too, so the ratios lie near 0 dB.
         """
         frequency_hz = np.ascontiguousarray(frequency_hz, dtype=float)
-        s11, s21 = self._reflection(frequency_hz), self._transmission(frequency_hz, during_s)
+        s11, s21 = self._reflection(frequency_hz), self._transmission(frequency_hz, during_s, averages)
         if not (self.vna_corrected if corrected is None else corrected):
             s11, s21 = with_error_terms(frequency_hz, s11, s21)
         elif self.cables_calibrated_out:
@@ -139,7 +139,9 @@ class RangeModel:
         cables = {"tx": self.link.tx_cable, "rx": self.link.rx_cable}
         return np.asarray(np.prod([cables[name](frequency_hz) for name in names], axis=0), dtype=complex)
 
-    def _transmission(self, frequency_hz: Floats, during_s: tuple[float, float]) -> Complexes:
+    def _transmission(
+        self, frequency_hz: Floats, during_s: tuple[float, float], averages: int = 1
+    ) -> Complexes:
         start_s, end_s = during_s
         first, last = self.pose(start_s), self.pose(end_s)
         rested_s = min((axis.rested_s(start_s, end_s) for axis in self.axes.values()), default=math.inf)
@@ -156,13 +158,8 @@ class RangeModel:
         elif first == last:
             s21 = transmission(self.link, self.antenna, first, frequency_hz)
         else:
-            slices = np.array_split(frequency_hz, min(frequency_hz.size, _SLICES_WHILE_MOVING))
-            poses = [
-                self.pose(start_s + (n + 0.5) / len(slices) * (end_s - start_s)) for n in range(len(slices))
-            ]
-            s21 = np.concatenate(
-                [transmission(self.link, self.antenna, *pair) for pair in zip(poses, slices, strict=True)]
-            )
+            seen_at = partial(transmission, self.link, self.antenna, frequency_hz=frequency_hz)
+            s21 = swept_while_moving(seen_at, self.pose, frequency_hz.size, during_s, averages)
         return np.asarray(s21 * 10 ** (self.drift_db_per_hour * start_s / 3600 / 20))
 
     def _noise(self, count: int, bandwidth_hz: float) -> Complexes:

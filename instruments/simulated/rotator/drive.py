@@ -56,7 +56,7 @@ class Drive:
     def position_deg(self) -> float:
         self._responder.gave_reading = True
         moment_s = max(self._clock.now_s() - (0.0 if self._has_flag else self._lag_s), self._started_s)
-        return self.turntable.position_deg(moment_s) - self.origin_deg
+        return self.turntable.position_deg(moment_s - self.turntable.reading_age_s()) - self.origin_deg
 
     def bearing_deg(self, decimals: int = 0) -> float:
         position_deg = round(self.position_deg(), decimals)
