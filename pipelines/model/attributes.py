@@ -79,6 +79,7 @@ class Attributes(TypedDict, total=False):
     probe_axes: Literal["down-left", "up-left", "down-right", "up-right"]
     reference_impedance_ohm: Positive
     port_impedances_ohm: list[float]
+    phase_origin_m: list[float]
     ideal: bool
     beam_in_scan: bool
     ground: str

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from pipelines.model.zones import Zone
+
 
 @dataclass(frozen=True)
 class Bound:
@@ -30,7 +32,8 @@ class RequiredBand:
 
     ``beam_direction_deg`` is where the figure "beam_offset" counts from. ``rear_sector_deg`` is the whole
     width of the sector behind the beam whose highest level gives front-to-back. A pass needs a margin of
-    ``guard_band`` times the expanded uncertainty.
+    ``guard_band`` times the expanded uncertainty. ``zone`` is that of a partial TRP or efficiency, and
+    ``percentile`` that of the coverage.
     """
 
     name: str
@@ -42,6 +45,8 @@ class RequiredBand:
     beam_direction_deg: float = 0.0
     rear_sector_deg: float = 0.0
     guard_band: float = 0.0
+    zone: Zone | None = None
+    percentile: float | None = None
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,9 @@ _ENDINGS = {
 _PREFIXED = {"_hz": "Hz", "_s": "s", "_henry": "H", "_farad": "F"}
 # Their unit stands in another column.
 _UNIT_BESIDE = ("peak", "worst", "margin", "uncertainty")
-_CAPITALS = {word.lower(): word for word in ("VSWR", "EIRP", "ERP", "IEEE", "RMS", "Q", "S11", "S21")}
+_CAPITALS = {
+    word.lower(): word for word in ("VSWR", "EIRP", "ERP", "TRP", "ECC", "IEEE", "RMS", "Q", "S11", "S21")
+}
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """Which groups of options each command takes."""
 
-from pipelines.options.gain import GainOptions
+from pipelines.options.gain import GainOptions, RangeOptions
 from pipelines.options.match import MatchOptions, PortOption
+from pipelines.options.over_the_air import MimoOptions, OverTheAirOptions
 from pipelines.options.pattern import CutOptions, PlotOptions, RotationOptions
 from pipelines.options.phase import PhaseOptions
 from pipelines.options.reading import Reading
@@ -15,7 +16,11 @@ class ForMatch(MatchOptions, Reading, total=False):
     pass
 
 
-class ForPattern(CutOptions, PlotOptions, Reading, total=False):
+class ForPattern(CutOptions, PlotOptions, OverTheAirOptions, RangeOptions, Reading, total=False):
+    pass
+
+
+class ForMimo(MimoOptions, Reading, total=False):
     pass
 
 
@@ -27,5 +32,5 @@ class ForComparing(RotationOptions, CutOptions, GainOptions, MatchOptions, Readi
     """For ``compare`` and ``verify``."""
 
 
-class ForReport(ForComparing, PlotOptions, total=False):
+class ForReport(ForComparing, PlotOptions, OverTheAirOptions, total=False):
     """A recipe takes the same."""
