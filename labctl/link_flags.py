@@ -27,3 +27,5 @@ BaudRate = Annotated[
         metavar="N", min=1, help="The speed of its serial port, if unusual.", rich_help_panel=_PANEL
     ),
 ]
+Power = Annotated[str | None, typer.Option(metavar="LEVEL", help='The source\'s power: "-10 dBm".')]
+Bandwidth = Annotated[str | None, typer.Option(metavar="F", help='The receiver\'s bandwidth: "1 kHz".')]

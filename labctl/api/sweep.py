@@ -1,0 +1,121 @@
+"""One sweep of a VNA, or live ones, without a plan."""
+
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Unpack
+
+from labctl.api.keywords import takes_options
+from labctl.api.waiting import duration_of
+from pipelines.acquire.direct.setting_up import Choice
+from pipelines.acquire.direct.sweeping import SweepRequest
+from pipelines.model.errors import InputError
+from pipelines.model.option_names import option
+from pipelines.model.result import Result
+from pipelines.options.declaration import PathLike
+from pipelines.options.sweep import ForSweep
+from pipelines.workflow.sweep import Pace, sweep_match
+
+
+@takes_options
+def sweep(
+    frequency: str | None = None,
+    *,
+    bench: PathLike | None = None,
+    driver: str | None = None,
+    resource: str | None = None,
+    baud_rate: int | None = None,
+    points: int | None = None,
+    power: str | None = None,
+    bandwidth: str | None = None,
+    averages: int | None = None,
+    calibration: PathLike | None = None,
+    calibrated_range: str | None = None,
+    output: PathLike | None = None,
+    force: bool = False,
+    live: bool = False,
+    duration: str | None = None,
+    on_sweep: Callable[[Result], object] | None = None,
+    stop: threading.Event | None = None,
+    simulate: bool = False,
+    trace: PathLike | None = None,
+    **options: Unpack[ForSweep],
+) -> Result:
+    """Sweep a VNA and find the antenna's match, once or again and again. RF goes off however it ends.
+
+    Parameters
+    ----------
+    frequency : str, optional
+        The band, such as "430 MHz..440 MHz". Without it, the stored calibration's frequencies are taken.
+    bench : path, optional
+        A bench file that names the VNA. Its power limit and its calibration then apply.
+    driver : str, optional
+        The VNA's driver. Without it or a bench, the instrument is asked what it is.
+    resource : str, optional
+        Its port, such as "COM3" or "host:5025". Without it or a bench, the only likely VNA on USB is taken.
+    baud_rate : int, optional
+        The speed of its serial port, in baud.
+    points : int, optional
+        The number of frequencies. The default is 101.
+    power : str, optional
+        The source's power, such as "-10 dBm". Without it, the VNA keeps its own.
+    bandwidth : str, optional
+        The IF bandwidth, such as "1 kHz". Without it, the VNA keeps its own.
+    averages : int, optional
+        How many sweeps are averaged for each result.
+    calibration : path, optional
+        A file from ``calibrate``, which is applied to each sweep.
+    calibrated_range : str, optional
+        The band in which the VNA's own calibration was made, for a VNA that does not tell.
+    output : path, optional
+        A file for the last sweep: .s1p, .h5, .csv or .xlsx. For .s2p, S21 is measured too.
+    force : bool, optional
+        Overwrite the output if it exists already.
+    live : bool, optional
+        Go on sweeping until Ctrl-C, ``stop`` or the end of ``duration``.
+    duration : str, optional
+        How long live sweeps go on, such as "60 s".
+    on_sweep : callable, optional
+        It is called with the result of each sweep.
+    stop : threading.Event, optional
+        Set it, from any thread, to end live sweeps after the one in hand.
+    simulate : bool, optional
+        Replace the VNA by its simulated counterpart.
+    trace : path, optional
+        A file to which all traffic with the VNA's driver is appended.
+    **options
+
+    Returns
+    -------
+    Result
+        What ``match`` gives for the last sweep, with the VNA's ``driver``, ``resource`` and ``identity``, and
+        the number of ``sweeps``. ``correction`` is "on", "interpolated", "unknown" or "off".
+
+    Raises
+    ------
+    InputError
+        If an option is wrong, or the VNA cannot take a setting.
+    InstrumentFault
+        If the VNA does not answer, or reports an error. The last whole sweep is still saved.
+    RunInterrupted
+        If a signal comes before the first sweep has ended.
+
+    Examples
+    --------
+    >>> result = labctl.sweep("108 MHz..137 MHz", bench="labctl-demo/bench.toml", simulate=True, points=11)
+    >>> len(result["points"]), result["best_vswr"] < 2
+    (11, True)
+    """
+    if duration is not None and not live:
+        raise InputError(f"{option('duration')} is used only with {option('live', True)}")
+    bench, calibration, output, trace = (
+        None if name is None else Path(name) for name in (bench, calibration, output, trace)
+    )
+    return sweep_match(
+        Choice(bench, driver, resource, baud_rate, simulate, trace),
+        SweepRequest(frequency, points, power, bandwidth, averages, calibration, calibrated_range),
+        Pace(live, duration_of(duration), on_sweep, stop or threading.Event()),
+        output,
+        force,
+        options,
+    )

@@ -1,0 +1,1 @@
+"""Displays that are redrawn in the terminal, and the keys that steer them."""

@@ -1,0 +1,10 @@
+"""The options of ``match`` that make sense for a sweep that has just been taken."""
+
+from typing import Annotated
+
+from pipelines.options.declaration import options_in
+from pipelines.options.match import BandOptions, LineOptions, MatchOptions
+
+
+class ForSweep(BandOptions, LineOptions, total=False):
+    impedance: Annotated[str | None, options_in(MatchOptions)["impedance"]]
