@@ -35,7 +35,7 @@ def move(
     simulate: bool = False,
     trace: PathLike | None = None,
 ) -> Result:
-    """Read a rotator's angle, or turn it. The limits hold as in a run, and however it ends, the rotator stops.
+    """Read a rotator's angle, or turn it. The limits hold as in a run, and so does the safe ending.
 
     Parameters
     ----------
@@ -85,7 +85,8 @@ def move(
     -------
     Result
         ``angle_deg`` is the angle in the pattern, and ``position_deg`` is on the controller's own scale. A
-        signal is in ``s21_db`` or ``level_dbm``. ``peak`` adds ``zero_deg``, and ``find_turns`` adds ``turns``.
+        signal is in ``s21_db`` or ``level_dbm``. ``peak`` adds ``zero_deg``, and ``find_turns`` adds
+        ``turns``.
 
     Raises
     ------
@@ -104,7 +105,18 @@ def move(
     bench, trace = (None if name is None else Path(name) for name in (bench, trace))
     with user_interface(operator, False, None) as interface:
         request = MoveRequest(
-            angle, axis, by, jog, peak, find_turns, frequency, power, bandwidth, span, step, interface.operator
+            angle,
+            axis,
+            by,
+            jog,
+            peak,
+            find_turns,
+            frequency,
+            power,
+            bandwidth,
+            span,
+            step,
+            interface.operator,
         )
         choice = Choice(bench, driver, resource, baud_rate, simulate, trace)
         return move_axis(choice, request, Onlooker(on_reading, stop or threading.Event()))

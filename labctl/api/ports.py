@@ -18,7 +18,8 @@ def ports(
     resources : str or list of str, optional
         Only these, such as "COM3" or "192.168.1.20:5025".
     identify : bool, optional
-        Open each port, and ask with harmless queries what is on it. Opening a port restarts most Arduinos.
+        Open each USB port, or each of the ``resources``, and ask with harmless queries what is on it. Opening
+        a port restarts most Arduinos.
     baud_rate : int, optional
         The only speed at which to ask, in baud. Without it, the usual ones are tried.
 

@@ -38,7 +38,8 @@ def command(
         bool, typer.Option("--find-turns", help="Turn a little and ask which way, for the bench's turns.")
     ] = False,
     frequency: Annotated[
-        str | None, typer.Option(metavar="F", help='Measure the signal here: "435 MHz".', rich_help_panel=_SIGNAL)
+        str | None,
+        typer.Option(metavar="F", help='Measure the signal here: "435 MHz".', rich_help_panel=_SIGNAL),
     ] = None,
     span: Annotated[
         str | None,

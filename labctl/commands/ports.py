@@ -14,7 +14,7 @@ def command(
     ] = None,
     identify: Annotated[
         bool,
-        typer.Option("--identify", help="Open each port and ask what is on it. This restarts most Arduinos."),
+        typer.Option("--identify", help="Ask each USB port what is on it. This restarts most Arduinos."),
     ] = False,
     baud_rate: BaudRate = None,
 ) -> labctl.Result:

@@ -20,7 +20,9 @@ def command(
     points: Annotated[
         int | None, typer.Option(metavar="N", help="The number of frequencies.", show_default="101")
     ] = None,
-    live: Annotated[bool, typer.Option("--live", help="Go on sweeping, and redraw the VSWR. q ends.")] = False,
+    live: Annotated[
+        bool, typer.Option("--live", help="Go on sweeping, and redraw the VSWR. q ends.")
+    ] = False,
     duration: Duration = None,
     output: Annotated[
         Path | None,

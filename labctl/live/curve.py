@@ -16,7 +16,7 @@ _PLAIN_BLOCKS = " .'|"
 def vswr_curve(
     frequency_hz: FloatArray, vswr: FloatArray, limit: float, columns: int, rows: int, plain: bool = False
 ) -> list[str]:
-    """``rows`` lines for the curve, and two for the frequency axis. NaN is left blank, and ^ is off the scale.
+    """``rows`` lines for the curve, and two for the frequency axis. NaN is blank, and ^ is off the scale.
 
     Each column spans all the values that fall into it, so that a narrow dip cannot be lost between two.
     """
@@ -37,7 +37,9 @@ def vswr_curve(
     for row in reversed(range(rows)):
         lower, upper = ((low <= half) & (half <= high) for half in (2 * row, 2 * row + 1))
         empty = np.where((row == rows - 1) & (low >= 2 * rows), "^", "-" if row == limit_row else " ")
-        cells = (blocks[fill] if fill else blank for fill, blank in zip(lower + 2 * upper, empty, strict=True))
+        cells = (
+            blocks[fill] if fill else blank for fill, blank in zip(lower + 2 * upper, empty, strict=True)
+        )
         label = {0: "1", rows - 1: f"{top:g}", limit_row: f"{limit:.3g}"}.get(row, "")
         lines.append(f"{label:>{_MARGIN - 2}} |{''.join(cells)}".rstrip())
     first, middle, last = (format_frequency(hertz) for hertz in np.linspace(edges_hz[0], edges_hz[-1], 3))

@@ -42,7 +42,10 @@ class _View:
         reading = self._reading
         if reading is None:
             return ["Connecting."]
-        parts = [f"{reading['axis']} {reading['angle_deg']:z.1f}°", f"position {reading['position_deg']:z.1f}°"]
+        parts = [
+            f"{reading['axis']} {reading['angle_deg']:z.1f}°",
+            f"position {reading['position_deg']:z.1f}°",
+        ]
         for key, form in (("s21_db", "S21 {:.2f} dB"), ("level_dbm", "level {:.2f} dBm")):
             parts += [] if reading.get(key) is None else [form.format(reading[key])]
         parts.append(f"turning to {reading['target_deg']:z.1f}°" if reading["moving"] else "at rest")
@@ -65,7 +68,7 @@ def live_moves(
         keys = closing.enter_context(reading_keys()) if jog else None
         if jog and not (keys and stream):
             raise InputError(
-                f"{option('jog', True)} needs a terminal; in a script, give an angle or {option('by', '5 deg')}"
+                f"{option('jog', True)} needs a terminal; or give an angle, or {option('by', '5 deg')}"
             )
         view = _View(keys)
         if stream:

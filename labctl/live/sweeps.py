@@ -36,14 +36,14 @@ class _View:
         result, age_s = self._result, time.monotonic() - self._taken_s
         if result is None:
             return ["Waiting for the first sweep."]
-        head = f"{'SIMULATED ' * result.simulated}{result['driver']}, sweep {result['sweeps']}. {self._how_to_end}"
+        head = f"{result['driver']}, sweep {result['sweeps']}. {self._how_to_end}"
         if age_s > max(_LATE_S, 2 * self._period_s):
             head = f"OLD: the VNA has sent nothing for {age_s:.0f} s. {self._how_to_end}"
         doubts = [f"warning: {caveat.message}" for caveat in result.caveats if caveat.figures]
         # Wrapped and never cut: a shortened number would be a wrong one.
         above, below = (
             [line for text in texts for line in textwrap.wrap(text, columns - 1)]
-            for texts in ([head, *readouts(result)], doubts[:_MOST_LISTED])
+            for texts in (["SIMULATED " * result.simulated + head, *readouts(result)], doubts[:_MOST_LISTED])
         )
         height = min(rows - len(above) - len(below) - 3, _MOST_ROWS)
         points = result["points"]
@@ -95,7 +95,8 @@ def readouts(result: Result) -> list[str]:
     lines = [_best_match(result)]
     nearest = sorted(result["resonances"], key=lambda row: row["vswr"] or np.inf)[:_MOST_LISTED]
     resonances = [
-        _frequency(row["frequency_hz"]) + ("" if row["resistance_ohm"] is None else f" ({row['resistance_ohm']:.1f} Ω)")
+        _frequency(row["frequency_hz"])
+        + ("" if row["resistance_ohm"] is None else f" ({row['resistance_ohm']:.1f} Ω)")
         for row in sorted(nearest, key=lambda row: row["frequency_hz"])
     ]
     lines.append(f"resonance at {', '.join(resonances)}" if resonances else "no resonance in this sweep")
@@ -114,7 +115,8 @@ def _best_match(result: Result) -> str:
     if point["resistance_ohm"] is None or point["reactance_ohm"] is None:
         return text
     reactance = f"{'-' if point['reactance_ohm'] < 0 else '+'} j{abs(point['reactance_ohm']):.1f}"
-    return f"{text}, impedance {point['resistance_ohm']:.1f} {reactance} Ω at {_frequency(point['frequency_hz'])}"
+    impedance = f"{point['resistance_ohm']:.1f} {reactance} Ω"
+    return f"{text}, impedance {impedance} at {_frequency(point['frequency_hz'])}"
 
 
 def _vswr(vswr: float | None) -> str:

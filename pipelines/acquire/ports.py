@@ -84,7 +84,6 @@ def list_ports(resources: Sequence[str], ask: bool, baud_rate: int | None = None
         caveats=caveats,
         simulated=any("simulated" in (device.identity or "").lower() for device in devices),
         columns={"ports": ("resource", "driver", "identity", "baud_rate", "usb_id", "description")},
-        always_shown=("driver",),
     )
 
 
@@ -140,10 +139,9 @@ def _tried(device: Device, baud_rate: int | None, named: bool) -> tuple[Device, 
     """The device with what it answered, and why it is still unknown, if it is."""
     if device.resource is None:
         return device, ""
-    # Opening a Bluetooth port calls the device at its far end.
-    is_remote = device.driver == "librevna" or "bluetooth" in f"{device.resource}{device.description}".lower()
-    if is_remote and not named:
-        return device, "was not opened, because it is not on a cable of its own; name it to have it asked"
+    # A built-in port may be the system's console, and opening a Bluetooth one calls its device.
+    if not named and (device.usb_id is None or device.driver == "librevna"):
+        return device, "was not opened, because it is no port on USB; name it to have it asked"
     try:
         found = _asked(device, None, baud_rate)
     except InstrumentError as error:

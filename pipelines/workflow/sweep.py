@@ -47,7 +47,13 @@ def sweep_match(
         request = replace(request, with_s21=(ports_in_extension(output.suffix.lower()) or 0) > 1)
 
     def keep(result: Result) -> Result:
-        return result if output is None else saved(to_save(result), output, force, [], for_match)
+        if output is None:
+            return result
+        try:
+            return saved(to_save(result), output, force, [], for_match)
+        except KeyboardInterrupt:
+            # A closed terminal ends the sweeps as a key, and a moment later comes again as a signal.
+            return saved(to_save(result), output, True, [], for_match)
 
     with sweeping(choice, request, output) as sweeper:
         # Kept outside the loop, so that whatever ends it leaves the last whole sweep.
@@ -84,7 +90,7 @@ def _result(sweeper: Sweeper, data: xr.Dataset, options: ForMatch, count: int | 
     result = match_of(data, options)
     own = {key: sweeper.vna[key] for key in ("driver", "resource", "identity")}
     own |= {"correction": data.attrs["correction"], "sweeps": count or 1}
-    hidden = dict.fromkeys(["resource", *([] if count else ["sweeps"])], ())
+    hidden = dict.fromkeys([] if count else ["sweeps"], ())
     return replace(result, figures=own | dict(result.figures), columns={**result.columns, **hidden})
 
 

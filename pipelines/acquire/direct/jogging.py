@@ -3,6 +3,7 @@
 import time
 from collections import deque
 from collections.abc import Callable
+from itertools import islice
 
 from instruments import SettingError
 from pipelines.acquire.direct.turning import Halted, Turner
@@ -14,6 +15,7 @@ Commands = Callable[[], str | None]
 
 # A key that is held down must not pile up moves that go on long after it is let go.
 MOST_WAITING = 3
+_MOST_AT_ONCE = 1000
 _IDLE_S = 0.1
 
 
@@ -27,7 +29,9 @@ class Jogger:
         self._reached_deg: float | None = None
         self._has_quit = False
 
-    def run(self) -> None:
+    def run(self, first_deg: float | None) -> None:
+        """``first_deg`` is an angle to go to at the start, which a command can stop like any other."""
+        self._waiting.extend([] if first_deg is None else [("to", first_deg)])
         while not (self._has_quit or self._turner.onlooker.stop.is_set()):
             try:
                 self._turner.report()
@@ -42,7 +46,7 @@ class Jogger:
                 self._reached_deg, self._turner.remark = None, "Stopped."
 
     def _listen(self) -> None:
-        while (command := self._commands()) is not None:
+        for command in islice(iter(self._commands, None), _MOST_AT_ONCE):
             word, _, angle = command.strip().partition(" ")
             if word in ("stop", "quit") and not angle:
                 self._has_quit = word == "quit"
@@ -53,7 +57,6 @@ class Jogger:
                 self._waiting.append((word, parse_quantity(angle, "angle", command)))
             else:
                 self._turner.remark = f"Only {MOST_WAITING} steps can wait; further ones are left out."
-                return
 
     def _carry_out(self, word: str, angle_deg: float) -> None:
         turner = self._turner

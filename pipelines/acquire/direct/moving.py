@@ -69,10 +69,10 @@ def move_axis(choice: Choice, request: MoveRequest, onlooker: Onlooker) -> Resul
             elif request.find_turns:
                 assert request.operator is not None
                 found = Found(find_turns(turner, request.operator))
+            elif request.jog:
+                Jogger(turner, request.jog).run(angle_deg)
             else:
                 _turn(turner, angle_deg, by_deg)
-                if request.jog:
-                    Jogger(turner, request.jog).run()
         except Halted:
             message = f"the {name} was stopped before it had finished, and may still be coasting"
             found = Found(caveats=[Caveat("move-stopped", message, ("angle_deg", "position_deg"))])
@@ -94,7 +94,9 @@ def _turn(turner: Turner, angle_deg: float | None, by_deg: float | None) -> None
     try:
         turner.positioner.travel_deg([angle_deg])
     except SettingError as error:
-        raise SettingError(str(error).replace("change the plan, or the", "choose another, or change the")) from None
+        raise SettingError(
+            str(error).replace("change the plan, or the", "choose another, or change the")
+        ) from None
     turner.go_to(angle_deg)
 
 
@@ -130,9 +132,13 @@ def _refuse_idle_options(choice: Choice, request: MoveRequest) -> None:
     if request.frequency is None and (needy := given("peak", "power", "bandwidth")):
         raise InputError(f"{needy[0]} needs the signal's frequency, as in {option('frequency', '435 MHz')}")
     if request.frequency is not None and choice.bench is None:
-        raise InputError(f"a signal needs a bench file that names the receiver too; give it with {option('bench')}")
+        raise InputError(
+            f"a signal needs a bench file that names the receiver too; give it with {option('bench')}"
+        )
     if request.find_turns and request.axis != "azimuth":
-        raise InputError(f"{option('find_turns', True)} asks for the view from above, which fits only the azimuth")
+        raise InputError(
+            f"{option('find_turns', True)} asks for the view from above, which fits only the azimuth"
+        )
     if request.find_turns and request.operator is None:
         raise InputError(f"{option('find_turns', True)} needs a person, and there is no terminal to ask at")
 
@@ -155,7 +161,9 @@ def _bench(choice: Choice, axis: str) -> LoadedBench:
     bench_file = bench_with(name, choice, axis=own_axis)
     entry = bench_file.bench.instruments.present()[name]
     if entry.by_hand:
-        raise InputError(f"the {name} is turned by hand (driver manual), so labctl can neither read nor turn it")
+        raise InputError(
+            f"the {name} is turned by hand (driver manual), so labctl can neither read nor turn it"
+        )
     if choice.bench is None and axis != "azimuth" and not (own_axis and find_driver(entry.driver).two_axes):
         raise InputError(f"for the {axis} on this controller, describe it in a file for {option('bench')}")
     return bench_file

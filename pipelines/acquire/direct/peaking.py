@@ -31,7 +31,7 @@ _IN_DOUBT = ("zero_deg", "peak_angle_deg")
 
 @dataclass(frozen=True)
 class Search:
-    """``around_deg`` is the middle of the search. Without it, a part of a turn lies around the present angle."""
+    """``around_deg`` is the middle of the search. Without it, the present angle is."""
 
     around_deg: float | None = None
     span_deg: float = 360.0
@@ -65,9 +65,10 @@ def find_zero(turner: Turner, search: Search) -> Found:
     peak_deg = float(signed_degrees(peak_deg))
     turner.remark = "Turning to the peak"
     turner.go_to(peak_deg if turner.can_reach(peak_deg) else best_deg)
-    # Of the positions that are whole turns apart, the one at which the antenna now stands.
-    here_deg = turner.position_of(turner.positioner.angle_deg())
-    zero_deg = round(here_deg + float(signed_degrees(turner.position_of(peak_deg) - here_deg)), 1) + 0.0
+    # Within the first turn, on the side of the controller's 0 on which the antenna stands.
+    is_signed = turner.axis == "elevation" or turner.figures()["position_deg"] < 0
+    in_one_turn = signed_degrees if is_signed else wrap_degrees
+    zero_deg = round(float(in_one_turn(round(turner.position_of(peak_deg), 1))), 1) + 0.0
     figures = {
         "peak_angle_deg": peak_deg,
         "zero_deg": zero_deg,
@@ -99,7 +100,7 @@ def find_zero(turner: Turner, search: Search) -> Found:
 def _coarse_angles_deg(turner: Turner, middle_deg: float, search: Search) -> list[float]:
     if search.step_deg < turner.positioner.resolution_deg:
         raise InputError(
-            f"{option('step')}: the {turner.name} has no step finer than {turner.positioner.resolution_deg:g}°"
+            f"{option('step')}: the {turner.name} has no step under {turner.positioner.resolution_deg:g}°"
         )
     steps = math.floor(search.span_deg / 2 / search.step_deg + 1e-9)
     angles_deg = _reachable(turner, middle_deg + search.step_deg * np.arange(-steps, steps + 1))
@@ -129,7 +130,9 @@ def _scan(turner: Turner, angles_deg: list[float], doing: str) -> tuple[FloatArr
         turner.report(level_db=rows[-1][1])
     read_deg, level_db = np.array(rows).T
     if not np.isfinite(level_db).all():
-        raise InputError(f"the receiver gives no reading at this frequency; choose another {option('frequency')}")
+        raise InputError(
+            f"the receiver gives no reading at this frequency; choose another {option('frequency')}"
+        )
     angle_deg, first = np.unique(wrap_degrees(read_deg), return_index=True)
     # The elevation axis does not wrap, and takes −10° but not 350°.
     if turner.axis == "elevation":
@@ -155,6 +158,6 @@ def _why_no_peak(turner: Turner, best_deg: float, level_db: FloatArray) -> str:
     if (contrast_db := float(np.ptp(level_db))) < _LEAST_CONTRAST_DB + 4 * scatter_db:
         return (
             f"the signal varies by only {contrast_db:.1f} dB, so there is no beam to point; widen "
-            f"{option('span')} if you gave one, or else line the antenna up by eye and take its position as zero"
+            f"{option('span')} if you gave one, or else aim the antenna by eye and take that as zero"
         )
     return ""

@@ -22,7 +22,9 @@ def find_turns(turner: Turner, operator: Operator) -> dict[str, Any]:
     start_deg = turner.angle_deg()
     by_deg = next((trial_deg for trial_deg in _TRIALS_DEG if _is_allowed(turner, start_deg, trial_deg)), None)
     if by_deg is None:
-        raise InputError(f"the {turner.name} has no room to turn by 5° within its limits; move it inside them")
+        raise InputError(
+            f"the {turner.name} has no room to turn by 5° within its limits; move it inside them"
+        )
     answer = "r"
     while answer in ("r", "repeat"):
         Dialogue(operator).instruct(f"Watch the antenna, which will turn by {abs(by_deg):g}°")

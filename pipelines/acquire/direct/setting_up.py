@@ -42,6 +42,8 @@ def bench_with(name: str, choice: Choice, **keys: Any) -> LoadedBench:
     """A bench that has the instrument ``name``. ``keys`` are further fields of its entry."""
     if choice.baud_rate is not None and choice.baud_rate <= 0:
         raise InputError(f"{option('baud_rate')}: must be above zero")
+    if choice.simulate and choice.resource is not None:
+        raise InputError(f"{option('simulate', True)} uses no port; leave {option('resource')} out")
     if choice.driver is not None:
         with translated(option("driver")):
             find_driver(choice.driver, role_of(name))
@@ -52,9 +54,8 @@ def bench_with(name: str, choice: Choice, **keys: Any) -> LoadedBench:
         keys |= {key: getattr(choice, key) for key in ("driver", "resource", "baud_rate")}
     present = bench_file.bench.instruments.present()
     if name not in present:
-        raise InputError(
-            f"{bench_file.source}: has no [instruments.{name}]; it has {', '.join(present) or 'no instrument'}"
-        )
+        others = ", ".join(present) or "no instrument"
+        raise InputError(f"{bench_file.source}: has no [instruments.{name}]; it has {others}")
     entry = present[name].model_copy(update={key: given for key, given in keys.items() if given is not None})
     instruments = bench_file.bench.instruments.model_copy(update={name: entry})
     return replace(bench_file, bench=bench_file.bench.model_copy(update={"instruments": instruments}))

@@ -12,6 +12,7 @@ import xarray as xr
 from instruments import LinkError
 from pipelines.acquire.definition.job import Job, make_job
 from pipelines.acquire.definition.plan import MAX_AXIS_POINTS
+from pipelines.acquire.dialogue import Dialogue
 from pipelines.acquire.direct.setting_up import (
     OPTIONS,
     Choice,
@@ -21,7 +22,6 @@ from pipelines.acquire.direct.setting_up import (
     radio_keys,
     safe_station,
 )
-from pipelines.acquire.dialogue import Dialogue
 from pipelines.acquire.errors import translated
 from pipelines.acquire.hardware.meters import Reading
 from pipelines.acquire.hardware.preparation import StatedValues, layout_of, prepare, read_stated
@@ -63,9 +63,7 @@ class Sweeper:
         self._meter, self.vna = prepared.meter, prepared.instruments["vna"]
         layout = layout_of(prepared, stated, self._meter.types())
         self._terms = layout.calibration
-        self._known = layout.known.assign_attrs(
-            name=f"the sweep on {self.vna['resource']}", instruments=prepared.instruments
-        )
+        self._known = layout.known.assign_attrs(name="the sweep", instruments=prepared.instruments)
         self._caveats = [_for_options(caveat) for caveat in caveats_of(layout.known)]
         if station.simulation:
             station.simulation.inject_faults()
@@ -150,14 +148,18 @@ def _no_frequency() -> InputError:
 
 def _edges_hz(text: str, name: str) -> tuple[float, float]:
     first, is_range, last = str(text).partition("..")
-    edges_hz = [parse_positive(edge, "frequency", option(name)) for edge in (first, last if is_range else first)]
+    edges_hz = [
+        parse_positive(edge, "frequency", option(name)) for edge in (first, last if is_range else first)
+    ]
     return min(edges_hz), max(edges_hz)
 
 
 def _frequency_keys(start_hz: float, stop_hz: float, points: int | None) -> dict[str, object]:
     if start_hz == stop_hz:
         if points not in (None, 1):
-            raise InputError(f"{option('points')} needs a band, as in {option('frequency', '430 MHz..440 MHz')}")
+            raise InputError(
+                f"{option('points')} needs a band, as in {option('frequency', '430 MHz..440 MHz')}"
+            )
         return {"frequency.values": [f"{start_hz!r} Hz"]}
     if points is not None and not 2 <= points <= MAX_AXIS_POINTS:
         raise InputError(f"{option('points')}: must be from 2 to {MAX_AXIS_POINTS:,}")
@@ -183,7 +185,8 @@ def _for_options(caveat: Caveat) -> Caveat:
         ),
         CORRECTION_CAVEATS["unknown"].code: (
             "the VNA does not tell whether its calibration covers these frequencies, so the data may be "
-            f"uncorrected; if it does, say so as in {option('calibrated_range', '100 MHz..200 MHz')}, {stored}"
+            f"uncorrected; if it does, say so as in {option('calibrated_range', '100 MHz..200 MHz')}, "
+            + stored
         ),
     }
     if caveat.code not in messages:

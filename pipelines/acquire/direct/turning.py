@@ -41,9 +41,8 @@ class Turner:
         self.remark = ""
         self._meter: Meter | None = None
         self._overloaded = False
-        self._remarks: dict[str, str] = {}
+        self._remarks = self.positioner.remarks([])
         self._follow(self.positioner.angle_deg())
-        self._note_remarks([])
         if len(station.entries) > 1:
             self._meter = prepare_meter(station)[0]
         if station.simulation:
@@ -76,12 +75,12 @@ class Turner:
         finest_deg = self.positioner.resolution_deg
         if not finest_deg - 1e-9 <= abs(by_deg) < 180:
             raise SettingError(f"a step of the {self.name} must be at least {finest_deg:g}°, and under 180°")
-        is_near = self.can_reach(from_deg + by_deg) and (
-            self.positioner.travel_deg([from_deg + by_deg])[0]
-            <= abs(by_deg) + 2 * self.entry.overshoot_deg + (180 - abs(by_deg))
-        )
+        to_deg, longest_deg = from_deg + by_deg, 180 + 2 * self.entry.overshoot_deg
+        is_near = self.can_reach(to_deg) and self.positioner.travel_deg([to_deg])[0] <= longest_deg
         if not is_near:
-            raise SettingError(f"a step of {by_deg:+g}° from {from_deg:g}° would pass a limit of the {self.name}")
+            raise SettingError(
+                f"a step of {by_deg:+g}° from {from_deg:g}° would pass a limit of the {self.name}"
+            )
 
     def go_to(self, angle_deg: float, meanwhile: Callable[[], object] | None = None) -> float:
         """Returns the angle read back at rest. After ``Halted`` the axis has been told to stop."""
@@ -94,7 +93,7 @@ class Turner:
                 self.report(moving=True)
 
         self.heed_stop()
-        self._note_remarks([angle_deg])
+        self._remarks = self.positioner.remarks([angle_deg])
         self.target_deg = angle_deg
         try:
             self.positioner.start(angle_deg)
@@ -135,7 +134,10 @@ class Turner:
             level_db = self.level_db()
         state = {"target_deg": self.target_deg, "moving": moving, "remark": self.remark}
         reading = Result(
-            "Reading", self.figures(level_db) | state, caveats=self.caveats(), simulated=self.station.simulated
+            "Reading",
+            self.figures(level_db) | state,
+            caveats=self.caveats(),
+            simulated=self.station.simulated,
         )
         self.onlooker.on_reading(reading)
 
@@ -147,7 +149,7 @@ class Turner:
             for kind, text in self._remarks.items()
         ]
         if not traits.reads_position:
-            message = f"the {self.name} gives no reading, so its angle is only reckoned from this command's moves"
+            message = f"the {self.name} gives no reading, so its angle is only reckoned from these moves"
             caveats.append(Caveat("angles-not-read", message, _POSITION_FIGURES))
         elif rotator.restarted_on_opening and not (traits.keeps_position or traits.finds_zero):
             message = (
@@ -159,10 +161,6 @@ class Turner:
             message = "the receiver was overloaded, which flattens the peak; use less power"
             caveats.append(Caveat("receiver-overloaded", message, ("zero_deg", "s21_db", "level_dbm")))
         return caveats
-
-    def _note_remarks(self, angles_deg: list[float]) -> None:
-        """Those about the last move, and whether it stood outside its limits before that."""
-        self._remarks = self.positioner.remarks(angles_deg)
 
     def _follow(self, angle_deg: float) -> float:
         if simulation := self.station.simulation:
