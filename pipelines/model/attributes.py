@@ -93,7 +93,9 @@ class Attributes(TypedDict, total=False):
     calibrated_at: str
     range_calibration: str
     uncertainty: dict[str, UncertaintyTerm]
+    active: bool
     antenna_size_m: Positive
+    antenna_radius_m: Positive
     plan: str
     bench: str
     events: list[dict[str, Any]]

@@ -140,8 +140,8 @@ def _allocate_points(raw: h5py.Group, layout: Layout) -> None:
         add(name, layout.point_axes, "i1", "1").attrs["dtype"] = "bool"
     add("time", layout.point_axes, "<f8", "seconds since 1970-01-01 00:00:00")
     actual = [f"{axis}_actual" for axis in layout.read_back_axes]
-    for name in actual:
-        add(name, layout.point_axes, "<f8", "deg")
+    for axis, name in zip(layout.read_back_axes, actual, strict=True):
+        add(name, layout.point_axes, "<f8", "m" if axis in ("x", "y") else "deg")
     units = {"noise_floor": "dBm" if "level" in layout.variables else "dB", "drift": "dB"}
     checks = [name for name in layout.checks if name in units]
     for name in checks:

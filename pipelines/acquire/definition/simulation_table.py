@@ -56,6 +56,16 @@ class Array(Section):
         return self
 
 
+class Device(Section):
+    """A transmitter behind the antenna. It sends for the share ``duty`` of the time."""
+
+    power_dbm: Annotated[Dbm, Field(ge=-200, le=100)] = Field(default=0.0, alias="power")
+    frequency_hz: Hertz | None = Field(default=None, alias="frequency")
+    error_hz: Annotated[float, quantity("frequency")] = Field(default=0.0, alias="frequency_error")
+    bandwidth_hz: Annotated[float, quantity("frequency"), Field(ge=0)] = Field(default=0.0, alias="bandwidth")
+    duty: Annotated[float, quantity("fraction"), Field(gt=0, le=1)] = 1.0
+
+
 def _three_lengths(given: Any) -> Any:
     if not isinstance(given, list) or len(given) != 3:
         raise InputError('must be x, y and z, as in ["0.5 m", "0 m", "0 m"]')
@@ -75,6 +85,7 @@ class Simulation(LinkValues):
         default=None, alias="offset"
     )
     array: Array | None = None
+    device: Device | None = None
     timing: Literal["instant", "realistic"] = "instant"
     seed: Annotated[StrictInt, Field(ge=0)] = 0
     noise_dbm_per_hz: Annotated[Dbm, Field(le=0)] = Field(default=-150.0, alias="noise_per_hertz")
