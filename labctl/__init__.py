@@ -25,16 +25,19 @@ if TYPE_CHECKING:
     from labctl.api.info import info
     from labctl.api.init import init
     from labctl.api.match import match
+    from labctl.api.move import move
     from labctl.api.nec import nec
     from labctl.api.pattern import pattern
     from labctl.api.phase import phase
     from labctl.api.plot import plot
+    from labctl.api.ports import ports
     from labctl.api.process import process
     from labctl.api.read import read
     from labctl.api.report import report
     from labctl.api.resume import resume
     from labctl.api.run import run
     from labctl.api.serve import serve
+    from labctl.api.sweep import sweep
     from labctl.api.verify import verify
     from labctl.api.watch import watch
 
@@ -60,16 +63,19 @@ __all__ = [
     "info",
     "init",
     "match",
+    "move",
     "nec",
     "pattern",
     "phase",
     "plot",
+    "ports",
     "process",
     "read",
     "report",
     "resume",
     "run",
     "serve",
+    "sweep",
     "verify",
     "watch",
 ]

@@ -15,8 +15,10 @@ from pipelines.model.errors import describe_error
 from pipelines.model.option_names import as_flag, naming_options
 
 # Each is a module of labctl.commands that holds a `command`: a function, or a Typer of subcommands.
+# It may also hold a `Parser`, which then reads its arguments.
 COMMANDS = {
     "Start": ("demo", "init"),
+    "At the bench": ("ports", "sweep", "move"),
     "Measure": ("check", "calibrate", "run", "resume", "watch", "serve", "drivers"),
     "Files": ("info", "import", "export"),
     "Analyse": ("match", "gain", "pattern", "phase", "calc"),
@@ -46,11 +48,12 @@ def build_app(wanted: str | None = None) -> typer.Typer:
     app.callback()(_options)
     panels = {name: panel for panel, names in COMMANDS.items() for name in names}
     for name in [wanted] if wanted in panels else panels:
-        command = import_module(f"labctl.commands.{'import_files' if name == 'import' else name}").command
+        module = import_module(f"labctl.commands.{'import_files' if name == 'import' else name}")
+        command = module.command
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name, rich_help_panel=panels[name], no_args_is_help=True)
         else:
-            app.command(name, rich_help_panel=panels[name])(command)
+            app.command(name, cls=getattr(module, "Parser", None), rich_help_panel=panels[name])(command)
     return app
 
 
