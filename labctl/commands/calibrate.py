@@ -1,18 +1,41 @@
 """labctl calibrate"""
 
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
 import labctl
-from labctl.bench_flags import BenchFile, Output, PlanFile, Simulate, Trace
+from labctl.bench_flags import BenchFile, PlanFile, Simulate, Trace
 from labctl.flags import Force, prints_result
+
+_OUTPUT = "The file to write. By default it is the one that the bench names."
+_THROUGH = "Which cables are in the through: cables (both), ports (none), tx or rx. By default you are asked."
+_REFERENCE = "Calibrate the range with a reference antenna, whose gain the bench states."
+_REFERENCE_GAIN = 'Calibrate the range with a reference antenna of this realised gain: "2.15 dBi", or a file.'
 
 
 @prints_result()
 def command(
     plan: PlanFile,
     bench: BenchFile,
-    output: Output,
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE.h5", help=_OUTPUT)] = None,
+    through: Annotated[str | None, typer.Option(metavar="PLACE", help=_THROUGH)] = None,
+    reference: Annotated[bool, typer.Option("--reference", help=_REFERENCE)] = False,
+    reference_gain: Annotated[str | None, typer.Option(metavar="GAIN", help=_REFERENCE_GAIN)] = None,
     simulate: Simulate = False,
     trace: Trace = None,
     force: Force = False,
 ) -> labctl.Result:
-    """Calibrate a VNA step by step: open, short and load for S11, a through for S21."""
-    return labctl.calibrate(plan, bench, output, simulate=simulate, force=force, trace=trace)
+    """Calibrate step by step: a VNA with its standards, or the range with a reference antenna."""
+    return labctl.calibrate(
+        plan,
+        bench,
+        output,
+        through=through,
+        reference=reference,
+        reference_gain=reference_gain,
+        simulate=simulate,
+        force=force,
+        trace=trace,
+    )

@@ -1,12 +1,15 @@
 """Applying a stored calibration. The run keeps what the VNA gave; this happens each time it is read."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from pipelines.analysis.common.frequency_resampling import at_frequencies
+from pipelines.analysis.common.through import with_through
+from pipelines.analysis.gain.cable_losses import without_plane_caveats
+from pipelines.analysis.gain.kept_reference import FLOOR, READING, has_kept_reference
 from pipelines.model.caveats import Caveat, caveat_attributes, caveats_of
 from pipelines.model.dataset import FloatArray, has_phase, name_of, require_frequency
 from pipelines.model.decibels import field_to_db
@@ -31,10 +34,20 @@ CORRECTION_CAVEATS = {
         "calibration-interpolated", "the calibration was made at other frequencies and is interpolated"
     ),
 }
+_OF_ONE_CALIBRATION = ("through-doubtful", "through-differs", "standard-doubtful", "calibration-check-failed")
 
 
 def correction_caveats(state: str | None) -> list[Caveat]:
     return [CORRECTION_CAVEATS[state]] if state in CORRECTION_CAVEATS else []
+
+
+def without_correction_caveats(caveats: Iterable[Caveat]) -> list[Caveat]:
+    outdated = {caveat.code for caveat in CORRECTION_CAVEATS.values()}
+    return [caveat for caveat in caveats if caveat.code not in outdated]
+
+
+def calibrated_at(calibration: xr.Dataset) -> str:
+    return str(calibration.attrs.get("provenance", {}).get("created", "an unknown time"))
 
 
 def own_correction(settings: Mapping[str, Any], parameter: str) -> list[str]:
@@ -95,14 +108,25 @@ def recalibrated(data: xr.Dataset, calibration: xr.Dataset, applied: xr.Dataset 
     if vna is None:
         message = f"{name_of(data)} does not name its VNA; {name} is taken to fit, and the data to be raw"
         caveats.append(Caveat("calibration-assumed", message))
-    outdated = {caveat.code for caveat in CORRECTION_CAVEATS.values()}
-    kept = [caveat for caveat in caveats_of(data) if caveat.code not in outdated]
+    kept = without_plane_caveats(without_correction_caveats(caveats_of(data)))
+    kept = [caveat for caveat in kept if caveat.code not in _OF_ONE_CALIBRATION]
     caveats += [caveat.about(name) for caveat in caveats_of(calibration)]
     caveats += correction_caveats(state)
     simulated = bool(data.attrs.get("simulated") or calibration.attrs.get("simulated"))
     raw = data if applied is None else corrected(data, _inverse(applied))
+    if has_kept_reference(data) and "S21" in measure:
+        # The reference was measured with the same response as the run, so it is corrected alike.
+        before = 1.0 if applied is None else applied["transmission_tracking"].values
+        change_db = field_to_db(before / terms["transmission_tracking"].values)
+        shifted = [name for name in (READING, FLOOR) if name in data.coords]
+        raw = raw.assign_coords({n: data[n].variable.copy(data=data[n].values + change_db) for n in shifted})
+    if "S21" in measure:
+        raw = with_through(raw, calibration.attrs.get("through"))
     return corrected(raw, terms).assign_attrs(
-        caveat_attributes(kept + caveats), correction=state, simulated=simulated
+        caveat_attributes(kept + caveats),
+        correction=state,
+        simulated=simulated,
+        calibrated_at=calibrated_at(calibration),
     )
 
 

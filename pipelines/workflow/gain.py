@@ -12,6 +12,7 @@ from pipelines.analysis.efficiency import analyse_efficiency
 from pipelines.analysis.gain.analyse import analyse_gain
 from pipelines.analysis.gain.antenna_match import cable_before_s11, with_s11_of
 from pipelines.analysis.gain.conversion import uses_stored_gain
+from pipelines.analysis.gain.kept_reference import has_kept_reference, kept_reference
 from pipelines.analysis.gain.known_gain import KnownGain, realised, with_measured_match
 from pipelines.analysis.gain.methods import REFERENCE_LABEL, has_reference
 from pipelines.analysis.gain.setup import GainSetup
@@ -115,6 +116,8 @@ def _at_range_antenna(data: xr.Dataset, port: int) -> xr.Dataset:
 def _at_reference(sweeps: Sequence[xr.Dataset]) -> xr.Dataset:
     if len(sweeps) > 1:
         return sweeps[1]
+    if has_kept_reference(sweeps[0]):
+        return kept_reference(sweeps[0])
     return sweeps[0].sel(antenna=REFERENCE_LABEL, drop=True) if has_reference(sweeps[0]) else sweeps[0]
 
 

@@ -1,12 +1,13 @@
 """A stored calibration: its error terms from the standards."""
 
 from collections.abc import Mapping
+from itertools import combinations
 
 import numpy as np
 import xarray as xr
 
-from pipelines.acquire.definition.bench import Kit
 from pipelines.acquire.definition.bench_files import LoadedBench
+from pipelines.acquire.definition.kit import Kit
 from pipelines.model.dataset import ComplexArray, FloatArray
 from pipelines.model.decibels import db_to_field
 from pipelines.model.errors import InputError
@@ -15,11 +16,15 @@ from pipelines.store.reader import read_calibration
 
 ONE_PORT_STANDARDS = ("open", "short", "load")
 
-_PORT_OHM = 50.0
 # Through any usable port, the load lies about half as far from the open and the short as they lie apart.
 _LEAST_SPREAD = 0.15
 _LEAST_SEPARATION = 0.01
 _LEAST_THROUGH_DB = -60.0
+
+
+def terms_of(frequency_hz: FloatArray, seen: Mapping[str, ComplexArray], kit: Kit) -> dict[str, ComplexArray]:
+    terms = one_port_terms(frequency_hz, seen, kit) if ONE_PORT_STANDARDS[0] in seen else {}
+    return terms | (through_terms(frequency_hz, seen["through"], kit) if "through" in seen else {})
 
 
 def one_port_terms(
@@ -27,14 +32,9 @@ def one_port_terms(
 ) -> dict[str, ComplexArray]:
     import skrf
 
-    _require_three_standards(seen)
-    omega = 2 * np.pi * frequency_hz
-    susceptance = omega * kit.open_capacitance_farad * _PORT_OHM
-    ideal = {
-        "open": (1 - 1j * susceptance) / (1 + 1j * susceptance) * np.exp(-2j * omega * kit.open_delay_s),
-        "short": -np.exp(-2j * omega * kit.short_delay_s),
-        "load": np.full(omega.shape, (kit.load_ohm - _PORT_OHM) / (kit.load_ohm + _PORT_OHM), complex),
-    }
+    if fault := _read_alike(seen):
+        raise InputError(f"{fault} Calibrate again")
+    ideal = {name: kit.response(name, frequency_hz) for name in ONE_PORT_STANDARDS}
     frequency = skrf.Frequency.from_f(frequency_hz, unit="Hz")
     measured, ideals = (
         [skrf.Network(frequency=frequency, s=values[name], name=name) for name in ONE_PORT_STANDARDS]
@@ -45,17 +45,30 @@ def one_port_terms(
 
 
 def through_terms(frequency_hz: FloatArray, seen: ComplexArray, kit: Kit) -> dict[str, ComplexArray]:
-    if not np.median(np.abs(seen)) > db_to_field(_LEAST_THROUGH_DB):
-        raise InputError(f"the through reads below {_LEAST_THROUGH_DB:g} dB; connect it and calibrate again")
-    return {"transmission_tracking": seen * np.exp(2j * np.pi * frequency_hz * kit.through_delay_s)}
+    return {"transmission_tracking": seen / kit.response("through", frequency_hz)}
 
 
-def _require_three_standards(seen: Mapping[str, ComplexArray]) -> None:
-    pairs = (("open", "short"), ("open", "load"), ("short", "load"))
-    apart = {pair: float(np.median(np.abs(seen[pair[0]] - seen[pair[1]]))) for pair in pairs}
+def fault_in(seen: Mapping[str, ComplexArray], latest: str) -> str | None:
+    """A sentence that says why the ``latest`` of these readings gives no calibration, if it gives none."""
+    if not np.isfinite(seen[latest]).all():
+        return f"the VNA gave no value at some frequencies for the {latest}."
+    if latest != "through":
+        return _read_alike(seen)
+    if not np.median(np.abs(seen[latest])) > db_to_field(_LEAST_THROUGH_DB):
+        return f"the through reads below {_LEAST_THROUGH_DB:g} dB; is it connected?"
+    return None
+
+
+def _read_alike(seen: Mapping[str, ComplexArray]) -> str | None:
+    names = [name for name in ONE_PORT_STANDARDS if name in seen]
+    apart = {(a, b): float(np.median(np.abs(seen[a] - seen[b]))) for a, b in combinations(names, 2)}
+    # Two readings have no third to be measured against, so their own size stands in.
+    sizes = [float(np.median(np.abs(seen[name]))) for name in names]
+    scale = max(apart.values() if len(names) == len(ONE_PORT_STANDARDS) else sizes)
     for (first, second), distance in apart.items():
-        if not distance > max(_LEAST_SPREAD * max(apart.values()), _LEAST_SEPARATION):
-            raise InputError(f"the {first} and the {second} read alike; was one left on? Calibrate again")
+        if not distance > max(_LEAST_SPREAD * scale, _LEAST_SEPARATION):
+            return f"the {first} and the {second} read alike; was one left on?"
+    return None
 
 
 def load_calibration(bench_file: LoadedBench, name: str) -> xr.Dataset:

@@ -124,10 +124,10 @@ class Kit(Section):
             skrf.Frequency.from_f(frequency_hz, unit="Hz"),
             z0_port=PORT_OHM,
             z0=offset.impedance_ohm * slowing,
-            gamma=1j * omega * offset.delay_s * slowing,
+            gamma=1j * omega * slowing,
         )
-        # The medium's "metre" is the whole offset.
-        line = medium.line(1, "m")
+        # The medium's "metre" is one second of delay.
+        line = medium.line(offset.delay_s, "m")
         if standard == "through":
             return np.asarray(line.s[:, 1, 0])
         end = skrf.Network(frequency=line.frequency, s=self._end(standard, frequency_hz), z0=PORT_OHM)

@@ -10,7 +10,9 @@ from pipelines.analysis.common.through import CABLES_IN
 
 
 def fit_out(model: RangeModel, bench: Bench) -> None:
-    model.kit = standards_of(bench.kit)
+    true = Kit()
+    check_load_ohm = true.check_load_ohm or bench.kit.check_load_ohm or true.load_ohm
+    model.kit = standards_of(true) | {"check_load": Standard(resistance_ohm=check_load_ohm)}
     if (vna := bench.instruments.vna) and vna.through:
         model.cables_calibrated_out = CABLES_IN[vna.through]
 
@@ -21,5 +23,4 @@ def standards_of(kit: Kit) -> dict[str, Standard]:
         "short": Standard(*astuple(kit.offset_of("short")), inductance_henry=kit.short_inductance_henry),
         "load": Standard(*astuple(kit.offset_of("load")), resistance_ohm=kit.load_ohm),
         "through": Standard(*astuple(kit.offset_of("through"))),
-        "check_load": Standard(resistance_ohm=kit.check_load_ohm or kit.load_ohm),
     }

@@ -6,6 +6,8 @@ import numpy as np
 import xarray as xr
 
 from pipelines.analysis.common.further_axes import ANGLE_AXES, further_axes, spread
+from pipelines.analysis.common.through import LOSS_NAMES
+from pipelines.analysis.gain.cable_losses import without_plane_caveats
 from pipelines.analysis.gain.doubts import within_band
 from pipelines.analysis.gain.methods import Equation, equations_of, method_of
 from pipelines.analysis.gain.result.caveats import link_caveats
@@ -19,7 +21,7 @@ from pipelines.model.option_names import option
 
 AS_RECORDED = GainSetup()
 
-_LINK_UNITS = {"distance": "m", "tx_power": "dBm", "tx_gain": "dBi", "tx_loss": "dB", "rx_loss": "dB"}
+_LINK_UNITS = {"distance": "m", "tx_power": "dBm", "tx_gain": "dBi", **dict.fromkeys(LOSS_NAMES, "dB")}
 
 
 def to_gain(data: xr.Dataset, setup: GainSetup = AS_RECORDED) -> xr.Dataset:
@@ -82,7 +84,8 @@ def with_gain(data: xr.Dataset, setup: GainSetup, equations: Sequence[Equation])
     if made["gain"].dims != data[measured_quantity(data)].dims:
         made = standardise(made)
     made = _with_caveats_of_used_record(made, setup)
-    caveats = [*caveats_of(made), *of_partners, *link_caveats(data, setup, equations, method)]
+    caveats = without_plane_caveats([*caveats_of(made), *of_partners])
+    caveats += link_caveats(data, setup, equations, method)
     return made.assign_attrs(caveat_attributes(within_band(caveats, made["frequency"].values)))
 
 

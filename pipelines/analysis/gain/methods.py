@@ -8,7 +8,9 @@ import numpy as np
 import xarray as xr
 
 from pipelines.analysis.common.further_axes import spread
+from pipelines.analysis.common.through import as_stated, beyond_plane
 from pipelines.analysis.gain.antenna_match import cable_before_s11, moved_to_connector
+from pipelines.analysis.gain.kept_reference import has_kept_reference, kept_reference, on_one_path
 from pipelines.analysis.gain.setup import METHODS, GainSetup
 from pipelines.analysis.gain.transmission import (
     Summand,
@@ -68,7 +70,7 @@ def method_of(data: xr.Dataset, setup: GainSetup) -> str:
         return "three-antenna"
     if setup.partners or has_reference(data) or "reference_gain" in setup.given:
         return "substitution"
-    return "friis"
+    return "substitution" if has_kept_reference(data) and "tx_gain" not in setup.given else "friis"
 
 
 def equations_of(data: xr.Dataset, setup: GainSetup) -> list[Equation]:
@@ -138,6 +140,8 @@ def _substitution(data: xr.Dataset, setup: GainSetup) -> Equation:
             data.drop_sel(antenna=REFERENCE_LABEL),
             data.sel(antenna=REFERENCE_LABEL, drop=True),
         )
+    elif has_kept_reference(data):
+        tested, reference = on_one_path(data), kept_reference(data)
     else:
         raise InputError(
             f"{name_of(data)}: substitution needs the reference antenna's sweep; give it with "
@@ -161,15 +165,22 @@ def _substitution_links(
     tested: xr.Dataset, reference: xr.Dataset, setup: GainSetup, reference_distance: xr.DataArray | None
 ) -> tuple[dict[str, xr.DataArray], dict[str, xr.DataArray]]:
     """A fact that is known for only one of the two holds for both, and cancels."""
-    own, others = known_curves(tested, {}, *_LINK), known_curves(reference, {}, *_LINK)
-    given = known_curves(tested, setup.given, *(name for name in _LINK if name in setup.given))
+    through, reference_through = tested.attrs.get("through"), reference.attrs.get("through")
+    own = as_stated(known_curves(tested, {}, *_LINK), through)
+    others = as_stated(known_curves(reference, {}, *_LINK), reference_through)
+    overridden = [name for name in _LINK if name in setup.given]
+    given = as_stated(known_curves(tested, setup.given, *overridden), through)
     link, reference_link = others | own | given, own | others | given
     if reference_distance is not None:
         _require(tested, link, ["distance"])
         reference_link["distance"] = reference_distance
     elif "distance" in others and not ("distance" in own and (own["distance"] == others["distance"]).all()):
         reference_link["distance"] = others["distance"]
-    return link, reference_link
+    frequency_hz = tested["frequency"].values
+    return (
+        beyond_plane(link, through or reference_through, frequency_hz),
+        beyond_plane(reference_link, reference_through or through, frequency_hz),
+    )
 
 
 def _three_antennas(data: xr.Dataset, setup: GainSetup) -> list[Equation]:

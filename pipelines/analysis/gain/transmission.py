@@ -11,6 +11,7 @@ from pipelines.analysis.common.free_space import path_loss_db
 from pipelines.analysis.common.frequency_resampling import at_frequencies
 from pipelines.analysis.common.further_axes import spread
 from pipelines.analysis.common.reflection import reflection_of
+from pipelines.analysis.common.through import IN_THROUGH, beyond_plane, losses_in
 from pipelines.analysis.gain.doubts import WITHHELD_DB
 from pipelines.analysis.gain.quiet_peak import peak_of
 from pipelines.analysis.pattern.peak import Peak
@@ -101,6 +102,13 @@ class Transmission:
         distance_m = self.link["distance"]
         return distance_m.copy(data=path_loss_db(distance_m.values, distance_m["frequency"].values))
 
+    @property
+    def tx_cable_db(self) -> xr.DataArray | float | None:
+        """The loss on the way to the range antenna, even if it is calibrated out. None is not known."""
+        if "tx_loss" in losses_in(self.data.attrs.get("through")):
+            return self.link.get("tx_loss" + IN_THROUGH)
+        return self.link.get("tx_loss", 0.0)
+
     def summands(self) -> list[Summand]:
         """They add up to the sum of both antennas' gains at the peak."""
         is_level = self.quantity == "level"
@@ -131,19 +139,24 @@ def measured_quantity(data: xr.Dataset) -> str:
 
 
 def known_curves(data: xr.Dataset, given: Mapping[str, xr.DataArray], *names: str) -> dict[str, xr.DataArray]:
-    """Those of the named facts that are given or recorded, at the data's frequencies."""
+    """Those of the named facts that are given or recorded, at the data's frequencies.
+
+    The loss of a cable that was in the calibration's through is 0 dB, whatever is given for it.
+    """
     frequency_hz = require_frequency(data, "gain")
     if frequency_hz[0] <= 0:
         raise InputError(f"{name_of(data)}: there is no gain at 0 Hz; pick a band with {option('frequency')}")
     curves = {}
-    for name in names:
+    in_through = [name for name in losses_in(data.attrs.get("through")) if name in names]
+    for name in (*names, *(name + IN_THROUGH for name in in_through)):
         if name in given:
             curves[name] = at_frequencies(given[name], frequency_hz, option(name))
         elif name in data.coords and data[name].count():
             curves[name] = at_frequencies(data[name].reset_coords(drop=True), frequency_hz, name)
         if name in curves and name.endswith("distance") and (curves[name].values <= 0).any():
             raise InputError(f"{option(name)}: must be above zero")
-    return curves
+    beyond = beyond_plane(curves, data.attrs.get("through"), frequency_hz)
+    return {name: curve for name, curve in beyond.items() if name.removesuffix(IN_THROUGH) in names}
 
 
 def on_frequencies_of(data: xr.Dataset, partner: xr.Dataset) -> xr.Dataset:

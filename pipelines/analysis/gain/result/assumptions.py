@@ -4,6 +4,8 @@ import numpy as np
 import xarray as xr
 
 from pipelines.analysis.common.reflection import reference_impedance_ohm
+from pipelines.analysis.common.through import IN_WORDS
+from pipelines.analysis.gain.kept_reference import has_kept_reference
 from pipelines.analysis.gain.methods import Equation
 from pipelines.analysis.gain.setup import GainSetup
 from pipelines.analysis.gain.transmission import Transmission
@@ -35,7 +37,7 @@ def assumptions_of(
     ]
     if method == "substitution" and all(part.path_loss_db is None for _, part in equation.parts):
         assumptions.append("both stood at the same distance")
-    assumptions += _of_match(first)
+    assumptions += _of_calibration(first.data, method, setup) + _of_match(first)
     if "receiver_return_loss" not in stated and any(term.source == "S11" for term in budget.terms):
         assumptions.append(f"the receiver's return loss is {USUAL_RECEIVER_RETURN_LOSS_DB:g} dB")
     if any(term.source == "stated" and np.any(term.widened) for term in budget.terms):
@@ -43,6 +45,23 @@ def assumptions_of(
     for data in (first.data, *setup.partners):
         assumptions += _of_gate(data, named=bool(setup.partners))
     return list(dict.fromkeys(assumptions))
+
+
+def _of_calibration(data: xr.Dataset, method: str, setup: GainSetup) -> list[str]:
+    if method != "substitution":
+        through = data.attrs.get("through")
+        return [f"the VNA was calibrated {IN_WORDS[through]}"] if through else []
+    if setup.partners or not has_kept_reference(data):
+        return []
+    name = data.attrs.get("range_calibration", "the kept reference")
+    return [
+        f"the range, its cables and the instruments are as they were for {name}, so no cable loss counts",
+        *(
+            ["the reference's sweep is not gated, so its echoes stay in the gain"]
+            if "gate" in data.attrs
+            else []
+        ),
+    ]
 
 
 def _of_match(part: Transmission) -> list[str]:

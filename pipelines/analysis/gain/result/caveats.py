@@ -9,6 +9,8 @@ import numpy as np
 import xarray as xr
 
 from pipelines.analysis.common.further_axes import spread, where_flagged
+from pipelines.analysis.common.through import losses_in
+from pipelines.analysis.gain.cable_losses import LOSSES, left_out_caveats, plane_caveats
 from pipelines.analysis.gain.doubts import HARMLESS_DB, NOTICEABLE_DB, gap_caveats, in_words, spans_of
 from pipelines.analysis.gain.methods import Equation
 from pipelines.analysis.gain.result.stored_peak import StoredPeak
@@ -50,8 +52,13 @@ def link_caveats(
             caveats += gap_caveats(option(name), curve["frequency"].values, frequency_hz)
     for other in setup.partners:
         caveats += gap_caveats(name_of(other), other["frequency"].values, frequency_hz)
-    for _, part in equations[0].parts if method != "substitution" else ():
-        if absent := [option(name) for name in ("tx_loss", "rx_loss") if name not in part.link]:
+    parts = [part for _, part in equations[0].parts]
+    if method == "substitution":
+        return caveats + _of_two_planes(parts)
+    for part in parts:
+        caveats += plane_caveats(part.data, part.link, later=True)
+        absent = [option(name) for name in ("tx_loss", "rx_loss") if name not in part.link]
+        if absent and "through" not in part.data.attrs:
             message = (
                 f"no {' or '.join(absent)} is given, so 0 dB is used; "
                 "that is right only if the cables were calibrated out"
@@ -62,6 +69,21 @@ def link_caveats(
                 message = "is negative, which means an amplifier; a cable's loss is a positive number"
                 caveats.append(Caveat("loss-negative", f"{option(name)} {message}"))
     return caveats
+
+
+def _of_two_planes(parts: Sequence[Transmission]) -> list[Caveat]:
+    """Substitution cancels a cable only if it was in both throughs, or in neither."""
+    throughs = [part.data.attrs.get("through") for part in parts]
+    if None in throughs:
+        return []
+    cancelled = set(LOSSES) - {name for through in throughs for name in losses_in(through)}
+    return [
+        replace(
+            caveat, message=f"the two sweeps have different calibrations; {caveat.about(name_of(part.data))}"
+        )
+        for part, through in zip(parts, throughs, strict=True)
+        for caveat in left_out_caveats(str(through), {*cancelled, *part.link}, later=True)
+    ]
 
 
 def reading_caveats(equation: Equation, method: str, stated: Stated) -> list[Caveat]:

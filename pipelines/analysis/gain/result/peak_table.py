@@ -56,7 +56,7 @@ def measured_points(equation: Equation, budget: Budget, ieee_db: xr.DataArray | 
         _add_angles(points, turned.peak, turned.data)
     _add_antenna_factor(points, first.data)
     tx_gain_dbi = equation.gain_dbi if method == "two-antenna" else first.link.get("tx_gain")
-    fed_dbm = points.spread(first.link.get("tx_power")) - points.spread(first.link.get("tx_loss", 0))
+    fed_dbm = points.spread(first.link.get("tx_power")) - points.spread(first.tx_cable_db)
     eirp_dbm = fed_dbm + points.spread(tx_gain_dbi)
     points.add(eirp_dbm=eirp_dbm, range_antenna_eirp_dbm=eirp_dbm, path_loss_db=first.path_loss_db)
     points.add(uncertainty_db=budget.expanded_db, partial_uncertainty_db=budget.partial_db)
