@@ -60,6 +60,8 @@ class Polar:
     marks: Sequence[Mark] = ()
     frequency_hz: float | None = None
     one_at_a_time: bool = False
+    # For charts that must share a scale: the highest level of them all.
+    top: float | None = None
 
 
 @dataclass(frozen=True)
