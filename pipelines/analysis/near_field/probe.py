@@ -1,10 +1,11 @@
 """A symmetric, linearly polarised probe, described by its two principal planes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from pipelines.analysis.common.angles import IndexArray
 from pipelines.model.dataset import ComplexArray, FloatArray
 
 
@@ -20,6 +21,10 @@ class Probe:
     angle_rad: FloatArray
     e_plane: ComplexArray
     h_plane: ComplexArray
+
+    def at(self, frequencies: IndexArray) -> "Probe":
+        """At the frequencies with these indices."""
+        return replace(self, e_plane=self.e_plane[:, frequencies], h_plane=self.h_plane[:, frequencies])
 
     def planes(self, angle_rad: FloatArray) -> tuple[ComplexArray, ComplexArray]:
         """E- and H-plane, with the axes of ``angle_rad`` and then frequency. Zero beyond the last angle."""

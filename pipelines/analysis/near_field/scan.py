@@ -14,7 +14,8 @@ from pipelines.model.caveats import Caveat
 from pipelines.model.charts import Chart
 from pipelines.model.dataset import FloatArray, name_of
 
-GainKind = Literal["directivity", "gain", "realised"]
+# "unstated" is for a file in dBi that does not say which kind of gain it holds.
+GainKind = Literal["directivity", "gain", "realised", "unstated"]
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Scan:
     antenna_radius_m: float | None = None
     offset_m: tuple[float, float, float] | None = None
     step_deg: float | None = None
+    co_angle_deg: float | None = None
+    probe_gain_dbi: FloatArray | None = None
 
     @property
     def name(self) -> str:
@@ -62,7 +65,7 @@ class FarField:
 
     ``error`` is the RMS error of the field in any one direction, in the field's own unit, over frequency
     and any further axes. ``figures`` are added to those of the pattern; ``columns`` says which to print.
-    The caveats stay with the data set.
+    The caveats and ``attrs`` stay with the data set. ``aperture`` is a planar scan's field, projected back.
     """
 
     field: xr.DataArray
@@ -74,3 +77,5 @@ class FarField:
     assumptions: Sequence[str] = ()
     caveats: Sequence[Caveat] = ()
     charts: Sequence[Chart] = ()
+    attrs: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    aperture: xr.Dataset | None = None

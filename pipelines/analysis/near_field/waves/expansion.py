@@ -17,6 +17,7 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
+from pipelines.analysis.common.angles import IndexArray
 from pipelines.analysis.near_field.waves.legendre import angular_functions
 from pipelines.model.dataset import ComplexArray, FloatArray
 
@@ -38,6 +39,26 @@ def truncated(coefficients: ComplexArray, degree: int) -> ComplexArray:
     """A view without the waves of higher degrees."""
     spare = max(order_of(coefficients) - degree, 0)
     return coefficients[:, spare : coefficients.shape[1] - spare, :degree]
+
+
+def squared(values: ComplexArray) -> FloatArray:
+    return np.asarray(values.real**2 + values.imag**2)
+
+
+def power_by_degree(coefficients: ComplexArray) -> FloatArray:
+    """With the shape (N, patterns). Their sum is the integral of |F|² over the sphere."""
+    return np.asarray(squared(coefficients).sum(axis=(0, 1)))
+
+
+def waves_by_degree(degree: int, order: int) -> FloatArray:
+    """How many waves each degree has."""
+    return np.asarray(2 * (2 * np.minimum(np.arange(1.0, degree + 1), order) + 1))
+
+
+def up_to(coefficients: ComplexArray, degrees: IndexArray) -> ComplexArray:
+    """A copy in which each pattern keeps the waves up to a degree of its own."""
+    kept = truncated(coefficients, int(degrees.max()))
+    return np.asarray(kept * (np.arange(1, degree_of(kept) + 1)[:, None] <= degrees))
 
 
 def far_field(coefficients: ComplexArray, theta_rad: FloatArray, phi_rad: FloatArray) -> ComplexArray:
@@ -68,14 +89,20 @@ class WaveGrid:
         self._kept: list[tuple[int, FloatArray]] | None = None
 
     def field(self, coefficients: ComplexArray) -> ComplexArray:
-        count = coefficients.shape[-1]
+        """The coefficients may end at a lower degree or order than the grid's."""
+        count, degree, order = coefficients.shape[-1], degree_of(coefficients), order_of(coefficients)
         size = self.phi_rad.size if self._by_fft else self._orders.size
         rings = np.zeros((2, self.theta_rad.size, size, count), complex)
         for m, tables in self._tables():
-            te, tm = coefficients[:, m + self.order, max(abs(m), 1) - 1 :]
-            circular = np.stack([tm - 1j * te, tm + 1j * te])
+            if abs(m) > order:
+                break
+            lowest = max(abs(m), 1) - 1
+            te, tm = coefficients[:, m + order, lowest:]
+            circular = np.array([tm - 1j * te, tm + 1j * te], complex)
             circular *= self._factor(m) / 2
-            plus, minus = (tables.transpose(0, 2, 1) @ circular.view(float)).view(complex)
+            plus, minus = (tables[:, : degree - lowest].transpose(0, 2, 1) @ circular.view(float)).view(
+                complex
+            )
             place = m if self._by_fft else m + self.order
             rings[0, :, place], rings[1, :, place] = plus + minus, 1j * (minus - plus)
         if self._by_fft:
@@ -91,14 +118,11 @@ class WaveGrid:
         return self._sums(field, None)
 
     def _sums(self, field: ComplexArray, integrals: list[FloatArray] | None) -> ComplexArray:
-        if self._by_fft:
-            rings = fft.ifft(field, axis=2, norm="forward")
-        else:
-            rings = self._around.conj().T @ field
+        rings = fft.ifft(field, axis=2, norm="forward") if self._by_fft else self._around.conj().T @ field
         coefficients = np.zeros((2, self._orders.size, self.degree, field.shape[-1]), complex)
         for m, tables in self._tables():
             theta, phi = rings[:, :, m if self._by_fft else m + self.order]
-            circular = np.stack([theta + 1j * phi, theta - 1j * phi], dtype=complex)
+            circular = np.array([theta + 1j * phi, theta - 1j * phi], complex)
             circular *= np.conj(self._factor(m)) / 2
             parts = circular.view(float)
             if integrals is None:

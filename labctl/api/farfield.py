@@ -1,0 +1,55 @@
+"""The far field from a scan at a short distance."""
+
+from typing import Unpack
+
+from labctl.api.keywords import takes_options
+from pipelines.model.result import Result
+from pipelines.options.declaration import PathLike, Source
+from pipelines.options.farfield import ForFarField
+from pipelines.workflow.farfield import far_field_of
+
+
+@takes_options
+def farfield(
+    source: Source,
+    *,
+    output: PathLike | None = None,
+    aperture: PathLike | None = None,
+    force: bool = False,
+    **options: Unpack[ForFarField],
+) -> Result:
+    """Work out the far field from a spherical scan, a planar scan or a single cut, measured with phase.
+
+    The same expansion interpolates a coarse far-field sphere, and removes echoes by mode filtering. A run
+    records its range. For any other file, give the distance, and for absolute gain the probe's gain.
+
+    Parameters
+    ----------
+    source : path or xarray.Dataset
+        A run, a file of any known format, or a data set from ``read``.
+    output : path, optional
+        A file in which to save the far field, such as "far.h5".
+    aperture : path, optional
+        For a planar scan: a file in which to save the field that is projected back to the antenna.
+    force : bool, optional
+        Overwrite files that exist already.
+    **options
+
+    Returns
+    -------
+    Result
+        The figures of ``pattern`` for the far field, and ``transforms`` with a row for each frequency that
+        says how good the transform is. ``data`` holds the far field, with its gain and its phase.
+
+    Raises
+    ------
+    InputError
+        If a file or an option is wrong, the data has no phase, or the distance is not known.
+
+    Examples
+    --------
+    >>> result = labctl.farfield("fixtures/near-field/lpda-3m.csv", distance="3 m", tx_gain="1.76 dBi")
+    >>> round(result["spheres"][0]["peak"], 1)
+    7.7
+    """
+    return far_field_of(source, options, output, aperture, force)

@@ -1,0 +1,56 @@
+"""Which figures an error of a given size puts in doubt, for every kind of scan."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from pipelines.analysis.common.further_axes import spread, where_flagged
+from pipelines.analysis.near_field.scan import Scan
+from pipelines.analysis.pattern.figure_keys import (
+    CUT_FIGURES,
+    LOBE_FIGURES,
+    NULL_FIGURES,
+    POLARISATION_FIGURES,
+    SPHERE_PEAK_FIGURES,
+)
+from pipelines.model.caveats import Caveat
+from pipelines.model.dataset import FloatArray
+from pipelines.model.decibels import db_to_field, db_to_power, power_to_db
+from pipelines.model.figure_groups import EFFICIENCY_FIGURES, RADIATION_FIGURES
+
+OF_THE_SPHERE = ("directivity_dbi", *EFFICIENCY_FIGURES)
+# These rest on levels far below the peak.
+WEAK_FIGURES = (
+    *("front_to_back_db", "front_to_side_db", *LOBE_FIGURES, *NULL_FIGURES, *POLARISATION_FIGURES),
+    *("ripple_db", "margin_db"),
+)
+EVERY_FIGURE = tuple(
+    dict.fromkeys((*RADIATION_FIGURES, *CUT_FIGURES, *SPHERE_PEAK_FIGURES, *WEAK_FIGURES, "sense"))
+)
+
+# An error this far below the peak moves a lobe at −20 dB by 0.8 dB, and the other moves the peak by 0.2 dB.
+_SPOILS_WEAK_LEVELS, _SPOILS_ALL = db_to_power(-40), db_to_power(-33)
+
+
+def graded(share: xr.DataArray, caveat: Caveat) -> list[Caveat]:
+    """The caveat wherever the error matters. ``share`` is its mean square over the power of the peak."""
+    found = []
+    for rows, figures in (
+        (share > _SPOILS_ALL, EVERY_FIGURE),
+        ((share > _SPOILS_WEAK_LEVELS) & (share <= _SPOILS_ALL), WEAK_FIGURES),
+    ):
+        if rows.values.any():
+            below_db = max(-power_to_db(share.values[rows.values].max()), 0)
+            message = f"{caveat.message} (the error is about {below_db:.0f} dB below the peak)"
+            found += where_flagged(rows, replace(caveat, message=message, figures=figures))
+    return found
+
+
+def recorded_drift(scan: Scan, places: xr.DataArray) -> FloatArray:
+    """The relative error of the field, from the change between the start and the end of a run."""
+    if "drift" not in scan.data.coords:
+        return np.zeros(places.shape)
+    drift_db = abs(scan.data["drift"].reset_coords(drop=True)).fillna(0)
+    drift_db = drift_db.max([name for name in drift_db.dims if name not in places.dims])
+    return np.asarray(db_to_field(spread(drift_db, places)) - 1)

@@ -1,0 +1,1 @@
+"""The far field of a spherical scan."""

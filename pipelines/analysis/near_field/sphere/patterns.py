@@ -1,0 +1,102 @@
+"""Solving all patterns of a scan, in groups that have the same samples and fit into the cache."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pipelines.analysis.common.angles import BoolArray, IndexArray
+from pipelines.analysis.near_field.scan import Scan
+from pipelines.analysis.near_field.sphere.faults import faults_of
+from pipelines.analysis.near_field.sphere.fitting import Fitter, fitter_for
+from pipelines.analysis.near_field.sphere.layout import Layout
+from pipelines.analysis.near_field.sphere.samples import Samples
+from pipelines.analysis.near_field.sphere.solution import Solution, solve
+from pipelines.analysis.near_field.sphere.spectrum import spectrum_of
+from pipelines.model.dataset import ComplexArray, FloatArray
+from pipelines.model.errors import InputError
+
+VALUES_AT_ONCE = 1 << 20
+_FEWEST_RINGS, _FEWEST_COLUMNS = 3, 3
+# With more sets of missing points than this, the patterns share one, if that loses so few of their samples.
+_MOST_LAYOUTS, _FEW_LOST = 4, 0.05
+
+
+def solutions_of(scan: Scan, samples: Samples) -> list[Solution]:
+    """A pattern that has too few samples for any fit is in none of them."""
+    solutions = []
+    for columns, fitter, time in _groups(samples):
+        # The filter works on a finer grid than the scan's.
+        size = 2 * fitter.layout.measured.size * (1 if scan.offset_m is None else 4)
+        for part in np.array_split(columns, min(-(-columns.size * size // VALUES_AT_ONCE), columns.size)):
+            values, repeats = _values(samples, fitter.layout, part), samples.repeat_power[part]
+            solutions.append(
+                solve(scan, fitter, values, part, rolled=samples.rolled, time=time, repeat_power=repeats)
+            )
+    if not solutions:
+        raise InputError(
+            f"{scan.name} has too few directions with both polarisations for a spherical transform; it needs "
+            f"at least {_FEWEST_RINGS} rings of {_FEWEST_COLUMNS} points, in steps of at most 60°"
+        )
+    return solutions
+
+
+def fits_better_with_other_sign(samples: Samples) -> bool | None:
+    """Whether the probe's second component points the other way. None if the samples fit both ways."""
+    group = next(_groups(samples), None)
+    if group is None:
+        return None
+    columns, fitter, _ = group
+    values = _values(samples, fitter.layout, columns[np.unique([0, columns.size // 2, columns.size - 1])])
+    votes = []
+    for signs in ((1, 1), (1, -1)):
+        signed = values * np.array(signs)[:, None, None, None]
+        faults = faults_of(fitter, signed, spectrum_of(fitter, signed, fitter.coefficients(signed)), None)
+        votes.append(np.count_nonzero(faults.phi_factor.real < 0))
+    return None if votes[0] == votes[1] else bool(votes[0] > votes[1])
+
+
+def _groups(samples: Samples) -> Iterator[tuple[IndexArray, Fitter, FloatArray | None]]:
+    for columns, measured in _alike(samples.values):
+        rings, around = measured.any(axis=1), measured.any(axis=0)
+        if rings.sum() < _FEWEST_RINGS or around.sum() < _FEWEST_COLUMNS:
+            continue
+        layout = Layout(samples.theta_rad[rings], samples.phi_rad[around], measured[rings][:, around])
+        if layout.degree < 2 or layout.order < 1:
+            continue
+        some = columns[np.unique([0, columns.size // 2, columns.size - 1])]
+        time = None if samples.time is None else samples.time[:, rings][:, :, around]
+        yield columns, fitter_for(layout, _values(samples, layout, some)), time
+
+
+def _alike(values: ComplexArray) -> list[tuple[IndexArray, BoolArray]]:
+    """The patterns that have the same samples, and those samples. A pattern of zeros has none."""
+    measured = np.isfinite(values).all(axis=0)
+    radiating = np.flatnonzero((measured & (values != 0).any(axis=0)).any(axis=(0, 1)))
+    if measured.all():
+        return [(radiating, measured[..., 0])] if radiating.size else []
+    groups: dict[bytes, list[int]] = {}
+    for column in radiating:
+        groups.setdefault(np.packbits(measured[..., column]).tobytes(), []).append(int(column))
+    found = [(np.array(columns), measured[..., columns[0]]) for columns in groups.values()]
+    lacking = [group for group in found if not group[1].all()]
+    if len(lacking) > _MOST_LAYOUTS:
+        common = np.all([own for _, own in lacking], axis=0)
+        if common.sum() >= (1 - _FEW_LOST) * max(own.sum() for _, own in lacking):
+            joined = np.sort(np.concatenate([columns for columns, _ in lacking]))
+            return [*(group for group in found if group[1].all()), (joined, common)]
+    return found
+
+
+def _values(samples: Samples, layout: Layout, columns: IndexArray) -> ComplexArray:
+    """On the layout's own rings and columns, with zero where it has no sample."""
+    in_a_row = columns[-1] - columns[0] + 1 == columns.size
+    values = samples.values[..., slice(columns[0], columns[-1] + 1) if in_a_row else columns]
+    if layout.measured.shape != values.shape[1:3]:
+        rings, around = (
+            np.abs(every - own[:, None]).argmin(axis=1)
+            for every, own in ((samples.theta_rad, layout.theta_rad), (samples.phi_rad, layout.phi_rad))
+        )
+        values = values[:, rings[:, None], around]
+    return np.ascontiguousarray(
+        values if layout.measured.all() else np.where(layout.measured[..., None], values, 0)
+    )

@@ -1,0 +1,106 @@
+"""The options that turn a scan at a short distance into a far field."""
+
+from collections.abc import Mapping
+from typing import Annotated, TypedDict
+
+from pipelines.options.declaration import Heading, Option, PathLike, Source
+from pipelines.options.gain import GateOptions
+from pipelines.options.over_the_air import OverTheAirOptions
+from pipelines.options.pattern import CutOptions, PlotOptions
+from pipelines.options.reading import Reading
+
+_RANGE = Heading("The range, in place of what a run has recorded", "range")
+_TRANSFORM = Heading("The transform", "farfield")
+_CURVE = "It may also be a file over frequency."
+
+
+class ScanRangeOptions(TypedDict, total=False):
+    """They mean to a scan what they mean to ``gain``, whose code works with them."""
+
+    distance: Annotated[
+        PathLike | None,
+        Option(
+            _RANGE,
+            'The radius of the scanned sphere, or the distance of the scanned plane: "3 m".',
+            "LENGTH",
+            "curve",
+            "length",
+        ),
+    ]
+    tx_gain: Annotated[
+        PathLike | None,
+        Option(_RANGE, f'The realised gain of a small probe: "2.15 dBi". {_CURVE}', "GAIN", "curve", "gain"),
+    ]
+    tx_loss: Annotated[
+        PathLike | None,
+        Option(
+            _RANGE, f'The loss of the cables to the probe: "2.5 dB". {_CURVE}', "LOSS", "curve", "decibel"
+        ),
+    ]
+    rx_loss: Annotated[
+        PathLike | None,
+        Option(
+            _RANGE,
+            f'The loss of the cables from the antenna under test: "2.5 dB". {_CURVE}',
+            "LOSS",
+            "curve",
+            "decibel",
+        ),
+    ]
+    uncertainty: Annotated[
+        Mapping[str, str] | None,
+        Option(
+            Heading(_RANGE.title, None),
+            'Terms of the uncertainty budget of the gain, each with a value such as "0.5 dB" (k = 2).',
+            "TERM=VALUE",
+            "pairs",
+        ),
+    ]
+
+
+class TransformOptions(TypedDict, total=False):
+    probe: Annotated[
+        Source | None,
+        Option(
+            _TRANSFORM,
+            "A file with the probe's far field, with phase, to correct for its pattern and its gain.",
+            "FILE",
+            "file",
+        ),
+    ]
+    antenna_radius: Annotated[
+        str | None,
+        Option(
+            _TRANSFORM,
+            'The radius of a sphere that encloses the antenna: "0.8 m". Its centre is the offset, or the '
+            "centre of rotation. Waves that such an antenna cannot make are removed.",
+            "LENGTH",
+            kind="length",
+        ),
+    ]
+    offset: Annotated[
+        str | None,
+        Option(
+            _TRANSFORM,
+            'The centre of the antenna, from the centre of rotation: "40 cm, 0 cm, 0 cm". With the '
+            "antenna's radius, this removes echoes by mode filtering.",
+            "X, Y, Z",
+        ),
+    ]
+    step: Annotated[
+        str | None,
+        Option(
+            _TRANSFORM,
+            'The step of the far field\'s angles: "2 deg". By default it is about 1°.',
+            "ANGLE",
+            kind="angle",
+        ),
+    ]
+
+
+class ForScan(ScanRangeOptions, TransformOptions, GateOptions, Reading, total=False):
+    """All that decides the far field itself."""
+
+
+class ForFarField(ForScan, CutOptions, PlotOptions, OverTheAirOptions, total=False):
+    pass
