@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from labctl.api.demo import demo
     from labctl.api.drivers import drivers
     from labctl.api.export import export
+    from labctl.api.farfield import farfield
     from labctl.api.gain import gain
     from labctl.api.import_files import import_files
     from labctl.api.info import info
@@ -58,6 +59,7 @@ __all__ = [
     "design",
     "drivers",
     "export",
+    "farfield",
     "gain",
     "import_files",
     "info",
