@@ -17,7 +17,7 @@ from pipelines.model.result import Result
 
 def check_job(job: Job, trace: Path | None) -> Result:
     check_outputs(job, None, trace)
-    stated, dialogue = read_stated(job), Dialogue()
+    stated, dialogue = read_stated(job, may_lack=True), Dialogue()
     with shutting_down_safely(Station(job, dialogue, trace, instant=True)) as shutdown:
         prepared = prepare(shutdown.station, dialogue)
         variables = {

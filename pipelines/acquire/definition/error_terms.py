@@ -4,15 +4,12 @@ from collections.abc import Mapping
 from itertools import combinations
 
 import numpy as np
-import xarray as xr
 
-from pipelines.acquire.definition.bench_files import LoadedBench
 from pipelines.acquire.definition.kit import Kit
 from pipelines.model.dataset import ComplexArray, FloatArray
 from pipelines.model.decibels import db_to_field
 from pipelines.model.errors import InputError
 from pipelines.store.correction import TERMS
-from pipelines.store.reader import read_calibration
 
 ONE_PORT_STANDARDS = ("open", "short", "load")
 
@@ -69,13 +66,3 @@ def _read_alike(seen: Mapping[str, ComplexArray]) -> str | None:
         if not distance > max(_LEAST_SPREAD * scale, _LEAST_SEPARATION):
             return f"the {first} and the {second} read alike; was one left on?"
     return None
-
-
-def load_calibration(bench_file: LoadedBench, name: str) -> xr.Dataset:
-    key = "instruments.vna.calibration"
-    if not bench_file.is_file(name):
-        raise InputError(f"{bench_file.source}: {key}: {name}: no such file; labctl calibrate makes it")
-    try:
-        return read_calibration(bench_file.file(name, key), name)
-    except InputError as error:
-        raise InputError(f"{bench_file.source}: {key}: {error}") from None

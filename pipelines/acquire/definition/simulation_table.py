@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, StrictBool, StrictInt, model_validator
 
 from pipelines.acquire.definition.instrument_tables import Duration
+from pipelines.acquire.definition.kit import Kit
 from pipelines.acquire.definition.range_table import LinkValues, Range
 from pipelines.files.toml import Dbm, Decibels, Degrees, Hertz, Metres, Section, quantity
 from pipelines.model.errors import InputError
@@ -96,6 +97,8 @@ class Simulation(LinkValues):
     tx_delay_s: Duration = Field(default=0.0, alias="tx_delay")
     rx_delay_s: Duration = Field(default=0.0, alias="rx_delay")
     vna_corrected: StrictBool = True
+    # The standards as they truly are, whatever [kit] says of them.
+    kit: Kit = Kit()
     untidy: StrictBool = False
     ground: Ground | None = None
     echoes: Annotated[list[Echo], Field(max_length=MAX_ECHOES)] = Field(default_factory=list)

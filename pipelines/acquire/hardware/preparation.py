@@ -10,10 +10,11 @@ import xarray as xr
 from instruments.vna.correction import worst
 from instruments.vna.nanovna_v2 import as_synthesised_hz
 from pipelines.acquire.definition.bench import CURVE_KINDS
-from pipelines.acquire.definition.error_terms import load_calibration
 from pipelines.acquire.definition.instrument_tables import Vna
 from pipelines.acquire.definition.job import Job
+from pipelines.acquire.definition.named_calibrations import Calibrations, load_calibrations
 from pipelines.acquire.dialogue import Dialogue
+from pipelines.acquire.hardware.calibrations import with_calibrations
 from pipelines.acquire.hardware.meters import Meter, meter_of
 from pipelines.acquire.hardware.motion import Motion
 from pipelines.acquire.hardware.own_correction import own_correction_caveats
@@ -49,12 +50,13 @@ class StatedValues:
 
     curves: dict[str, xr.DataArray]
     curve_caveats: dict[str, list[Caveat]]
-    calibration: xr.Dataset | None
+    calibrations: Calibrations
     caveats: list[Caveat]
     simulated: bool
 
 
-def read_stated(job: Job) -> StatedValues:
+def read_stated(job: Job, may_lack: bool = False) -> StatedValues:
+    """With ``may_lack``, a calibration that is named but not yet made is no error."""
     bench_file, vna = job.bench_file, job.bench_file.bench.instruments.vna
     keys = CURVE_KINDS if job.plan.received and not job.plan.cable else ()
     curves: dict[str, xr.DataArray] = {}
@@ -64,7 +66,7 @@ def read_stated(job: Job) -> StatedValues:
             curves[key], curve_caveats[key] = _curve_with_caveats(job, key)
     _curves_at(job, curves, job.plan.frequency.all_hz)
     named = vna.calibration if job.plan.by_vna and isinstance(vna, Vna) else None
-    calibration = load_calibration(bench_file, named) if named else None
+    calibrations = load_calibrations(job, may_lack)
     # A sweep that was simulated or uncorrected stays so, whichever run uses it.
     earlier = {name: read_run(path).attrs for name, path in bench_file.files.items() if h5py.is_hdf5(path)}
     caveats = [caveat.about(named) for caveat in caveats_in(earlier.get(named, {}))] if named else []
@@ -75,7 +77,7 @@ def read_stated(job: Job) -> StatedValues:
         ]
         caveats += found
     simulated = any(attrs.get("simulated") for attrs in earlier.values())
-    return StatedValues(curves, curve_caveats, calibration, caveats, simulated)
+    return StatedValues(curves, curve_caveats, calibrations, caveats, simulated)
 
 
 def _curve_with_caveats(job: Job, key: str) -> tuple[xr.DataArray, list[Caveat]]:
@@ -121,13 +123,13 @@ def layout_of(prepared: PreparedStation, stated: StatedValues, variables: dict[s
     known, terms = _known(prepared, stated), None
     if job.plan.by_vna:
         correction = correction_of(prepared.instruments["vna"]["settings"])
-        if stated.calibration is not None:
+        if (calibration := stated.calibrations.of_vna) is not None:
             if any(dtype.kind != "c" for dtype in variables.values()):
                 raise InputError(
                     f"{job.bench_file.source}: a calibration needs phase, and this VNA gives only magnitudes"
                 )
             terms, correction, caveats = error_terms_for(
-                _on_true_frequencies(stated.calibration, prepared.meter),
+                _on_true_frequencies(calibration, prepared.meter),
                 prepared.instruments["vna"],
                 prepared.meter.frequency_hz,
                 job.plan.measure,
@@ -136,6 +138,7 @@ def layout_of(prepared: PreparedStation, stated: StatedValues, variables: dict[s
         else:
             caveats = own_correction_caveats(job, prepared.meter.segments)
         known = with_caveats(known, *caveats).assign_attrs(correction=correction)
+    known = with_calibrations(known, job, prepared.instruments, stated.calibrations)
     checks = ("noise_floor",) if job.takes_noise_floor and prepared.meter.has_noise_floor else ()
     return Layout(
         known,

@@ -10,7 +10,7 @@ from pipelines.analysis.common.through import CABLES_IN
 
 
 def fit_out(model: RangeModel, bench: Bench) -> None:
-    true = Kit()
+    true = bench.simulation.kit
     check_load_ohm = true.check_load_ohm or bench.kit.check_load_ohm or true.load_ohm
     model.kit = standards_of(true) | {"check_load": Standard(resistance_ohm=check_load_ohm)}
     if (vna := bench.instruments.vna) and vna.through:
