@@ -26,6 +26,7 @@ from instruments.base.roles import (
     TuningState,
     Vna,
 )
+from instruments.vna.sweep_timing import SweepTiming
 from instruments.wire.connection import Connection
 
 MAX_AVERAGES = 10_000
@@ -193,7 +194,10 @@ class GuardedGenerator(_SourceGuard[Generator]):
 
 
 class GuardedVna(_SourceGuard[Vna]):
-    """A driver that cannot sweep a single point says so with an attribute ``fewest_points``."""
+    """A driver that cannot sweep a single point says so with an attribute ``fewest_points``.
+
+    ``timing`` tells when the points of the last sweep were taken.
+    """
 
     _repeats = 1
     _padded = False
@@ -214,6 +218,7 @@ class GuardedVna(_SourceGuard[Vna]):
         self._panel.found.clear()
         state = self._configure(sweep.power_dbm, lambda: self._driver.configure(request))
         self._repeats, self._padded = math.ceil(sweep.averages / state.averages), points != sweep.points
+        self.timing = SweepTiming(self._link.clock, request.parameters, state)
         return dataclasses.replace(
             state,
             frequency_hz=state.frequency_hz[: sweep.points],
@@ -223,7 +228,9 @@ class GuardedVna(_SourceGuard[Vna]):
 
     def sweep(self) -> None:
         self._begin_sweep()
-        self._averaged = self._call(self._average if self._repeats > 1 else self._driver.sweep)
+        self.timing.begin()
+        self._averaged = self._call(self._average if self._repeats > 1 else self._sweep_once)
+        self.timing.end()
         self._swept = True
 
     def read_traces(self) -> Traces:
@@ -233,11 +240,14 @@ class GuardedVna(_SourceGuard[Vna]):
             return Traces({name: values[:1] for name, values in traces.values.items()}, traces.overload)
         return traces
 
+    def _sweep_once(self) -> None:
+        self.timing.sweep(self._driver)
+
     def _average(self) -> Traces:
         sums: dict[str, Any] = {}
         overload = False
         for _ in range(self._repeats):
-            self._driver.sweep()
+            self._sweep_once()
             traces = self._driver.read_traces()
             sums = {name: sums.get(name, 0) + values for name, values in traces.values.items()}
             overload |= traces.overload

@@ -2,6 +2,8 @@
 
 import dataclasses
 import math
+from contextlib import suppress
+from typing import Any
 
 from instruments.base.errors import InstrumentError
 from instruments.base.roles import Rotator, RotatorTraits, traits_of
@@ -32,7 +34,7 @@ class GuardedRotator(Guard[Rotator]):
         self._restarts, self._faults = link.restarts, link.faults
         self._last_deg: float | None = None
         self._target_deg: float | None = None
-        self._is_ready = self._is_stopped = False
+        self._is_ready = self._is_stopped = self._is_slowed = False
         self._sign_of_restart = ""
 
     def limits_deg(self) -> tuple[float, float] | None:
@@ -83,6 +85,16 @@ class GuardedRotator(Guard[Rotator]):
     def stop(self) -> None:
         self._is_stopped = True
         self._insist(self._driver.stop)
+        with suppress(InstrumentError):
+            self.set_speed_share(1.0)
+
+    def set_speed_share(self, share: float) -> None:
+        """For the moves that follow. A stop puts the speed back, and so does a share of 1."""
+        if share < 1 or self._is_slowed:
+            driver: Any = self._driver
+            self._is_slowed = True
+            self._call(driver.set_speed_share, share)
+            self._is_slowed = share < 1
 
     def _check_zero(self, position_deg: float | None) -> None:
         if self.traits.keeps_position:

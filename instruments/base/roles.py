@@ -241,6 +241,8 @@ class RotatorTraits:
     coarsest_reading_deg: float = 0.0
     # For this long after connecting it may ignore a move, and it does no harm to send one again.
     deaf_s: float = 0.0
+    # The shares of its usual speed that ``set_speed_share`` can slow it to, from the fastest down.
+    speed_shares: tuple[float, ...] = ()
 
 
 def traits_of(rotator: object) -> RotatorTraits:
@@ -252,6 +254,7 @@ class Rotator(Instrument, Protocol):
 
     A driver may also have ``get_ready()``, which is called once before the first move, and
     ``is_out_of_sight()``, which is true while a move is in hand but no reading can show its progress.
+    One whose traits list ``speed_shares`` has ``set_speed_share(share)``, where 1 puts the speed back.
     """
 
     def limits_deg(self) -> tuple[float, float] | None:

@@ -31,6 +31,17 @@ class _Look:
     asked_s: float
     is_new: bool
     is_there: bool
+    answered_s: float
+
+
+@dataclass(frozen=True)
+class Glance:
+    """A reading, and the moments between which it was taken."""
+
+    asked_s: float
+    answered_s: float
+    position_deg: float
+    is_at_rest: bool
 
 
 class Arrival:
@@ -84,6 +95,22 @@ class Arrival:
         else:
             self._watched_from_s = self._clock.now_s()
 
+    @property
+    def is_under_orders(self) -> bool:
+        """False if the last move was none, because the axis already stood there."""
+        return not self._again
+
+    def glance(self, settle_s: float, halted_s: float | None, hold_s: float) -> Glance:
+        """One look. An axis that was told to halt is at rest once its reading has held for ``hold_s``."""
+        if halted_s is not None:
+            self._watched_from_s, self._deaf_until_s = self._clock.now_s(), -math.inf
+        look = self._look()
+        if halted_s is not None:
+            ready_s = max(self._changed_s, halted_s) + max(hold_s, min(2 * self._held_s, _LONGEST_STEP_S))
+        else:
+            ready_s = self._ready_s(look.error_deg, settle_s) if look.is_there else math.inf
+        return Glance(look.asked_s, look.answered_s, look.position_deg, look.asked_s >= ready_s)
+
     def wait(self, settle_s: float, meanwhile: Callable[[], object] | None = None) -> float:
         """The position, ``settle_s`` after the axis has come to rest."""
         while True:
@@ -108,14 +135,15 @@ class Arrival:
                 self._watched_from_s = self._clock.now_s()
             busy = self._rotator.is_busy()
             asked_s = self._clock.now_s()
-            position_deg = self.course.follow(self._rotator.position_deg(), self._clock.now_s())
+            reading_deg, answered_s = self._rotator.position_deg(), self._clock.now_s()
+            position_deg = self.course.follow(reading_deg, answered_s)
         is_new = self._note(position_deg, self._clock.now_s())
         error_deg = abs(position_deg - self.course.target_deg)
         is_there = error_deg <= self._tolerance_deg and not busy
         if not is_there:
             self._repeat_unheard_move(asked_s)
             self._check_progress(position_deg, error_deg, asked_s)
-        return _Look(position_deg, error_deg, asked_s, is_new, is_there)
+        return _Look(position_deg, error_deg, asked_s, is_new, is_there, answered_s)
 
     def _begin(self, from_deg: float, target_deg: float, may_go_round: bool) -> None:
         now_s = self._clock.now_s()

@@ -162,14 +162,7 @@ class Positioner:
 
     def order(self, angles_deg: Sequence[float]) -> list[int]:
         """The indices of the angles by rising position, which is the order of least travel."""
-        if not len(angles_deg):
-            return []
-        choices_deg = [self._positions_deg(angle_deg) for angle_deg in angles_deg]
-        # Where the travel exceeds a turn, begin at the zero if a whole turn fits above it.
-        begin_deg = (
-            self._zero_deg if self._low_deg <= self._zero_deg <= self._high_deg - 360 else self._low_deg
-        )
-        keys = [next((p for p in positions if p >= begin_deg), positions[-1]) for positions in choices_deg]
+        keys = [self._place_deg(angle_deg) for angle_deg in angles_deg]
         return sorted(range(len(keys)), key=keys.__getitem__)
 
     def travel_deg(self, angles_deg: Sequence[float]) -> list[float]:
@@ -223,6 +216,14 @@ class Positioner:
                 # Never a LinkError, on which a run would drive into the same trouble again.
                 cause += f". At the command to stop: {second}"
             raise InstrumentError(cause) from None
+
+    def _place_deg(self, angle_deg: float) -> float:
+        # Where the travel exceeds a turn, begin at the zero if a whole turn fits above it.
+        begin_deg = (
+            self._zero_deg if self._low_deg <= self._zero_deg <= self._high_deg - 360 else self._low_deg
+        )
+        positions_deg = self._positions_deg(angle_deg)
+        return next((p for p in positions_deg if p >= begin_deg), positions_deg[-1])
 
     def _may_go_astray(self, from_deg: float, to_deg: float) -> bool:
         """Whether an end stop may lie on the way, or a limit so close behind that every moment counts."""

@@ -5,7 +5,7 @@ import re
 from instruments.base.errors import InstrumentError, SettingError
 from instruments.base.roles import RotatorTraits
 from instruments.protocols.marked_commands import replies_to
-from instruments.rotator.ets_2090 import refuse_lost_parameters, seek_command
+from instruments.rotator.ets_2090 import PRESET_SHARES, preset_speed, refuse_lost_parameters, seek_command
 from instruments.rotator.settings import RotatorSettings
 from instruments.wire.connection import Connection
 from instruments.wire.linked import Linked
@@ -15,7 +15,7 @@ _POSITION = re.compile(r"([-+]?\d{1,4}(?:\.\d+)?) *DEG[A-Z]*", re.IGNORECASE)
 
 
 class EmCenter(Linked):
-    traits = RotatorTraits(keeps_position=True)
+    traits = RotatorTraits(keeps_position=True, speed_shares=PRESET_SHARES)
 
     def __init__(self, link: Connection, settings: RotatorSettings) -> None:
         super().__init__(link)
@@ -29,6 +29,7 @@ class EmCenter(Linked):
         if not (self._identity.isprintable() and "EMCONTROL" in self._identity.upper()):
             raise link.garbled(self._identity, f"the identity of an EMControl card at {self._device}")
         refuse_lost_parameters(self._faults())
+        self._speed = preset_speed(lambda query: link.number(self._query(query)), self._command)
         self.position_deg()
 
     def identity(self) -> str:
@@ -47,6 +48,9 @@ class EmCenter(Linked):
     def start_move(self, angle_deg: float) -> None:
         if command := seek_command(self.position_deg(), angle_deg):
             self._command(command)
+
+    def set_speed_share(self, share: float) -> None:
+        self._speed.set_share(share)
 
     def position_deg(self) -> float:
         reply = self._query("CP?")

@@ -1,12 +1,16 @@
 """ETS-Lindgren 2090 with a turntable. "CP" with a number would relabel the position, and is never sent."""
 
+from collections.abc import Callable
+
 from instruments.base.errors import InstrumentError
 from instruments.base.roles import RotatorTraits
 from instruments.protocols.scpi import Scpi
+from instruments.rotator.speed_setting import ANY_SHARE, SpeedSetting
 from instruments.wire.connection import Connection
 
 _EVENTS = {16: "a value out of range", 32: "an unknown command"}
 _PARAMETERS_LOST = 2
+PRESET_SHARES = ANY_SHARE[:14]
 
 
 def refuse_lost_parameters(faults: int) -> None:
@@ -25,8 +29,15 @@ def seek_command(from_deg: float, to_deg: float) -> str | None:
     return f"{'SKP' if to_deg > from_deg else 'SKN'} {to_deg:z.1f}"
 
 
+def preset_speed(number: Callable[[str], float], command: Callable[[str], object]) -> SpeedSetting:
+    """The preset that is selected. It runs from 0 for the table's lowest speed to 255 for its highest."""
+    return SpeedSetting(
+        lambda: number(f"SS{number('S?'):.0f}?"), lambda value: command(f"SS{number('S?'):.0f} {value:.0f}")
+    )
+
+
 class Ets2090(Scpi):
-    traits = RotatorTraits(keeps_position=True)
+    traits = RotatorTraits(keeps_position=True, speed_shares=PRESET_SHARES)
 
     def __init__(self, link: Connection) -> None:
         super().__init__(link, error_query=None)
@@ -34,6 +45,7 @@ class Ets2090(Scpi):
         # In mode N1 it ignores decimals.
         self.command("N2")
         self._limits_deg = (self.query_number("CL?"), self.query_number("WL?"))
+        self._speed = preset_speed(self.query_number, self.command)
 
     def errors(self) -> list[str]:
         """A fault blocks all motion until it has been read."""
@@ -55,6 +67,9 @@ class Ets2090(Scpi):
     def start_move(self, angle_deg: float) -> None:
         if command := seek_command(self.position_deg(), angle_deg):
             self.command(command)
+
+    def set_speed_share(self, share: float) -> None:
+        self._speed.set_share(share)
 
     def position_deg(self) -> float:
         return self.query_number("CP?")

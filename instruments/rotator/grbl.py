@@ -11,6 +11,7 @@ from instruments.base.clock import POLL_S
 from instruments.base.errors import InstrumentError, SettingError
 from instruments.base.roles import RotatorTraits
 from instruments.rotator.settings import RotatorSettings
+from instruments.rotator.speed_setting import ANY_SHARE
 from instruments.wire.connection import Connection
 from instruments.wire.linked import Linked
 
@@ -161,7 +162,8 @@ class Grbl(Linked):
         )
         if not self._feed_mm_per_min:
             raise SettingError("does not tell its highest speed; state speed")
-        self.traits = RotatorTraits(keeps_position=False, finds_zero=settings.home)
+        self.traits = RotatorTraits(keeps_position=False, finds_zero=settings.home, speed_shares=ANY_SHARE)
+        self._speed_share = 1.0
 
     def identity(self) -> str:
         return "GRBL"
@@ -192,7 +194,11 @@ class Grbl(Linked):
             for index, jog in others.items():
                 machine.jog(index, jog)
         machine.jogs.pop(self._index, None)
-        machine.jog(self._index, _Jog(angle_deg * self._scale, self._feed_mm_per_min, self._step_mm))
+        feed_mm_per_min = self._feed_mm_per_min * self._speed_share
+        machine.jog(self._index, _Jog(angle_deg * self._scale, feed_mm_per_min, self._step_mm))
+
+    def set_speed_share(self, share: float) -> None:
+        self._speed_share = share
 
     def position_deg(self) -> float:
         return self._machine.status()[1][self._index] / self._scale

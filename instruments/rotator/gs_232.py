@@ -17,7 +17,7 @@ K3NG_DEAF_S = 7.0
 
 
 class _Gs232(Linked):
-    traits = RotatorTraits(takes_bearings=True, deaf_s=K3NG_DEAF_S)
+    traits = RotatorTraits(takes_bearings=True, deaf_s=K3NG_DEAF_S, speed_shares=(0.75, 0.5, 0.25))
     resolution_deg = 1.0
     # Whether the azimuth ends at 360° or at 450° is set on the controller, which does not tell.
     limits_deg: Mapping[str, tuple[float, float]] = {"elevation": (0.0, 180.0)}
@@ -58,6 +58,10 @@ class _Gs232(Linked):
         self._send(
             f"M{azimuth:03d}" if axis == "azimuth" else f"W{azimuth:03d} {round(targets_deg[axis]):03d}"
         )
+
+    def set_speed_share(self, share: float) -> None:
+        """It does not tell which of its four speeds is set, so the highest counts as the usual one."""
+        self._send(f"X{round(4 * share)}")
 
     def stop(self) -> None:
         self._send("S")

@@ -6,6 +6,7 @@ from instruments.base.errors import InstrumentError, SettingError
 from instruments.base.roles import RotatorTraits
 from instruments.protocols.marked_commands import replies_to
 from instruments.rotator.settings import RotatorSettings
+from instruments.rotator.speed_setting import ANY_SHARE, SpeedSetting
 from instruments.wire.connection import Connection
 from instruments.wire.linked import Linked
 
@@ -15,7 +16,7 @@ _ERRORS = {"E - D": "there is no such device", "E - V": "the value is out of ran
 class InncoCo2000(Linked):
     """Commands go to the device that was selected last, so each axis selects its own when it has to."""
 
-    traits = RotatorTraits(keeps_position=True)
+    traits = RotatorTraits(keeps_position=True, speed_shares=tuple(n / 8 for n in range(7, 0, -1)))
 
     def __init__(self, link: Connection, settings: RotatorSettings | None = None) -> None:
         super().__init__(link)
@@ -26,6 +27,7 @@ class InncoCo2000(Linked):
             raise link.garbled(self._identity, "its identity")
         self._device = settings.device.upper() if settings and settings.device else self._usual_device()
         self._limits_deg = (self._number("CL"), self._number("WL"))
+        self._speed = self._speed_setting()
 
     def identity(self) -> str:
         return self._identity
@@ -37,8 +39,10 @@ class InncoCo2000(Linked):
         return 0.1
 
     def start_move(self, angle_deg: float) -> None:
-        self._select()
-        self._command(f"LD {angle_deg:z.1f} DG NP GO")
+        self._load(f"{angle_deg:z.1f} DG NP GO")
+
+    def set_speed_share(self, share: float) -> None:
+        self._speed.set_share(share)
 
     def position_deg(self) -> float:
         return self._number("CP")
@@ -56,6 +60,14 @@ class InncoCo2000(Linked):
 
     def _usual_device(self) -> str:
         return "1"
+
+    def _speed_setting(self) -> SpeedSetting:
+        """In steps from 1 to 8."""
+        return SpeedSetting(lambda: self._number("SP"), lambda step: self._load(f"{max(int(step), 1)} SP"))
+
+    def _load(self, what: str) -> None:
+        self._select()
+        self._command(f"LD {what}")
 
     def _synchronise(self) -> None:
         self.link.shared["device"] = None
@@ -84,6 +96,12 @@ class InncoCo2000(Linked):
 
 
 class InncoCo3000(InncoCo2000):
+    traits = RotatorTraits(keeps_position=True, speed_shares=ANY_SHARE[:18])
+
+    def _speed_setting(self) -> SpeedSetting:
+        """In degrees a second."""
+        return SpeedSetting(lambda: self._number("NSP"), lambda speed: self._load(f"{speed:.1f} NSP"))
+
     def _usual_device(self) -> str:
         """Its only turntable or rotary disc."""
         devices = [name.strip(' "') for name in self._checked(self.link.query("*OPT?"), "*OPT?").split(",")]

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable, Hashable, Mapping
-from typing import Protocol
+from typing import Any, Protocol
 
 from instruments.base.errors import SettingError
 from instruments.base.roles import RotatorTraits
@@ -53,7 +53,9 @@ class SharedAxis(Linked):
         super().__init__(self._controller.link)
         self.traits = self._controller.traits
         if axis != "azimuth":
-            self.traits = dataclasses.replace(self.traits, takes_bearings=False, usual_limits_deg=None)
+            self.traits = dataclasses.replace(
+                self.traits, takes_bearings=False, usual_limits_deg=None, speed_shares=()
+            )
 
     def identity(self) -> str:
         return self._controller.identity()
@@ -74,6 +76,10 @@ class SharedAxis(Linked):
         targets_deg = self._mount.targets_deg or self._positions_deg()
         self._mount.targets_deg = targets_deg | {self._axis: angle_deg}
         self._controller.move(self._axis, self._mount.targets_deg)
+
+    def set_speed_share(self, share: float) -> None:
+        controller: Any = self._controller
+        controller.set_speed_share(share)
 
     def position_deg(self) -> float:
         return self._positions_deg()[self._axis]

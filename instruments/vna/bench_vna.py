@@ -103,11 +103,14 @@ class OneParameterAtATime(BenchVna):
 
     _parameters: tuple[str, ...] = ()
     _earlier: dict[str, Trace]
+    swept_s: dict[str, tuple[float, float]]
 
     def sweep(self) -> None:
-        self._earlier = {}
+        self._earlier, self.swept_s, now_s = {}, {}, self.link.clock.now_s
         for parameter in self._parameters:
+            start_s = now_s()
             self._measure(parameter)
+            self.swept_s[parameter] = (start_s, now_s())
             if parameter != self._parameters[-1]:
                 self._earlier[parameter] = self._read(parameter)
 

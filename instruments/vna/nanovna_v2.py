@@ -86,7 +86,9 @@ class NanoVnaV2(Linked):
         return False
 
     def sweep(self) -> None:
+        self._turns: list[NDArray[np.intp]] = []
         forward, reflected, received = np.concatenate([self._measure(part) for part in self._segments]).T
+        self.turn_of_points = np.concatenate(self._turns)
         with np.errstate(divide="ignore", invalid="ignore"):
             ratios = {"S11": reflected / forward, "S21": received / forward}
         self._traces = Traces({name: np.where(forward, ratios[name], np.nan) for name in self._parameters})
@@ -102,6 +104,7 @@ class NanoVnaV2(Linked):
 
     def _measure(self, frequency_hz: NDArray[np.float64]) -> NDArray[np.complex128]:
         waves = self._lap(int(frequency_hz[0]), self._step_hz, frequency_hz.size)
+        self._turns.append(sum(map(len, self._turns)) + self._arrival_order)
         if self._spoils_first_point:
             # Firmware up to 1.1 gives a bad S21 at the first point, so it is measured again as a second.
             waves[0] = self._lap(int(frequency_hz[0]), 0, 2)[1]
@@ -123,7 +126,9 @@ class NanoVnaV2(Linked):
             link.ask((b"" if first else request) + bytes([_READ_QUEUE, _QUEUE, count]))
             data += link.read_bytes(count * _RECORD.itemsize, link.sweep_timeout_s(count * _POINT_S))
         self._check_sums(data)
-        records = np.sort(np.frombuffer(data, _RECORD), order="index")
+        records = np.frombuffer(data, _RECORD)
+        self._arrival_order = np.argsort(records["index"])
+        records = records[self._arrival_order]
         if not np.array_equal(records["index"], np.arange(points)):
             raise link.garbled(data, f"one record for each of {points} points")
         return np.ascontiguousarray(records["waves"], dtype=float).view(np.complex128)

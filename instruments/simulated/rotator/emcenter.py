@@ -46,8 +46,12 @@ class EmCenter(Responder):
         if command == "ERR?":
             bits, self.device_error = self.device_error, 0
             return str(bits)
+        if command in ("S?", "SS8?"):
+            return "8" if command == "S?" else f"{255 * drive.turntable.speed_share:.0f}"
         if command == "ST":
             drive.turntable.stop()
+        elif preset := re.fullmatch(r"SS8 (\d{1,3})", command):
+            drive.turntable.speed_share = max(int(preset[1]), 1) / 255
         elif seek := re.fullmatch(r"SK([PN]?) ([-+]?\d{1,3}(?:\.\d)?)", command):
             target_deg, direction = float(seek[2]), {"P": 1, "N": -1, "": 0}[seek[1]]
             if self.device_error or not _LIMITS_DEG[0] <= target_deg <= _LIMITS_DEG[1]:

@@ -28,6 +28,9 @@ class Ets2090(ScpiResponder):
         self.on("*OPC?", lambda _: str(int(not self._drive.is_busy())))
         self.on("*ESR?", self._event_status)
         self.on("ERR?", self._read_device_error)
+        self.on("S?", lambda _: "8")
+        self.on("SS8?", lambda _: f"{255 * self._drive.turntable.speed_share:.0f}")
+        self.on("SS8", self._set_speed)
         for command, direction in {"SK": 0, "SKP": 1, "SKN": -1}.items():
             self.on(command, partial(self._seek, direction))
 
@@ -39,6 +42,9 @@ class Ets2090(ScpiResponder):
 
     def _set_decimals(self, decimals: int, argument: str) -> None:
         self._decimals = decimals
+
+    def _set_speed(self, argument: str) -> None:
+        self._drive.turntable.speed_share = max(number_in(argument), 1) / 255
 
     def _text(self, angle_deg: float) -> str:
         return f"{angle_deg:z.{self._decimals}f}"

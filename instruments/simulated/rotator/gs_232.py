@@ -25,7 +25,9 @@ class Gs232A(TwoAxes):
             return b""
         if command == "S":
             self.stop()
-        elif not (re.fullmatch("X[1-4]", command) or self._move(command)):
+        elif re.fullmatch("X[1-4]", command):
+            self.azimuth.turntable.speed_share = int(command[1]) / 4
+        elif not self._move(command):
             self.reject(command)
             return b"?>\r\n"
         return self.acknowledgement

@@ -42,6 +42,9 @@ class InncoCo2000(Responder):
             self.reject(command)
         return f"{reply}\n".encode()
 
+    def _top_speed(self, register: str) -> float:
+        return 8 if register == "SP" else round(self._drive.turntable.speed_deg_per_s, 1)
+
     def _reply(self, command: str) -> str | None:
         now_s = self.model.clock.now_s()
         if command == "*IDN?":
@@ -60,6 +63,12 @@ class InncoCo2000(Responder):
             return f"{self._drive.position_deg():z5.1f}"
         elif command == "BU":
             return str(int(self._drive.is_busy() and now_s > self._started_s + _FLAG_DELAY_S))
+        elif command in ("SP", "NSP"):
+            return f"{self._drive.turntable.speed_share * self._top_speed(command):g}"
+        elif speed := re.fullmatch(r"LD (\d{1,4}(?:\.\d)?) (N?SP)", command):
+            if not 0 < (share := float(speed[1]) / self._top_speed(speed[2])) <= 1:
+                return "E - V"
+            self._drive.turntable.speed_share = share
         elif command == "ST":
             self._drive.turntable.stop()
         elif move := re.fullmatch(r"LD (-?\d{1,4}(?:\.\d+)?) DG NP GO", command):
