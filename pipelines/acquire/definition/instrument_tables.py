@@ -98,35 +98,59 @@ class Commands(Section):
         return self
 
 
-class Rotator(Instrument):
-    turns: Literal["clockwise", "counter-clockwise"] = "clockwise"
-    zero_deg: Degrees = Field(default=0.0, alias="zero")
-    limits_deg: tuple[Degrees, Degrees] | None = Field(default=None, alias="limits")
-    end_stop_deg: Degrees | None = Field(default=None, alias="end_stop")
-    resolution_deg: Annotated[Degrees, Field(gt=0)] | None = Field(default=None, alias="resolution")
+class Drive(Instrument):
+    """What a rotator and a linear axis have in common."""
+
     settle_s: Duration = Field(default=0.0, alias="settle")
-    speed_deg_per_s: Annotated[float, quantity("angular speed"), Field(gt=0)] | None = Field(
-        default=None, alias="speed"
-    )
-    tolerance_deg: Annotated[Degrees, Field(gt=0)] | None = Field(default=None, alias="tolerance")
     stall_s: Annotated[Duration, Field(gt=0)] = Field(default=5.0, alias="stall_timeout")
-    overshoot_deg: Annotated[Degrees, Field(ge=0)] = Field(default=0.0, alias="overshoot")
-    axis: Literal["azimuth", "elevation"] = "azimuth"
     device: _Name | None = None
     scale: float | None = None
     home: StrictBool = False
     keeps_position: StrictBool | None = None
     commands: Commands | None = None
 
-    def rotator_settings(self) -> RotatorSettings:
-        keys = self.model_dump(include={"device", "scale", "speed_deg_per_s", "home", "keeps_position"})
-        return _checked(RotatorSettings, **keys, commands=self.commands and self.commands.text_commands())
+    @property
+    def controller_speed(self) -> float | None:
+        """In degrees or millimetres a second."""
+        raise NotImplementedError
 
     def pointing(self) -> dict[str, Any]:
         """The settings that decide which way a pattern points."""
-        return self.model_dump(include={"turns", "zero_deg", "axis", "device", "scale"}, exclude_none=True)
+        raise NotImplementedError
+
+    def limits_text(self) -> str | None:
+        raise NotImplementedError
+
+    def rotator_settings(self) -> RotatorSettings:
+        keys = self.model_dump(include={"device", "scale", "home", "keeps_position"})
+        commands = self.commands and self.commands.text_commands()
+        return _checked(RotatorSettings, **keys, speed_deg_per_s=self.controller_speed, commands=commands)
 
     @model_validator(mode="after")
     def _has_sound_settings(self) -> Self:
         self.rotator_settings()
         return self
+
+
+class Rotator(Drive):
+    turns: Literal["clockwise", "counter-clockwise"] = "clockwise"
+    zero_deg: Degrees = Field(default=0.0, alias="zero")
+    limits_deg: tuple[Degrees, Degrees] | None = Field(default=None, alias="limits")
+    end_stop_deg: Degrees | None = Field(default=None, alias="end_stop")
+    resolution_deg: Annotated[Degrees, Field(gt=0)] | None = Field(default=None, alias="resolution")
+    speed_deg_per_s: Annotated[float, quantity("angular speed"), Field(gt=0)] | None = Field(
+        default=None, alias="speed"
+    )
+    tolerance_deg: Annotated[Degrees, Field(gt=0)] | None = Field(default=None, alias="tolerance")
+    overshoot_deg: Annotated[Degrees, Field(ge=0)] = Field(default=0.0, alias="overshoot")
+    axis: Literal["azimuth", "elevation"] = "azimuth"
+
+    @property
+    def controller_speed(self) -> float | None:
+        return self.speed_deg_per_s
+
+    def pointing(self) -> dict[str, Any]:
+        return self.model_dump(include={"turns", "zero_deg", "axis", "device", "scale"}, exclude_none=True)
+
+    def limits_text(self) -> str | None:
+        return self.limits_deg and "{:g}° to {:g}°".format(*self.limits_deg)

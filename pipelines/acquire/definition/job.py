@@ -1,14 +1,17 @@
 """A plan and a bench that fit each other. Nothing here touches an instrument."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from pipelines.acquire.definition.auto_steps import with_auto_steps
 from pipelines.acquire.definition.bench import name_of_rotator
 from pipelines.acquire.definition.bench_files import LoadedBench, load_bench_file
 from pipelines.acquire.definition.plan import Plan
 from pipelines.acquire.definition.scan import Point, Scan, reference_point, scan_of
 from pipelines.files.text import read_text
 from pipelines.files.toml import MAX_TOML_BYTES, parse_toml
+from pipelines.model.dataset import FloatArray
 from pipelines.model.errors import InputError
 
 
@@ -26,8 +29,15 @@ class Job:
 
     @property
     def radio_names(self) -> tuple[str, ...]:
-        """The first is the source of RF."""
+        """The first is the source of RF, if there is one, and the last is the receiver."""
+        if self.plan.source.active:
+            return ("analyser",)
         return ("vna",) if self.plan.by_vna else ("generator", "analyser")
+
+    @property
+    def source_name(self) -> str | None:
+        """The instrument whose RF must be switched off."""
+        return None if self.plan.source.active else self.radio_names[0]
 
     @property
     def instrument_names(self) -> list[str]:
@@ -46,18 +56,38 @@ def load_job(plan_path: Path, bench_path: Path, simulate: bool) -> Job:
     return make_job(text, str(plan_path), load_bench_file(bench_path), simulate)
 
 
-def make_job(plan_text: str, source: str, bench_file: LoadedBench, simulate: bool) -> Job:
+def make_job(
+    plan_text: str,
+    source: str,
+    bench_file: LoadedBench,
+    simulate: bool,
+    stored_axes: Mapping[str, FloatArray] | None = None,
+) -> Job:
+    """``stored_axes`` are those of a run that is to go on."""
     plan = parse_toml(plan_text, Plan, source)
     receiver = bench_file.bench.instruments.present().get("vna" if plan.by_vna else "analyser")
+    if plan.source.active and bench_file.bench.range.tx_loss is not None:
+        raise InputError(
+            f"{bench_file.source}: range.tx_loss: an active device has no transmit cable; remove it, and give "
+            "all the loss between the range antenna and the analyser as rx_loss"
+        )
     if simulate or (receiver and receiver.simulated):
         bench_file = bench_file.on_simulated_range()
     try:
+        plan = with_auto_steps(plan, bench_file.bench.range, stored_axes or {})
         scan = scan_of(plan, bench_file.bench.instruments)
         reference = reference_point(plan, scan)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     # Unasked, a person is not sent back to the first step; and two sweeps in a row show no drift.
     worthwhile = not scan.hand_axes and any(axis.name != "frequency" for axis in scan.axes)
+    # A battery runs down, so that is worth a person's while.
+    worthwhile |= (
+        plan.source.active
+        and any(axis.angles_deg for axis in scan.axes)
+        and not plan.series
+        and plan.frequency.prompt is None
+    )
     drift = plan.received is not None and (worthwhile if plan.drift is None else plan.drift)
     job = Job(plan, plan_text, source, bench_file, scan, reference if drift else None, simulate)
     _require_instruments(job)

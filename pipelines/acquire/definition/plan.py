@@ -1,33 +1,45 @@
 """plan.toml: what to measure."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, StrictInt, model_validator
 
+from pipelines.acquire.definition.axis_tables import (
+    MAX_AXIS_POINTS,
+    Angles,
+    Azimuth,
+    Count,
+    Elevation,
+    Places,
+    Span,
+    require_distinct,
+)
 from pipelines.acquire.definition.trimming_table import TrimmingTable, open_lengths_m
-from pipelines.files.toml import Dbm, Decibels, Degrees, Hertz, Section, listed
+from pipelines.files.toml import Dbm, Decibels, Degrees, Hertz, Metres, Section, listed
 from pipelines.model.dataset import FloatArray
 from pipelines.model.errors import InputError, suggest
 from pipelines.model.units import UNITS, Kind, find_unit, format_frequency, parse_quantity, split_quantity
 
-MAX_AXIS_POINTS = 100_001
 MAX_BANDS = 1000
 MAX_SERIES = 8
 MAX_REPEATS = 100_000
+MAX_HOLD = 10_000
 
 ANGLE_AXES = ("polarisation", "roll", "elevation", "azimuth")
-# Of the range antenna. None is one that is changed, not turned.
+LINEAR_AXES = ("y", "x")
+MOVED_AXES = (*ANGLE_AXES[1:], *LINEAR_AXES)
+# Of the range antenna, clockwise as seen from behind it. None is one that is changed, not turned.
 POLARISATIONS_DEG = {
     "horizontal": 0.0,
     "vertical": 90.0,
     "phi": 0.0,
     "theta": 90.0,
+    "x": 0.0,
+    "y": -90.0,
     "co": None,
     "cross": None,
     "rhcp": None,
@@ -41,70 +53,8 @@ _TAKEN_NAMES = {
     *("noise_floor", "drift", "efficiency", "mismatch_loss", "azimuth_uncertainty"),
 }
 
-Count = Annotated[StrictInt, Field(ge=1, le=MAX_AXIS_POINTS)]
 
-
-class _Span(Section):
-    """``values``, or ``start`` and ``stop`` with ``step`` or ``points``. Each subclass has its own unit."""
-
-    values: Annotated[list[Any], Field(min_length=1, max_length=MAX_AXIS_POINTS)] | None = None
-    start: Any = None
-    stop: Any = None
-    step: Any = None
-    points: Count | None = None
-
-    @property
-    def given(self) -> set[str]:
-        return self.model_fields_set & {"values", "start", "stop", "step", "points"}
-
-    def numbers(self, kind: Kind | None) -> FloatArray:
-        def parse(value: Any, key: str) -> float:
-            return parse_quantity(value, kind, key) if kind else _plain_number(value, key)
-
-        if self.values is not None and self.given == {"values"}:
-            numbers = np.array([parse(value, "values") for value in self.values])
-        elif self.given in ({"start", "stop", "step"}, {"start", "stop", "points"}):
-            start, stop = parse(self.start, "start"), parse(self.stop, "stop")
-            count = self.points or self._count(start, stop, parse(self.step, "step"))
-            if count == 1 and start != stop:
-                raise InputError("one point cannot lie at both start and stop; use values")
-            numbers = np.array([float(f"{x:.13g}") for x in np.linspace(start, stop, count)])
-            numbers[np.abs(numbers) < 1e-12 * abs(stop - start)] = 0
-        else:
-            found = f"; it has {', '.join(sorted(self.given))}" if self.given else ""
-            raise InputError(f"needs either values, or start and stop with one of step and points{found}")
-        _require_distinct(numbers.tolist())
-        return numbers
-
-    def _count(self, start: float, stop: float, step: float) -> int:
-        if step == 0 or (step < 0 and start < stop):
-            raise InputError(f"a step of '{self.step}' never gets from start to stop")
-        steps = abs((stop - start) / step)
-        if steps >= MAX_AXIS_POINTS:
-            raise InputError(
-                f"a step of '{self.step}' makes {steps:,.0f} points; the limit is {MAX_AXIS_POINTS:,}"
-            )
-        if abs(steps - round(steps)) > 1e-6:
-            raise InputError(
-                f"'{self.start}' to '{self.stop}' is {steps:.6g} steps of '{self.step}'; change one "
-                "so that the last step ends at stop, or give points"
-            )
-        return round(steps) + 1
-
-
-def _plain_number(value: Any, key: str) -> float:
-    if type(value) not in (int, float) or not np.isfinite(float(value)):
-        raise InputError(f"{key}: '{value}' must be a plain number, like the first")
-    return float(value)
-
-
-def _require_distinct(values: Sequence[Any]) -> None:
-    value, count = Counter(values).most_common(1)[0]
-    if count > 1:
-        raise InputError(f"{value} is there {count} times; list each value once, and use repeats for more")
-
-
-class Band(_Span):
+class Band(Span):
     @cached_property
     def frequency_hz(self) -> FloatArray:
         frequency_hz = np.sort(self.numbers("frequency"))
@@ -142,32 +92,6 @@ class Frequency(Band):
         return self
 
 
-class Angles(_Span):
-    prompt: str | None = None
-
-    @cached_property
-    def angles_deg(self) -> FloatArray:
-        return self.numbers("angle")
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if np.abs(self.angles_deg).max() > 720:
-            raise InputError("angles must lie within ±720°")
-        return self
-
-
-class Azimuth(Angles):
-    motion: Literal["stepped", "continuous"] = "stepped"
-
-
-class Elevation(Angles):
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if np.abs(self.angles_deg).max() > 180:
-            raise InputError("an elevation must lie within ±180°")
-        return self
-
-
 def _polarisation(label: str) -> str:
     label = label.strip().lower().replace("θ", "theta").replace("φ", "phi")
     if label not in POLARISATIONS_DEG:
@@ -185,13 +109,13 @@ class Polarisation(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _require_distinct(self.values)
+        require_distinct(self.values)
         if self.angles_deg is not None and len(self.angles_deg) != len(self.values):
             raise InputError("angles needs one angle for each of the values")
         return self
 
 
-class Series(_Span):
+class Series(Span):
     """Something that a person changes from step to step."""
 
     name: str
@@ -223,7 +147,7 @@ class Series(_Span):
             return open_lengths_m(parse_quantity(self.start, "length", "start"))
         if self.kind is None and self.given == {"values"} and self.values and isinstance(self.values[0], str):
             labels = [str(value).strip() for value in self.values]
-            _require_distinct(labels)
+            require_distinct(labels)
             if not all(label and label.isprintable() for label in labels):
                 raise InputError("each value must be one line of text")
             return np.array(labels)
@@ -251,11 +175,14 @@ class Series(_Span):
 
 class Source(Section):
     power_dbm: Dbm | None = Field(default=None, alias="power")
+    # The device under test transmits by itself.
+    active: StrictBool = False
 
 
 class Receiver(Section):
     bandwidth_hz: Hertz | None = Field(default=None, alias="bandwidth")
     averages: Count = 1
+    max_hold: Annotated[StrictInt, Field(ge=1, le=MAX_HOLD)] = 1
     span_hz: Hertz | None = Field(default=None, alias="span")
     reference_level_dbm: Dbm | None = Field(default=None, alias="reference_level")
     attenuation_db: Decibels | None = Field(default=None, alias="attenuation")
@@ -267,6 +194,8 @@ class Reference(Section):
     azimuth: Degrees | None = None
     elevation: Degrees | None = None
     roll: Degrees | None = None
+    x: Metres | None = None
+    y: Metres | None = None
     polarisation: Label | None = None
 
 
@@ -293,6 +222,8 @@ class Plan(Section):
     azimuth: Azimuth | None = None
     elevation: Elevation | None = None
     roll: Angles | None = None
+    x: Places | None = None
+    y: Places | None = None
     polarisation: Polarisation | None = None
     series: Annotated[list[Series], BeforeValidator(listed), Field(max_length=MAX_SERIES)] = Field(
         default_factory=list
@@ -317,10 +248,10 @@ class Plan(Section):
     def _check(self) -> Self:
         if len(set(self.measure)) < len(self.measure) or (not self.by_vna and len(self.measure) > 1):
             raise InputError('measure: must be ["S11"], ["S21"], ["S11", "S21"] or ["level"]')
-        if not self.by_vna and self.source.power_dbm is None:
-            raise InputError('a level needs the generator\'s power; add [source] with power = "0 dBm"')
+        self._check_source()
+        self._check_scanner()
         if self.by_vna and (unused := self.receiver.model_fields_set - {"bandwidth_hz", "averages"}):
-            key = Receiver.model_fields[min(unused)].alias
+            key = Receiver.model_fields[min(unused)].alias or min(unused)
             raise InputError(
                 f"receiver.{key}: is a setting of an analyser, and this plan uses the VNA; remove it"
             )
@@ -339,3 +270,29 @@ class Plan(Section):
                 "or give stop and step"
             )
         return self
+
+    def _check_source(self) -> None:
+        if not self.source.active:
+            if not self.by_vna and self.source.power_dbm is None:
+                raise InputError(
+                    'a level needs the generator\'s power; add [source] with power = "0 dBm", or with '
+                    "active = true for a device that transmits by itself"
+                )
+            if self.receiver.max_hold > 1:
+                raise InputError("receiver.max_hold: needs active = true under [source]; or use averages")
+        elif self.by_vna or self.cable:
+            raise InputError('source.active: an active device needs measure = ["level"], and is no cable')
+        elif self.source.power_dbm is not None:
+            raise InputError("source.power: labctl cannot set the power of an active device; remove it")
+        elif self.receiver.max_hold > 1 and self.receiver.averages > 1:
+            raise InputError("receiver: averages would mix bursts with pauses; with max_hold, remove it")
+        elif self.receiver.max_hold > 1 and self.continuous:
+            raise InputError('receiver.max_hold: needs the antenna at rest; use motion = "stepped"')
+
+    def _check_scanner(self) -> None:
+        linear = [name for name in LINEAR_AXES if getattr(self, name)]
+        for series in self.series:
+            if series.name.removesuffix("_actual") in linear:
+                raise InputError(f"series: the name '{series.name}' is taken by an axis; choose another")
+        if not linear and self.polarisation and set(LINEAR_AXES) & set(self.polarisation.values):
+            raise InputError("polarisation: x and y belong to a planar scan; use horizontal and vertical")

@@ -15,6 +15,7 @@ from pipelines.acquire.definition.job import Job
 from pipelines.acquire.definition.named_calibrations import Calibrations, load_calibrations
 from pipelines.acquire.dialogue import Dialogue
 from pipelines.acquire.hardware.calibrations import with_calibrations
+from pipelines.acquire.hardware.device_meter import DeviceMeter
 from pipelines.acquire.hardware.meters import Meter, meter_of
 from pipelines.acquire.hardware.motion import Motion
 from pipelines.acquire.hardware.own_correction import own_correction_caveats
@@ -62,7 +63,10 @@ def read_stated(job: Job, may_lack: bool = False) -> StatedValues:
     curves: dict[str, xr.DataArray] = {}
     curve_caveats: dict[str, list[Caveat]] = {}
     for key in keys:
-        if getattr(bench_file.bench.range, key) is not None:
+        # Only a made-up transmit cable gets this far with an active device.
+        if getattr(bench_file.bench.range, key) is not None and not (
+            job.plan.source.active and key == "tx_loss"
+        ):
             curves[key], curve_caveats[key] = _curve_with_caveats(job, key)
     _curves_at(job, curves, job.plan.frequency.all_hz)
     named = vna.calibration if job.plan.by_vna and isinstance(vna, Vna) else None
@@ -106,7 +110,8 @@ def prepare_meter(station: Station) -> tuple[Meter, dict[str, dict[str, Any]]]:
     """The meter, and for each instrument its identity and the settings that it reads back."""
     if station.simulation:
         station.simulation.require_cover(station.job.plan.frequency.all_hz)
-    instruments, meter = station.describe(), meter_of(station)
+    instruments = station.describe()
+    meter = DeviceMeter(station) if station.job.plan.source.active else meter_of(station)
     meter.prepare()
     for name in station.job.radio_names:
         instruments[name]["settings"] = meter.settings_of(name)
@@ -182,6 +187,8 @@ def _known(prepared: PreparedStation, stated: StatedValues) -> xr.Dataset:
         "reference_impedance_ohm": REFERENCE_IMPEDANCE_OHM if job.plan.by_vna else None,
         "uncertainty": bench.uncertainty.terms() or None,
         "antenna_size_m": bench.range.antenna_size_m,
+        "antenna_radius_m": bench.range.antenna_radius_m,
+        "active": job.plan.source.active or None,
         "range_caveats": {
             key: [caveat.to_json() for caveat in found]
             for key, found in stated.curve_caveats.items()

@@ -6,13 +6,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
-from instruments import InstrumentError, Positioner, connect
+from instruments import InstrumentError, LinearPositioner, Positioner, connect
 from instruments.base.clock import Clock, WallClock
 from instruments.registry import find_driver
 from instruments.rotator.manual import TurnPrompt
 from pipelines.acquire.definition.bench import axis_of_rotator, name_of_rotator, role_of
-from pipelines.acquire.definition.instrument_tables import SIMULATED, Rotator
+from pipelines.acquire.definition.instrument_tables import SIMULATED, Drive, Rotator
 from pipelines.acquire.definition.job import Job
+from pipelines.acquire.definition.linear_axis import LinearAxis
 from pipelines.acquire.dialogue import Dialogue
 from pipelines.acquire.simulated.hands import Hands
 from pipelines.acquire.simulated.range import SimulatedRange
@@ -36,6 +37,9 @@ class Station:
         }
         self._connected: dict[str, Any] = {}
         self._positioners: dict[str, Positioner] = {}
+        self._slides: dict[str, LinearPositioner] = {}
+        # Whoever runs the job sets this, to hear what a meter finds out on the way.
+        self.report: Callable[[Caveat], None] = lambda caveat: None
         self._identities: dict[str, str] = {}
         self._served: dict[str, str] = {}
         self._to_simulate = [name for name, entry in self.entries.items() if job.simulate or entry.simulated]
@@ -51,6 +55,8 @@ class Station:
 
     def __enter__(self) -> Self:
         self.hands.connect(f"{self.job.plan.cable}_cable" if self.job.plan.cable else "antenna")
+        if self.job.plan.source.active:
+            self.hands.set_up({"frequency": self.job.plan.frequency.all_hz.tolist()})
         if self.simulation:
             try:
                 self._served = self.simulation.add(self._to_simulate)
@@ -103,6 +109,22 @@ class Station:
             )
         return self._positioners[axis]
 
+    def mover(self, axis: str) -> Positioner | LinearPositioner:
+        """Of a rotator, in degrees, or of a linear axis, in metres."""
+        entry = self.entries[name_of_rotator(axis)]
+        if not isinstance(entry, LinearAxis):
+            return self.positioner(axis)
+        if axis not in self._slides:
+            keys = {"limits_m", "zero_m", "reverse", "settle_s", "tolerance_m", "stall_s", "overshoot_m"}
+            settings = entry.model_dump(include=keys)
+            self._slides[axis] = LinearPositioner(self[axis], **settings, clock=self.clock(axis))
+        return self._slides[axis]
+
+    def travel(self, axis: str, targets: Sequence[float]) -> list[float]:
+        """How far each move would go, in the unit of the targets."""
+        mover = self.mover(axis)
+        return mover.travel_m(targets) if isinstance(mover, LinearPositioner) else mover.travel_deg(targets)
+
     def rotator_entry(self, axis: str) -> Rotator:
         entry = self.entries[name_of_rotator(axis)]
         assert isinstance(entry, Rotator)
@@ -121,7 +143,7 @@ class Station:
                 "driver": entry.driver,
                 "resource": SIMULATED if name in self._served else entry.resource,
                 "identity": self[name].identity(),
-                "settings": entry.pointing() if isinstance(entry, Rotator) else {},
+                "settings": entry.pointing() if isinstance(entry, Drive) else {},
             }
             for name, entry in self.entries.items()
         }
@@ -144,13 +166,13 @@ class Station:
 
         If the run is ``going_on``, a rotator without a reading ends its move: stopped, it would be lost.
         """
-        source = self.job.radio_names[0]
+        source = self.job.source_name
         duties: dict[str, Callable[[], object]] = {
             f"the {name} may still be turning": partial(self._stop, name)
             for name in self._identities
             if role_of(name) == "rotator" and not (going_on and self._has_no_reading(name))
         }
-        if source in self._identities:
+        if source and source in self._identities:
             duties[f"RF of the {source} may still be on"] = lambda: self[source].set_rf(False)
         # A fault drops the link, so the second try is on a fresh one.
         for _ in range(2):
@@ -182,11 +204,12 @@ class Station:
 
     def _close(self, names: list[str]) -> None:
         self._positioners.clear()
+        self._slides.clear()
         for name in reversed(names):
             self._connected.pop(name).close()
 
     def _stop(self, name: str) -> None:
-        (self._positioners.get(axis_of_rotator(name)) or self[name]).stop()
+        (self._positioners.get(axis_of_rotator(name)) or self._slides.get(name) or self[name]).stop()
 
     def connect_anew(self, name: str) -> Any:
         entry, real = self.entries[name], name not in self._served
@@ -204,7 +227,7 @@ class Station:
             ask=partial(self._ask_to_turn, name),
             clock=None if real else self.clock(name),
             serial=entry.serial_settings(),
-            settings=entry.rotator_settings() if isinstance(entry, Rotator) else None,
+            settings=entry.rotator_settings() if isinstance(entry, Drive) else None,
         )
 
     def _ask_to_turn(self, name: str, prompt: str) -> None:

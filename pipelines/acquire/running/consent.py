@@ -5,7 +5,7 @@ from pathlib import Path
 
 from instruments.wire.installed_visa import is_installed_visa
 from instruments.wire.wire_trace import REPLAY
-from pipelines.acquire.definition.instrument_tables import Instrument, Rotator
+from pipelines.acquire.definition.instrument_tables import Drive, Instrument
 from pipelines.acquire.definition.job import Job
 from pipelines.acquire.dialogue import UserInterface
 from pipelines.acquire.running.own_runs import is_remembered, remember
@@ -25,7 +25,7 @@ def refuse_what_the_run_names(job: Job, is_own: bool) -> None:
             cause = f"{entry.resource!r}, and a run file may not choose a handler for a serial port"
         elif entry.resource.strip().upper().startswith(REPLAY) and not is_own:
             cause = f"{entry.resource!r}, and a run from elsewhere may not choose a file to read"
-        elif isinstance(entry, Rotator) and entry.commands and not is_own:
+        elif isinstance(entry, Drive) and entry.commands and not is_own:
             cause = "commands of its own, and a run from elsewhere may not choose what is sent"
         else:
             continue
@@ -64,13 +64,13 @@ def _setup_lines(job: Job) -> list[str]:
             facts.append(f"through {entry.visa_library}")
         if job.simulate:
             facts.append("replaced by a simulated one")
-        if name == job.radio_names[0]:
+        if name == job.source_name:
             power_dbm, limit_dbm = job.plan.source.power_dbm, bench.power_limit_dbm(entry)
             facts.append("power as it is set" if power_dbm is None else f"power {power_dbm:g} dBm")
             facts.append("no power limit" if limit_dbm is None else f"power limit {limit_dbm:g} dBm")
-        if isinstance(entry, Rotator):
-            limits_deg = entry.limits_deg
-            facts.append("limits {:g}° to {:g}°".format(*limits_deg) if limits_deg else "no limits stated")
+        if isinstance(entry, Drive):
+            limits = entry.limits_text()
+            facts.append(f"limits {limits}" if limits else "no limits stated")
         # One line each, so that the file's text cannot pose as another instrument.
         lines.append("  " + " ".join(f"{name}: {', '.join(facts)}".split()))
     return lines

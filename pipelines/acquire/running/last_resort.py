@@ -19,7 +19,7 @@ _OWN_LINK_S = 0.7
 def make_safe_at_once(station: Station) -> None:
     """Each instrument has its own thread, so that a silent one cannot use up the time of the others."""
     for name, instrument in station.in_use().items():
-        if role_of(name) == "rotator" or name == station.job.radio_names[0]:
+        if role_of(name) == "rotator" or name == station.job.source_name:
             threading.Thread(target=_by_any_link, args=(station, name, instrument), daemon=True).start()
 
 

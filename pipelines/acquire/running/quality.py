@@ -76,7 +76,7 @@ def drift_caveats(
         message = (
             f"the reference reading drifted by {drift_db[worst]:+.2f} dB at "
             f"{format_frequency(frequency_hz[worst])} during the run; let the instruments warm up, and check "
-            "cables and connectors"
+            "cables, connectors and any battery"
         )
         caveats.append(Caveat("drift", message, RADIATION_FIGURES, spans_where(frequency_hz, beyond)))
     return caveats

@@ -11,22 +11,27 @@ import xarray as xr
 from instruments.simulated.bench import SimulatedBench
 from instruments.simulated.range.antennas import Antenna, Dipole, Whip
 from instruments.simulated.range.clock import INSTANT, REALISTIC, Clock
+from instruments.simulated.range.device import Device, DeviceRange
 from instruments.simulated.range.model import RangeModel
 from instruments.simulated.range.propagation import Curve, Echo, Ground, Link
 from instruments.simulated.range.turntable import Turntable
 from pipelines.acquire.definition.bench import USUAL_SPEED_DEG_PER_S, axis_of_rotator, role_of
 from pipelines.acquire.definition.bench_files import LoadedBench
-from pipelines.acquire.definition.instrument_tables import Rotator
+from pipelines.acquire.definition.instrument_tables import Drive, Rotator
+from pipelines.acquire.definition.linear_axis import LinearAxis
 from pipelines.acquire.definition.plan import Plan
+from pipelines.acquire.definition.simulation_table import Device as DeviceTable
 from pipelines.acquire.errors import translated
 from pipelines.acquire.simulated.antenna_choice import named_antenna, require_band, require_currents
 from pipelines.acquire.simulated.kit import fit_out
+from pipelines.acquire.simulated.scanner import carriage_of, is_served_with_x, sees_near_field
 from pipelines.analysis.common.frequency_resampling import at_frequencies
 from pipelines.model.angles import signed_degrees, wrap_degrees
 from pipelines.model.dataset import FloatArray
 from pipelines.model.decibels import db_to_field, field_to_db
 
 _IN_BEARINGS = ("gs-232a", "gs-232b", "easycomm", "rotctld")
+_USUAL_CHANNEL_HZ = 868e6
 _LINK_FIELDS = {
     "distance": "distance_m",
     "tx_gain": "tx_gain_dbi",
@@ -55,12 +60,14 @@ class SimulatedRange:
         self._bench_file, table = bench_file, bench_file.bench.simulation
         self._curves = _link_curves(bench_file, cable is not None)
         self._planned_hz = plan.frequency.all_hz if plan else None
-        self._near_field = table.has_near_field()
+        self._near_field = sees_near_field(bench_file, plan)
         self._antenna = self._named(table.antenna or "dipole", "simulation.antenna")
         self._antennas: dict[str, Antenna] = {"reference": Dipole()} | {
             label: self._named(name, f"simulation.antennas.{label}") for label, name in table.antennas.items()
         }
-        self.model = RangeModel(
+        device = table.device or (DeviceTable() if plan and plan.source.active else None)
+        has_device = device and (plan is None or plan.source.active)
+        self.model = (DeviceRange if has_device else RangeModel)(
             self._antenna,
             _link(bench_file, self._curves, self._near_field),
             Clock(REALISTIC if table.timing == "realistic" and not instant else INSTANT),
@@ -70,18 +77,27 @@ class SimulatedRange:
             connected="antenna" if cable is None else "tx_cable" if cable == "tx" else "rx_cable",
             seed=table.seed + seed_offset,
         )
+        if device and isinstance(self.model, DeviceRange):
+            channels_hz = (device.frequency_hz or table.design_hz or _USUAL_CHANNEL_HZ,)
+            self.model.device = Device(channels_hz, **device.model_dump(exclude={"frequency_hz"}))
         fit_out(self.model, bench_file.bench)
         self.bench = SimulatedBench(self.model)
+        self._served_by: dict[str, str] = {}
 
     def add(self, names: Iterable[str], *, port: int = 0, serial: bool = False) -> dict[str, str]:
         """Serve these instruments of the bench, on ports from ``port`` up, and return their resources."""
         resources: dict[str, str] = {}
-        for name in names:
-            entry, axis = self._bench_file.bench.instruments.present()[name], "azimuth"
-            settings = entry.rotator_settings() if isinstance(entry, Rotator) else None
+        entries = {name: self._bench_file.bench.instruments.present()[name] for name in names}
+        for name, entry in entries.items():
             if isinstance(entry, Rotator):
-                axis = axis_of_rotator(name)
-                self.model.axes[axis] = self._turntable(entry)
+                self.model.axes[axis_of_rotator(name)] = self._turntable(entry)
+            elif isinstance(entry, LinearAxis):
+                self.model.axes[name] = carriage_of(entry, self.model.clock)
+        for name, entry in entries.items():
+            if name == "y" and is_served_with_x(entries):
+                continue
+            settings = entry.rotator_settings() if isinstance(entry, Drive) else None
+            axis = axis_of_rotator(name) if isinstance(entry, Drive) else "azimuth"
             number = port and port + sum(map(bool, resources.values()))
             with translated(f"{self._bench_file.source}: instruments.{name}"):
                 resources[name] = self.bench.add(
@@ -93,6 +109,9 @@ class SimulatedRange:
                     serial=serial,
                     settings=settings,
                 )
+        if is_served_with_x(entries):
+            resources["y"] = resources["x"]
+            self._served_by["y"] = "x"
         if self._bench_file.bench.simulation.untidy:
             self.bench.leave_untidy(self._bench_file.bench.simulation.seed)
         return resources
@@ -101,10 +120,11 @@ class SimulatedRange:
         """Those of instruments that are on the bench but not in use are left out."""
         idle = self._bench_file.bench.instruments.present().keys() - self.bench.responders.keys()
         for fault in self._bench_file.bench.simulation.faults:
-            if fault.instrument not in idle:
+            name = self._served_by.get(fault.instrument, fault.instrument)
+            if name not in idle:
                 with translated(f"{self._bench_file.source}: simulation.faults"):
                     self.bench.inject(
-                        fault.instrument,
+                        name,
                         fault.kind,
                         after=fault.after,
                         times=fault.times,
@@ -128,6 +148,8 @@ class SimulatedRange:
         for name, value in series.items():
             if name == "length" and self._bench_file.bench.simulation.antenna in (None, "whip"):
                 model.antenna = Whip(float(value))
+            elif name == "frequency":
+                self._tune_device(value)
             elif name == "pair":
                 first, _, second = (part.strip() for part in str(value).partition("-"))
                 model.antenna = self._antennas.get(first, self._antenna)
@@ -135,6 +157,11 @@ class SimulatedRange:
                 model.link = replace(model.link, tx_gain_dbi=partial(_boresight_gain_dbi, facing))
             else:
                 model.antenna = self._antennas.get(str(value), model.antenna)
+
+    def _tune_device(self, channels_hz: Iterable[float]) -> None:
+        table = self._bench_file.bench.simulation.device
+        if isinstance(self.model, DeviceRange) and not (table and table.frequency_hz):
+            self.model.device = replace(self.model.device, channels_hz=tuple(map(float, channels_hz)))
 
     def _named(self, name: str, key: str) -> Antenna:
         antenna = named_antenna(self._bench_file, name, key, self._planned_hz)
