@@ -68,8 +68,8 @@ def make_job(
     receiver = bench_file.bench.instruments.present().get("vna" if plan.by_vna else "analyser")
     if plan.source.active and bench_file.bench.range.tx_loss is not None:
         raise InputError(
-            f"{bench_file.source}: range.tx_loss: an active device has no transmit cable; remove it, and give "
-            "all the loss between the range antenna and the analyser as rx_loss"
+            f"{bench_file.source}: range.tx_loss: an active device has no transmit cable; remove it, and "
+            "give all the loss between the range antenna and the analyser as rx_loss"
         )
     if simulate or (receiver and receiver.simulated):
         bench_file = bench_file.on_simulated_range()
