@@ -43,8 +43,25 @@ def read_series(sources: Sequence[Path], pattern_text: str | None, read: Read) -
         second = read(SourceFile(paths[1]))
         if is_phase_alone(first) != is_phase_alone(second):
             return with_phase_of(*((second, first) if is_phase_alone(first) else (first, second)))
+        if _are_two_polarisations(first, second):
+            return _with_both_polarisations(first, second).assign_attrs(source=name)
         return _series(paths, None, first, lambda _: second, name, caveats)
     return _series(paths, pattern, first, read, name, caveats)
+
+
+def _are_two_polarisations(first: xr.Dataset, second: xr.Dataset) -> bool:
+    if first.sizes.get("polarisation") != 1 or second.sizes.get("polarisation") != 1:
+        return False
+    is_in_parts = all("polarisation" in variable.dims for variable in first.data_vars.values())
+    return is_in_parts and first["polarisation"].item() != second["polarisation"].item()
+
+
+def _with_both_polarisations(first: xr.Dataset, second: xr.Dataset) -> xr.Dataset:
+    _check_alike(first, second.assign_coords(polarisation=first["polarisation"]), False)
+    both = xr.concat(
+        [first, second], "polarisation", data_vars="all", coords="minimal", compat="override", join="override"
+    )
+    return with_caveats(both, *caveats_of(second))
 
 
 def _series(

@@ -26,6 +26,8 @@ READERS = {
     "satenv": "ranges.satenv",
     "satimo-trx": "ranges.satimo_trx",
     "satimo-ref": "ranges.satimo_ref",
+    "nsi": "ranges.nsi",
+    "sph": "solvers.sph",
     "five-number-cut": "ranges.five_number_cut",
     "nec-listing": "solvers.nec_listing",
     "nec-near-field": "solvers.nec_near_field",

@@ -24,6 +24,7 @@ EXTENSIONS = {
     "nsma": (".adf", ".nsma", ".nsm"),
     "radio-mobile": (".ant",),
     "edx": (".pat",),
+    "sph": (".sph",),
 }
 
 
@@ -75,6 +76,10 @@ def save_dataset(
         from pipelines.formats.network.touchstone_writer import render
 
         write_text(path, "\n".join([*render(data, caveats, ports_in_extension(path.suffix)), ""]), force)
+    elif name == "sph":
+        from pipelines.formats.solvers import sph_writer
+
+        write_text(path, "\n".join([*sph_writer.render(data, caveats), ""]), force)
     else:
         # Planning tools run on Windows, and some need its line ends.
         lines = import_module(f"pipelines.formats.makers.{name.replace('-', '_')}").render(data, caveats)

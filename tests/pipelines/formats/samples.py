@@ -82,3 +82,71 @@ PATTERNS = {
     ),
 }
 AMPLITUDE_AND_PHASE = "NAME B\nFREQUENCY 550\nGAIN\nHORIZONTAL 4\n0 50 0\n90 100 450\n180 0 0\n270 10 -180\n"
+
+# A short dipole along x that carries 1 A·m at λ = 1 m: it radiates 394.51 W, and r·Eθ = −j188.4 V along z.
+FEKO_SPH = (
+    "TICRA SWE file export by Altair Feko on 2025-01-01\nFilename: dipole.sph\n 4  4  1  1  1\n"
+    " Frequency =   2.99792E+008 Hz\n" + " 0.0E+00  0.0E+00  0.0E+00  0.0E+00  0.0E+00\n" * 2 + " \n \n"
+    " 0   0.0\n 0.0 0.0 0.0 0.0\n 1   15.6971\n 0.0 0.0 -3.96196 0.0\n 0.0 0.0 3.96196 0.0\n"
+)
+
+
+def ticra_block(title, q=1.0):
+    """A short dipole along z, with the efficiency q²."""
+    return (
+        f"{title}\nSWE\n 4 4 1 0\nRotation angles (Theta, Phi, Chi)=(0.00000, 0.00000, 0.00000)\n"
+        + " 0.0 180.0 0.0 359.99 0.0\n" * 2
+        + f"none\nnone\n 0 {q * q / 2}\n 0.0 0.0 {q} 0.0\n"
+    )
+
+
+TICRA_SPH = ticra_block("Source: a, Freq [GHz]:  2.000") + ticra_block("Source: a, Freq [GHz]:  1.000", 0.5)
+
+
+def nsi_listing(top, axes, blocks, megahertz=900):
+    """Two by three points, whose level falls by 1 dB and whose phase rises by 10° from row to row."""
+    head = (
+        f"{top}\n\nA horn, LO=31GHz\n\nNSI2000 V4.6.3, Filename:horn.nsi\n"
+        "     Span = 20.000  deg, Center = 0.000  deg, #pts = 3\n"
+        "     Span = 10.000  deg, Center = 5.000  deg, #pts = 2\n"
+        "   Coordinate system: Az/El; Polarization: L2 Az/El\nSelected beam(s) 1 of 2\n"
+        "Beam    Y axis  X axis  Frequency\n----    ------  ------  ---------\n"
+        f"1       Y axis  X axis  {megahertz:.7f}  MHz\n\n   Probe-to-AUT spacing: 8.000  in\n"
+    )
+    return head + "".join(
+        f"\n   {axes}    Amp      Phase   {label} Data starts on next line:\n"
+        + "".join(
+            f"{10 * (row % 3 - 1):9.3f} {10 * (row // 3):9.3f} {level_db - row:9.3f} {10 * row:9.3f}\n"
+            for row in range(6)
+        )
+        for label, level_db in blocks.items()
+    )
+
+
+NSI_TOP = (
+    "Far-field amplitude, Eprincipal: Linear, Tau = 0.000  deg\n"
+    "Gain = None  Max far-field (global) = -24.0  dB, Max far-field (plot) = -25.0  dB"
+)
+NSI_FAR = nsi_listing(NSI_TOP, "Azimuth (deg)  Elevation (deg)", {"P-pol": -25, "X-pol": -45})
+NSI_PLANE = nsi_listing("Near-field amplitude", "X (inches)  Y (inches)", {"Pol-1": 0, "Pol-2": -20})
+
+PLANAR_TABLE = "polarisation,frequency_hz,x_m,y_m,s21_real,s21_imag\n" + "".join(
+    f"{label},1e10,{x / 100},{y / 100},{sign * x / 10},{y / 10}\n"
+    for label, sign in (("x", 1), ("y", -1))
+    for y in (-1, 0, 1)
+    for x in (1, 2, 3, 4)
+)
+
+NEC_NEAR_FIELD = (
+    "  DATA CARD No:   2 NE   0     2     2     1 -1.0E+00  0.0E+00  3.0E+00  2.0E+00  1.0E+00  0.0E+00\n"
+    "  FREQUENCY : 2.9980E+02 MHz\n --------- ANTENNA INPUT PARAMETERS ---------\n"
+    "    1    11  1.0E+00  0.0E+00  2.0E-02  0.0E+00  5.0E+01  0.0E+00  2.0E-02  0.0E+00  1.0E-02\n\n"
+    "   INPUT POWER   =  1.0000E-02 Watts\n   RADIATED POWER=  1.0000E-02 Watts\n"
+    "   - - - NEAR ELECTRIC FIELDS - - -\n\n   METERS  METERS  METERS  VOLTS/M  DEGREES\n"
+    + "".join(
+        f"  {x:8.4f} {y:8.4f}   3.0000  {x + y + 2:.4E}  90.00  1.0000E-01-120.00  0.0000E+00  0.00\n"
+        for y in (0, 1)
+        for x in (-1, 1)
+    )
+    + "\n  DATA CARD No:   3 EN   0     0     0     0\n"
+)
