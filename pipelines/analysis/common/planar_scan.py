@@ -7,7 +7,9 @@ from pipelines.model.errors import InputError
 
 
 def refuse_planar_scan(data: xr.Dataset) -> None:
-    if is_planar_scan(data) and {"s21", "field", "level"} & set(data.data_vars):
+    # A model's sweep over two dimensions that are called x and y is no scan.
+    is_model = data.attrs.get("origin") == "simulation" and "s11" in data
+    if is_planar_scan(data) and {"s21", "field", "level"} & set(data.data_vars) and not is_model:
         raise InputError(
             f"{name_of(data)} is a planar scan, which has no directions yet; `labctl farfield` works out "
             "its far field, and the other commands take the file that it writes"

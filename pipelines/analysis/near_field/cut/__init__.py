@@ -1,0 +1,1 @@
+"""The far field from one cut, as a sum of cylindrical waves."""
