@@ -3,7 +3,7 @@
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn, TimeRemainingColumn
 
 from labctl.terminal import is_terminal, printable, show_notice, show_warning
-from pipelines.acquire.dialogue import NoDisplay, Operator, UserInterface
+from pipelines.acquire.dialogue import NoDisplay, Operator, Person, UserInterface
 
 _LINE_EVERY_S = 10.0
 
@@ -37,7 +37,7 @@ class _Bar:
         task = next(iter(self._progress.task_ids), None)
         if task is None:
             task = self._progress.add_task("", total=total, completed=done)
-        self._progress.update(task, completed=done)
+        self._progress.update(task, completed=done, total=total)
         self._progress.start()
 
     def warn(self, text: str) -> None:
@@ -85,22 +85,22 @@ def user_interface(
     """Without an ``operator``, the person at the terminal is asked, if there is a terminal."""
     bar = _Bar() if progress and is_terminal(sys.stderr) else None
 
-    def ask(prompt: str) -> str:
+    def ask(lines: Sequence[str]) -> str:
         if bar:
             bar.pause()
-        print(printable(prompt), end="", file=sys.stderr, flush=True)
+        print("\n".join(map(printable, lines)), end="", file=sys.stderr, flush=True)
         return input()
 
     def confirm(question: str) -> bool:
         try:
-            return ask(f"{question} [y/N] ").strip().lower() in ("y", "yes")
+            return ask([f"{question} [y/N] "]).strip().lower() in ("y", "yes")
         except (EOFError, KeyboardInterrupt):
             return False
 
     at_terminal = is_terminal(sys.stdin)
     try:
         yield UserInterface(
-            operator or (ask if at_terminal else None),
+            operator or (Person(ask) if at_terminal else None),
             bar or (_Lines() if progress else NoDisplay()),
             None if trace is None else Path(trace),
             confirm if may_ask and at_terminal and operator is None else None,

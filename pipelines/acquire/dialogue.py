@@ -1,16 +1,18 @@
 """What a run says to the person beside it, and what they can answer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Protocol
+from typing import Protocol, Self
 
 from pipelines.model.errors import InputError
 
 MAX_ANSWERS = 100
+ALL_MEASURED = "All points are measured"
 
 Operator = Callable[[str], object]
 
+_LONGEST_LINE = 110
 _GO_ON = ("", "y", "yes", "ok")
 
 
@@ -43,52 +45,116 @@ class UserInterface:
     confirm: Callable[[str], bool] | None = None
 
 
+class Prompt(str):
+    """A script gets one text that starts with the instruction. ``in_lines``, for people, ends with it."""
+
+    in_lines: str
+
+    def __new__(cls, instruction: str, choices: str, facts: Sequence[str] = (), remark: str = "") -> Self:
+        said, keys = f"{instruction.rstrip('. ')}.", f"[{choices}] "
+        parts = [remark + said, *([f"[{' '.join(facts)}]"] if facts else []), keys]
+        prompt = super().__new__(cls, " ".join(parts))
+        # After a remark, the facts are still on the screen.
+        above = [remark.strip()] if remark else ["", *facts] if facts else []
+        between = " " if len(said + keys) < _LONGEST_LINE else "\n"
+        prompt.in_lines = "\n".join([*above, f"{said}{between}{keys}"])
+        return prompt
+
+
+@dataclass(frozen=True)
+class Person:
+    """The operator who sits at the terminal."""
+
+    ask: Callable[[Sequence[str]], str]
+
+    def __call__(self, prompt: str) -> str:
+        return self.ask(prompt.in_lines.split("\n") if isinstance(prompt, Prompt) else [prompt])
+
+
 class Repeat(Exception):
     """The operator wants the last step measured again."""
+
+
+class Finish(Exception):
+    """The operator has made all the steps that the run needs."""
+
+
+@dataclass(frozen=True)
+class Question:
+    """``take`` gets any other answer, which ``offer`` names. It raises ``InputError`` to ask again.
+
+    With ``finishes``, q ends the run for good.
+    """
+
+    instruction: str
+    enter: str = "go on"
+    offer: str = ""
+    take: Callable[[str], None] | None = None
+    advice: Sequence[str] = ()
+    finishes: bool = False
 
 
 @dataclass
 class Dialogue:
     """Without an ``operator`` every instruction counts as carried out, which only a simulation may assume.
 
-    ``take_note`` is set while there is a measured step to repeat or to write a note on.
+    ``take_note`` is set while there is a measured step to repeat or to write a note on. ``reading`` gives the
+    sentences that tell what that step measured.
     """
 
     operator: Operator | None = None
     take_note: Callable[[str], None] | None = None
+    reading: Callable[[], Sequence[str]] = tuple
 
     def instruct(self, instruction: str) -> None:
         """Return when it has been carried out."""
+        self.ask(Question(instruction))
+
+    def ask(self, question: Question) -> None:
         try:
-            self._converse(instruction)
+            self._converse(question)
         except EOFError:
             raise KeyboardInterrupt from None
 
-    def conclude(self) -> None:
+    def conclude(self, question: Question | None = None) -> None:
         """The last chance to repeat the last step or to write a note on it."""
         try:
             if self.take_note:
-                self._converse("All points are measured")
-        except EOFError:
+                self._converse(question or Question(ALL_MEASURED))
+        except (EOFError, Finish):
             return
 
-    def _converse(self, instruction: str) -> None:
+    def _converse(self, question: Question) -> None:
         if self.operator is None:
-            return
-        choices = "r: repeat the last step, n TEXT: note on it, " if self.take_note else ""
-        remark = ""
+            return None
+        facts, choices, remark = [*self.reading(), *question.advice], self._choices(question), ""
         for _ in range(MAX_ANSWERS):
-            answer = self.operator(f"{remark}{instruction.rstrip('. ')}. [Enter: go on, {choices}q: stop] ")
-            word, _space, text = (answer if isinstance(answer, str) else "").strip().partition(" ")
+            answer = self.operator(Prompt(question.instruction, choices, facts, remark))
+            answer = answer.strip() if isinstance(answer, str) else ""
+            word, _space, text = answer.partition(" ")
             word, text = word.lower().rstrip(":"), text.strip()
             if word in _GO_ON and not text:
-                return
+                return None
             if word in ("q", "quit", "stop") and not text:
-                raise KeyboardInterrupt
+                raise Finish if question.finishes else KeyboardInterrupt
             if self.take_note and word in ("r", "repeat") and not text:
                 raise Repeat
-            remark = self._note(text) if word in ("n", "note") and text else "Not understood. "
+            if word in ("n", "note") and text:
+                remark = self._note(text)
+            elif question.take and any(letter.isdigit() for letter in answer):
+                try:
+                    return question.take(answer)
+                except InputError as error:
+                    remark = f"Not taken: {error}. "
+            else:
+                remark = "Not understood. "
         raise InputError(f"the operator answered one prompt {MAX_ANSWERS} times without going on")
+
+    def _choices(self, question: Question) -> str:
+        choices = [f"Enter: {question.enter}", question.offer]
+        choices += ["r: repeat the last step", "n TEXT: note on it"] if self.take_note else []
+        choices += ["Ctrl-C: pause"] if question.finishes else []
+        return ", ".join(filter(None, [*choices, "q: stop"]))
 
     def _note(self, text: str) -> str:
         if self.take_note is None:

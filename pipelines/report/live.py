@@ -1,13 +1,14 @@
 """What a run that is still going looks like now."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from pipelines.analysis.common.further_axes import a_few, key_of, label_of_place
+from pipelines.analysis.common.further_axes import SAME_ANTENNA_AXES, a_few, key_of, label_of_place
 from pipelines.analysis.gain.conversion import can_give_gain, to_gain
+from pipelines.analysis.match.latest_sweep import latest_match
 from pipelines.analysis.pattern.charts import (
     CUTS_IN_PLOT,
     cartesian_chart,
@@ -20,10 +21,12 @@ from pipelines.analysis.pattern.cut.planes import cuts_of, has_pattern
 from pipelines.model.charts import Chart, Curve, Lines
 from pipelines.model.decibels import field_to_db
 from pipelines.model.selection import select_frequencies
+from pipelines.options.match import USUAL_VSWR_LIMIT
 from pipelines.report.markup import pictures_of, render
 from pipelines.report.setup_section import notes_of
 from pipelines.store.reader import read_axes, read_run, read_summary
 
+_EARLIER_CURVES = 5
 _SWEEPS = {"s11": ("S11", "dB"), "s21": ("S21", "dB"), "level": ("Level", "dBm")}
 
 
@@ -51,6 +54,7 @@ class LiveView:
         summary, axes = read_summary(self._path), read_axes(self._path)
         charts: list[Chart] = []
         notes: list[str] = []
+        reading: list[str] = []
         if summary["points_done"]:
             times = axes["time"].fillna(0)
             latest = dict(
@@ -59,12 +63,18 @@ class LiveView:
             point = {axis: [int(at)] for axis, at in latest.items() if axis != "frequency"}
             sweep = read_run(self._path, point)
             charts, notes = [*self._cut_charts(axes, point), *_sweep_charts(sweep)], notes_of(sweep)
+            if "s11" in sweep:
+                series = [axis for axis in point if axis not in SAME_ANTENNA_AXES]
+                earlier = [read_run(self._path, point | at) for at in _earlier_places(times, point, series)]
+                vswr, reading = latest_match([sweep, *earlier], series, USUAL_VSWR_LIMIT)
+                charts.insert(0 if len(charts) == 1 else len(charts), vswr)
         last = summary["events"][-1] if summary["events"] else {"kind": ""}
         return render(
             "live.html",
             summary=summary,
             stopped=last["text"] if last["kind"] == "stopped" else None,
             pictures=pictures_of(charts, summary["simulated"], "live"),
+            reading=reading,
             notes=notes,
         )
 
@@ -80,6 +90,20 @@ class LiveView:
         curves = [cut_curve(cuts, row, label_of_row(cuts.places, row)) for row in range(cuts.places.size)]
         marks = marks_of(data, cuts)
         return [polar_chart(title, cuts, curves, marks, None), cartesian_chart(title, cuts, curves, marks)]
+
+
+def _earlier_places(
+    times: xr.DataArray, point: Mapping[str, Sequence[int]], series: Sequence[str]
+) -> list[dict[str, list[int]]]:
+    """The steps of the series before this one, the latest first, in the same direction."""
+    times = times.isel({axis: at[0] for axis, at in point.items() if axis not in series})
+    times = times.max([axis for axis in times.dims if axis not in series]).transpose(*series)
+    newest = np.argsort(-times.values.ravel())[1 : 1 + _EARLIER_CURVES]
+    return [
+        {axis: [int(at)] for axis, at in zip(series, np.unravel_index(n, times.shape), strict=True)}
+        for n in newest
+        if times.values.ravel()[n] > 0
+    ]
 
 
 def _sweep_charts(data: xr.Dataset) -> list[Chart]:

@@ -9,11 +9,13 @@ import numpy as np
 
 from instruments import InstrumentError, LinkError
 from pipelines.acquire.definition.scan import Point
-from pipelines.acquire.dialogue import Dialogue, Display, Repeat
+from pipelines.acquire.dialogue import Dialogue, Display, Finish, Repeat
 from pipelines.acquire.hardware.meters import Meter
 from pipelines.acquire.hardware.motion import Motion
 from pipelines.acquire.hardware.station import Station
 from pipelines.acquire.running import quality
+from pipelines.acquire.running.readings import reading_of
+from pipelines.acquire.running.trimming import Trimming, is_trimming
 from pipelines.model.caveats import Caveat
 from pipelines.model.dataset import FloatArray
 from pipelines.store.writer import RunWriter
@@ -40,13 +42,15 @@ class Runner:
         self._received = station.job.plan.received or ""
         self._done = int(writer.done.sum())
         self._last_visit = 0
+        plan = station.job.plan
+        self._trimming = Trimming(plan, motion, writer, dialogue) if is_trimming(plan) else None
         # A run of the first release has no room for the phase of an FPC1500's S11.
         parameters = [name.lower() for name in station.job.plan.measure if station.job.plan.by_vna]
         self._without_phase = [name for name in parameters if next(writer.blocks(name)).dtype.kind != "c"]
         self.retries = 0
 
     def run(self) -> None:
-        self._display.progress(self._done, self._scan.size)
+        self._show_progress()
         if self._writer.awaits("noise_floor"):
             self._retrying(self._measure_noise_floor)
         if self._writer.awaits("reference"):
@@ -58,20 +62,27 @@ class Runner:
         self._judge()
 
     def _measure_points(self) -> None:
-        visit = self._next_undone(0)
+        visit, trimming, repeats = self._next_undone(0), self._trimming, False
+        if visit and self._scan.hand_axes:
+            self._offer_step(visit - 1, to_repeat=bool(trimming and trimming.can_finish))
         while True:
             try:
+                visit = self._discard_last_step() if repeats else visit
                 while visit is not None:
                     following = self._next_undone(visit + 1)
                     self._retrying(partial(self._measure, visit, following))
                     visit = following
                 if self._dialogue.take_note:
                     self._retrying(partial(self._meter.set_rf, False))
-                    self._dialogue.conclude()
-                self._dialogue.take_note = None
-                return
+                    self._dialogue.conclude(trimming.last_question() if trimming else None)
+                break
             except Repeat:
-                visit = self._discard_last_step()
+                repeats = True
+            except Finish:
+                assert trimming is not None
+                trimming.give_up_the_rest()
+                break
+        self._dialogue.take_note, self._dialogue.reading = None, tuple
 
     def _next_undone(self, first: int) -> int | None:
         scan, done = self._scan, self._writer.done
@@ -103,26 +114,48 @@ class Runner:
             raise fault
 
     def _count(self, visit: int, point: Point) -> None:
-        self._done, self._last_visit = self._done + 1, visit
+        self._done += 1
         if self._scan.hand_axes:
+            self._offer_step(visit)
+        self._show_progress()
+
+    def _offer_step(self, visit: int, to_repeat: bool = True) -> None:
+        """The next prompt shows the reading of this visit's step, and takes a note on it or repeats it."""
+        point, trimming, self._last_visit = self._scan.point(visit), self._trimming, visit
+        # A plan's own words may be all that a script looks for, so no other length is named beside them.
+        bands, where = (
+            (trimming.bands, f", at {trimming.text_of(point)}") if trimming and trimming.bands else ([], "")
+        )
+        self._dialogue.reading = partial(reading_of, self._writer.path, self._scan, point, bands, where)
+        if to_repeat:
             step = {axis.name: point[axis.name] for axis in self._scan.hand_axes}
             self._dialogue.take_note = partial(self._writer.note, at=step)
-        self._display.progress(self._done, self._scan.size)
+
+    def _show_progress(self) -> None:
+        self._display.progress(self._done, self._trimming.points_total if self._trimming else self._scan.size)
 
     def _arrive(self, point: Point, rf_on: bool) -> None:
         if not rf_on or self._motion.needs_person(point):
             self._meter.set_rf(False)
+        if self._trimming:
+            self._trimming.arrive(point)
         self._motion.arrive(point)
         self._meter.set_rf(rf_on)
 
     def _discard_last_step(self) -> int:
-        scan = self._scan
+        scan, trimming = self._scan, self._trimming
         first = self._last_visit - self._last_visit % scan.step_size
+        point, self._dialogue.take_note = scan.point(first), None
+        values = {axis.name: axis.values[point[axis.name]] for axis in scan.hand_axes}
+        if trimming:
+            # The old reading is kept until the new one is sure to follow: a length that is cut off is gone.
+            values["length"] = trimming.ask(point)
         self._writer.discard(scan.number(scan.point(n)) for n in range(first, first + scan.step_size))
-        step = ", ".join(f"{a.name} {a.values[scan.point(first)[a.name]]}" for a in scan.hand_axes)
-        self._writer.log("repeat", f"the operator repeats {step}")
-        self._done, self._dialogue.take_note = int(self._writer.done.sum()), None
+        self._writer.log("repeat", f"the operator repeats {', '.join(f'{n} {v}' for n, v in values.items())}")
+        self._done, self._dialogue.reading = int(self._writer.done.sum()), tuple
         self._motion.forget(also_by_hand=True)
+        if trimming:
+            trimming.put_in_place(point, values["length"])
         return first
 
     def _measure_noise_floor(self) -> None:

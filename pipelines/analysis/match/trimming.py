@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pipelines.analysis.common.frequency_resampling import at_measured_frequencies, format_span
+from pipelines.analysis.common.frequency_resampling import format_span
 from pipelines.analysis.common.further_axes import SAME_ANTENNA_AXES, Section
-from pipelines.analysis.common.reflection import impedance_of, reference_impedance_ohm, worst_reflection_of
+from pipelines.analysis.common.reflection import worst_reflection_of
 from pipelines.analysis.common.sweeps.stretches import Stretch
 from pipelines.analysis.match.caveats import WITHIN_NOISE
+from pipelines.analysis.match.charts import length_charts
+from pipelines.analysis.match.optimum_length import Optimum, Step, best_row, optimum_of
 from pipelines.analysis.match.sweep_figures import SweepFigures
 from pipelines.analysis.match.wanted_bands import (
     Band,
@@ -20,14 +22,14 @@ from pipelines.analysis.match.wanted_bands import (
     worst_match,
 )
 from pipelines.model.caveats import Caveat
-from pipelines.model.charts import Chart, Curve, Lines, Mark
-from pipelines.model.dataset import FloatArray, has_phase, name_of
+from pipelines.model.dataset import FloatArray, name_of
 from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
-from pipelines.model.units import SPEED_OF_LIGHT_M_PER_S, format_frequency
+from pipelines.model.units import SPEED_OF_LIGHT_M_PER_S
 
 _ONE_SWEEP = ("frequency", *SAME_ANTENNA_AXES)
 _LENGTH_FIGURES = ("best_length_m", "best_length_wavelengths", "shortening_factor")
+_OPTIMUM_FIGURES = ("optimum_length_m",)
 
 
 @dataclass(frozen=True)
@@ -129,20 +131,26 @@ def _trimming(
         }
         for n in range(lengths_m.size)
     ]
+    optimum, of_optimum = _optimum(series, bands, best)
     figures = {
         "best_length_m": lengths_m[best],
         "best_length_wavelengths": wavelengths[best],
         "shortening_factor": 4 * wavelengths[best],
+        "optimum_length_m": optimum.length_m if optimum else None,
+        "optimum_length_uncertainty_m": optimum.uncertainty_m if optimum else None,
         "wanted_bands": [each.row() for each in matches[best]],
         "trimming": rows,
     }
-    caveats = [*_marginal(matches[best]), *_best_length_caveats(lengths_m, matches, best, notes[best])]
-    charts = _charts(data, series, bands, worst, wavelengths, best)
+    # Trimming that ends well ends at the shortest length, and then nothing better lies beyond.
+    arrived = bool(optimum and not of_optimum and abs(lengths_m[best] / optimum.length_m - 1) <= 0.01)
+    of_best = _best_length_caveats(lengths_m, matches, best, notes[best], arrived)
+    caveats = [*_marginal(matches[best]), *of_best, *of_optimum]
+    charts = length_charts(data, series, bands, worst, best, optimum)
     return BandFigures(figures, caveats=caveats, charts=charts, chosen=best)
 
 
 def _best_length_caveats(
-    lengths_m: FloatArray, matches: Sequence[Sequence[WorstMatch]], best: int, note: str | None
+    lengths_m: FloatArray, matches: Sequence[Sequence[WorstMatch]], best: int, note: str | None, arrived: bool
 ) -> list[Caveat]:
     found = [
         Caveat(
@@ -153,7 +161,7 @@ def _best_length_caveats(
         for each in matches[best]
         if not each.holds
     ]
-    if lengths_m[best] in (lengths_m.min(), lengths_m.max()):
+    if lengths_m[best] in (lengths_m.min(), lengths_m.max()) and not arrived:
         said = "the best length is at the end of the series; a better one may lie beyond it"
         found.append(Caveat("best-at-end-of-series", said, _LENGTH_FIGURES))
     if note:
@@ -178,16 +186,33 @@ def _may_beat(rival: Sequence[WorstMatch], best: Sequence[WorstMatch]) -> bool:
 
 
 def _best(worst: FloatArray, limits: FloatArray, data: xr.Dataset) -> int:
-    """Least VSWR in the first band while the others hold. If they cannot all hold, the last give way."""
     measured = ~np.isnan(worst).any(axis=1)
     if not measured.any():
         raise InputError(f"{name_of(data)}: no length was measured over all of each band, without a gap")
-    allowed = measured
-    for holds in (worst <= limits).T:
-        if (allowed & holds).any():
-            allowed = allowed & holds
-    candidates = np.flatnonzero(allowed)
-    return int(candidates[np.argmin(worst[candidates, 0])])
+    return best_row(worst, limits, measured)
+
+
+def _optimum(series: xr.DataArray, bands: Sequence[Band], best: int) -> tuple[Optimum | None, list[Caveat]]:
+    """The best length of all, which need not be one that was measured."""
+    frequency_hz, magnitude = series["frequency"].values, np.abs(series.transpose("length", ...).values)
+    steps = [
+        Step(m, frequency_hz, row, bands) for m, row in zip(series["length"].values, magnitude, strict=True)
+    ]
+    optimum, nearest = optimum_of(steps[best], steps), steps[best]
+    if optimum and optimum.learnt:
+        nearest = min(steps, key=lambda step: abs(step.length_m - optimum.length_m))
+    if nearest is not steps[best]:
+        optimum = optimum_of(nearest, steps)
+    if optimum is None or not optimum.learnt:
+        said = (
+            "the sweeps show no resonance that moves with the length, so only the measured lengths are "
+            "judged; a wider sweep with more points may show it"
+        )
+        return None, [Caveat("optimum-length-unknown", said, _OPTIMUM_FIGURES)]
+    if any(dip.side for dip in nearest.dips):
+        said = "the resonance lies outside the sweep, so the optimum length is only rough; widen the sweep"
+        return optimum, [Caveat("optimum-length-rough", said, _OPTIMUM_FIGURES)]
+    return optimum, []
 
 
 def _resonant_lengths(data: xr.Dataset, series: xr.DataArray, found: Sequence[SweepFigures]) -> BandFigures:
@@ -216,32 +241,3 @@ def _notes(data: xr.Dataset, series: xr.DataArray) -> list[str | None]:
         "; ".join(note["text"] for note in notes if np.isclose(note["at"]["length"], length_m)) or None
         for length_m in series["length"].values
     ]
-
-
-def _charts(
-    data: xr.Dataset,
-    series: xr.DataArray,
-    bands: Sequence[Band],
-    worst: FloatArray,
-    wavelengths: FloatArray,
-    best: int,
-) -> list[Chart]:
-    order = np.argsort(wavelengths)
-    x, x_label = wavelengths[order], f"h/λ at {format_frequency(bands[0].centre_hz)}"
-    marks = [Mark(f"{series['length'].values[best]:g} m", wavelengths[best])]
-    curves = [Curve(str(band), x, worst[order, n]) for n, band in enumerate(bands)]
-    limits = sorted({band.limit_vswr for band in bands})
-    for limit in limits:
-        held = [n for n, band in enumerate(bands) if band.limit_vswr == limit]
-        label = "limit" if len(limits) == 1 else f"limit of {' and '.join(str(bands[n]) for n in held)}"
-        owner = held[0] if len(limits) > 1 else None
-        curves.append(Curve(label, x[[0, -1]], [limit, limit], "limit", limit_of=owner))
-    charts: list[Chart] = [
-        Lines("Worst VSWR over length", x_label, "", "VSWR", "", curves, marks, (1, 3 * limits[-1]))
-    ]
-    if has_phase(series):
-        centre = at_measured_frequencies(series, bands[0].centre_hz, name_of(data)).values[order, 0]
-        ohm = impedance_of(centre, reference_impedance_ohm(data))
-        parts = [Curve("resistance", x, ohm.real), Curve("reactance", x, ohm.imag)]
-        charts.append(Lines("Impedance over length", x_label, "", "Impedance", "Ω", parts, marks))
-    return charts
