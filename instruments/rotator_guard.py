@@ -5,7 +5,7 @@ import math
 from contextlib import suppress
 from typing import Any
 
-from instruments.base.errors import InstrumentError
+from instruments.base.errors import InstrumentError, LinkError
 from instruments.base.roles import Rotator, RotatorTraits, traits_of
 from instruments.guards import Guard
 from instruments.wire.connection import Connection
@@ -92,8 +92,12 @@ class GuardedRotator(Guard[Rotator]):
         """For the moves that follow. A stop puts the speed back, and so does a share of 1."""
         if share < 1 or self._is_slowed:
             driver: Any = self._driver
-            self._is_slowed = True
-            self._call(driver.set_speed_share, share)
+            try:
+                self._call(driver.set_speed_share, share)
+            except LinkError:
+                # It may have heard the command all the same.
+                self._is_slowed = True
+                raise
             self._is_slowed = share < 1
 
     def _check_zero(self, position_deg: float | None) -> None:

@@ -1,11 +1,13 @@
 """A positioner that can also turn through a stretch without stopping, and tell where it was when."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from instruments.base.roles import traits_of
 from instruments.motion.arrival import Glance
+from instruments.motion.course import wrapped_deg
 from instruments.motion.positioner import Positioner
 
 # A controller that works in bearings gets its next target this far ahead, well before it brakes for the last.
@@ -42,6 +44,13 @@ class Glider(Positioner):
             for angle_deg, exact in zip(angles_deg, exact_deg, strict=True)
         ]
 
+    def turns_of_deg(self, angle_deg: float) -> list[float]:
+        """The positions of an angle, which lie whole turns apart."""
+        return self._positions_deg(angle_deg)
+
+    def angle_at_deg(self, position_deg: float) -> float:
+        return self._angle_of(position_deg)
+
     def here_deg(self) -> float:
         return self._here_deg()
 
@@ -54,16 +63,17 @@ class Glider(Positioner):
         on_grid_deg = self._on_grid(position_deg, math.ceil if direction > 0 else math.floor)
         return min(max(on_grid_deg, self._low_deg), high_deg)
 
-    def go_to(self, position_deg: float) -> None:
-        """As ``move_to``, but to this one of the positions that lie whole turns apart."""
+    @contextmanager
+    def bound_for(self, position_deg: float) -> Iterator[None]:
+        """In this block every move goes to that very position, whatever angle it is given."""
         self._pinned_deg = position_deg
         try:
-            self.move_to(self._angle_of(position_deg))
+            yield
         finally:
             self._pinned_deg = None
 
     def start(self, angle_deg: float) -> None:
-        super().start(angle_deg)
+        super().start(angle_deg if self._pinned_deg is None else self._angle_of(self._pinned_deg))
         assert self._move is not None
         places_deg = [self._arrival.course.from_deg, *self._move[1]]
         if self._arrival.is_under_orders and abs(places_deg[-1] - places_deg[-2]) > self._step_deg / 2:
@@ -73,17 +83,18 @@ class Glider(Positioner):
         """The antenna's angle, which trails the reading by half the backlash."""
         return super().wait(meanwhile) - self._sense * self.last_direction * self.backlash_deg / 2
 
-    def set_off(self, to_deg: float, speed_share: float = 1.0) -> None:
-        """Begin a glide from where it stands at rest, and return at once."""
-        here_deg, rotator = self._here_deg(), self._rotator
+    def set_off(self, to_deg: float) -> Glance:
+        """Begin a glide, and return at once with the last reading at rest."""
+        here_deg, asked_s = self._here_deg(), self._clock.now_s()
+        read_deg = here_deg + wrapped_deg(self._rotator.position_deg() - here_deg)
+        at_rest = Glance(asked_s, self._clock.now_s(), round(read_deg, 6), False)
         count = math.ceil(abs(to_deg - here_deg) / _LEG_DEG) if self._travel.in_bearings else 1
         legs_deg = [self._on_grid(here_deg + (to_deg - here_deg) * n / count) for n in range(1, count)]
         self._reached_deg = self._move = None
         self.last_direction = 1 if to_deg > here_deg else -1
         self._glide = _Glide(here_deg, [*legs_deg, to_deg])
-        if speed_share < 1:
-            rotator.set_speed_share(speed_share)  # type: ignore[attr-defined]
         self._take_leg(self._glide)
+        return at_rest
 
     def glance(self) -> Glance:
         """One reading during a glide. The glide is over once one ``is_at_rest``."""

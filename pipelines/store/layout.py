@@ -15,6 +15,7 @@ from pipelines.files.output import writing
 from pipelines.files.syncing import sync_folder
 from pipelines.model.errors import InputError
 from pipelines.store.creating import create_file
+from pipelines.store.flight_log import GROUP, UNCERTAINTY, FlightRoom
 from pipelines.store.hdf5 import (
     describe,
     mark_coordinates,
@@ -55,6 +56,7 @@ class Layout:
     record: Record
     calibration: xr.Dataset | None = None
     note_rows: int = 1
+    flight: FlightRoom | None = None
 
     @property
     def points(self) -> int:
@@ -88,8 +90,14 @@ class Layout:
             + self.note_rows * self.note_type.itemsize
             + sum(map(len, [self.record.plan, self.record.bench, *self.record.files.values()]))
             + len(to_json(self.record.instruments))
+            + sum(math.prod(shape) * dtype.itemsize for shape, dtype in self.flight_arrays.values())
+            + self.points * 8 * bool(self.flight)
             + _METADATA_BYTES
         )
+
+    @property
+    def flight_arrays(self) -> dict[str, tuple[tuple[int, ...], np.dtype[Any]]]:
+        return self.flight.arrays(self.variables, self.points) if self.flight else {}
 
 
 def check_room(path: Path, size_bytes: int) -> None:
@@ -109,6 +117,8 @@ def lay_out(path: Path, layout: Layout, force: bool) -> None:
         _write_record(file, layout)
         _allocate_points(file["raw"], layout)
         _allocate_progress(file, layout)
+        for name, (shape, dtype) in layout.flight_arrays.items():
+            _allocate(file.require_group(GROUP), name, shape, dtype)
     sync_folder(path.parent)
 
 
@@ -142,6 +152,9 @@ def _allocate_points(raw: h5py.Group, layout: Layout) -> None:
     actual = [f"{axis}_actual" for axis in layout.read_back_axes]
     for axis, name in zip(layout.read_back_axes, actual, strict=True):
         add(name, layout.point_axes, "<f8", "m" if axis in ("x", "y") else "deg")
+    if layout.flight:
+        add(UNCERTAINTY, layout.point_axes, "<f8", "deg")
+        actual.append(UNCERTAINTY)
     units = {"noise_floor": "dBm" if "level" in layout.variables else "dB", "drift": "dB"}
     checks = [name for name in layout.checks if name in units]
     for name in checks:

@@ -17,6 +17,7 @@ from pipelines.model.dataset import standardise
 from pipelines.model.errors import InputError
 from pipelines.model.figure_groups import ALL_FIGURES
 from pipelines.store.correction import TERMS, corrected, correction_caveats
+from pipelines.store.flight_log import UNCERTAINTY, flight_attributes
 from pipelines.store.hdf5 import member, open_file, read_group, read_json, read_string
 from pipelines.store.layout import Record
 from pipelines.store.open_lengths import points_to_measure, without_open_lengths
@@ -106,6 +107,7 @@ def _read_measured(file: h5py.File, picks: Mapping[str, Sequence[int]]) -> xr.Da
 def _blank(data: xr.Dataset, undone: np.ndarray) -> None:
     """A point that was being written may hold a part of its values."""
     actual = [name for name in data.coords if str(name).endswith("_actual") and name not in data.dims]
+    actual += [UNCERTAINTY] * (UNCERTAINTY in data.coords and UNCERTAINTY not in data.dims)
     for name in [*data.data_vars, "time", *actual]:
         values = data[name].values
         values[undone] = complex(np.nan, np.nan) if np.iscomplexobj(values) else np.nan
@@ -124,9 +126,11 @@ def _attributes(file: h5py.File, done: np.ndarray) -> dict[str, Any]:
     if overloaded := np.count_nonzero(done & (_numbers(member(file, "raw"), "overload") != 0)):
         message = f"the receiver was overloaded at {overloaded} of {done.size} points, which read too low"
         caveats.append(Caveat("receiver-overloaded", message, ALL_FIGURES))
+    of_flight, doubts = flight_attributes(file, done)
     return attrs | {
+        **of_flight,
         "simulated": bool(attrs.get("simulated")) or any(event["kind"] == "simulated" for event in events),
-        **caveat_attributes(caveats),
+        **caveat_attributes([*caveats, *doubts]),
         "points_done": int(np.count_nonzero(done)),
         "points_total": points_to_measure(file, done),
         "plan": read_string(file, "plan"),

@@ -20,6 +20,7 @@ from pipelines.files.syncing import sync_values
 from pipelines.model.caveats import Caveat
 from pipelines.model.dataset import FloatArray
 from pipelines.model.errors import InputError
+from pipelines.store.flight_log import GROUP
 from pipelines.store.hdf5 import axes_of, member, open_file
 from pipelines.store.in_place import InPlaceFile
 from pipelines.store.layout import CHECKS, EVENT, MAX_NOTE_BYTES
@@ -63,7 +64,8 @@ class RunWriter:
             self.point_axes = tuple(axes_of(member(raw, "done")))
             self.shape: tuple[int, ...] = member(raw, "done").shape
             self.frequency_hz: FloatArray = member(raw, "frequency")[()]
-            arrays = [member(group, name) for group in (raw, progress, log) for name in group]
+            groups = [raw, progress, log, *([member(file, GROUP)] if GROUP in file else [])]
+            arrays = [member(group, name) for group in groups for name in group]
             self._places = {array.name[1:]: _Place.of(array) for array in arrays if not array.is_scale}
             if "length" in self.point_axes:
                 self._places["raw/length"] = _Place.of(member(raw, "length"))
@@ -86,13 +88,30 @@ class RunWriter:
 
     def store(self, point: int, values: Mapping[str, ArrayLike]) -> None:
         """The point counts as done only once its values are on the disk."""
-        for name, value in values.items():
+        self.store_many([point], {name: [value] for name, value in values.items()})
+
+    def store_many(self, points: Sequence[int], values: Mapping[str, Any]) -> None:
+        """As ``store``, with a row of each variable for each point."""
+        for name, rows in values.items():
             per_point = self._places[f"raw/{name}"].size // self.done.size
-            self._write(f"raw/{name}", point * per_point, value, per_point)
+            for point, row in zip(points, rows, strict=True):
+                self._write(f"raw/{name}", point * per_point, row, per_point)
         self._sync()
-        self._write("raw/done", point, 1)
+        for point in points:
+            self._write("raw/done", point, 1)
         self._sync()
-        self.done[point] = True
+        self.done[list(points)] = True
+
+    def read_array(self, name: str) -> NDArray[Any]:
+        """By its path in the file, and flat."""
+        return self._read(name)
+
+    def write_array(self, name: str, first: int, values: ArrayLike) -> None:
+        """It is on the disk only after the next sync."""
+        self._write(name, first, values, np.size(values))
+
+    def sync(self) -> None:
+        self._sync()
 
     def discard(self, points: Iterable[int]) -> None:
         """Mark points as not done, before they are measured again."""

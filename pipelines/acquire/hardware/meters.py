@@ -3,6 +3,7 @@
 Either goes through the frequencies in segments, each of which is one setting of the instruments.
 """
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
@@ -12,10 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from instruments import Carrier, InstrumentError, SettingError, Sweep, SweepState, Tuning
+from instruments.base.clock import Clock
 from instruments.vna.correction import by_stated_range, worst
 from pipelines.acquire.hardware.source_caveats import panel_caveat, rounding_caveat
 from pipelines.acquire.hardware.station import Station
 from pipelines.acquire.hardware.sweep_scatter import noise_power, sweeps_needed
+from pipelines.acquire.hardware.timed_reading import TimedPart, TimedReading, joined
 from pipelines.model.caveats import Caveat
 from pipelines.model.dataset import FloatArray
 from pipelines.model.decibels import power_to_db
@@ -134,6 +137,22 @@ class Meter(ABC):
     def take(self) -> Reading:
         self.sweep()
         return self.read()
+
+    def take_timed(self, clock: Clock, only: int | None = None) -> TimedReading:
+        """Always in the same order, so that each frequency is measured at even intervals."""
+        receiver, parts = self._station[self._station.job.radio_names[-1]], []
+        for index in range(len(self.segments)) if only is None else [only]:
+            self._select(index)
+            start_s = clock.now_s()
+            receiver.sweep()
+            end_s, part = clock.now_s(), self._fetch()
+            shares = {name: self._shares_of_sweep(name)[: part.values[name].size] for name in part.values}
+            parts.append(TimedPart(part.values, part.overload, start_s, end_s, shares))
+        return joined(parts, time.time())
+
+    def _shares_of_sweep(self, name: str) -> FloatArray:
+        """How much of the last sweep had passed at each point. An analyser meets the carrier half way."""
+        return np.array([0.5])
 
     @abstractmethod
     def noise_floor_db(self) -> FloatArray:
@@ -256,6 +275,9 @@ class VnaMeter(Meter):
         settings |= {key: getattr(state, key) for key in ("power_dbm", "bandwidth_hz", "averages")}
         read_back = {"vna": settings | _correction_settings(sweep, state) | self._panel_settings()}
         return Segment(taken_hz, state.power_dbm, state.duration_s, read_back, state.rounding_hz)
+
+    def _shares_of_sweep(self, name: str) -> FloatArray:
+        return np.asarray(self._station["vna"].timing.shares(name.upper()))
 
     def _fetch(self) -> Reading:
         traces = self._station["vna"].read_traces()

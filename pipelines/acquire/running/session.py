@@ -18,6 +18,7 @@ from pipelines.acquire.hardware.preparation import PreparedStation, layout_of, p
 from pipelines.acquire.hardware.station import Station
 from pipelines.acquire.running.changes import caveats_found_since, changes_since
 from pipelines.acquire.running.consent import announce_and_confirm, refuse_what_the_run_names
+from pipelines.acquire.running.continuous.preparing import require_possible, with_flight_log
 from pipelines.acquire.running.last_resort import make_safe_at_once
 from pipelines.acquire.running.own_runs import fingerprint_of, is_remembered, remember
 from pipelines.acquire.running.runner import Runner
@@ -43,7 +44,7 @@ def start_run(job: Job, output: Path, force: bool, interface: UserInterface) -> 
         check_outputs(job, output, interface.trace)
         with shutting_down_safely(Station(job, dialogue, interface.trace)) as shutdown:
             prepared = prepare(shutdown.station, dialogue)
-            layout = layout_of(prepared, stated, prepared.meter.types())
+            layout = with_flight_log(layout_of(prepared, stated, prepared.meter.types()), prepared)
             if shutdown.station.simulation:
                 shutdown.station.simulation.inject_faults()
             _keep_named_files(job, output)
@@ -79,6 +80,8 @@ def resume_run(path: Path, bench: Path | None, allow_changes: bool, interface: U
             Station(job, dialogue, interface.trace, seed_offset=len(summary["events"]))
         ) as shutdown:
             prepared = prepare(shutdown.station, dialogue)
+            if job.plan.continuous:
+                require_possible(prepared)
             writer = shutdown.closing.enter_context(RunWriter(path))
             changes = changes_since(record.instruments, prepared, writer, allow_changes)
             shutdown.writer = writer
@@ -200,7 +203,7 @@ def _fingerprint(record: Record, summary: dict[str, Any]) -> str:
 
 def _measure(prepared: PreparedStation, writer: RunWriter, dialogue: Dialogue, display: Display) -> Result:
     start_s = time.perf_counter()
-    runner = Runner(prepared.station, prepared.meter, prepared.motion, writer, dialogue, display)
+    runner = _runner_of(prepared, writer, dialogue, display)
     runner.run()
     writer.finish()
     drift_db = writer.check("drift")
@@ -212,9 +215,22 @@ def _measure(prepared: PreparedStation, writer: RunWriter, dialogue: Dialogue, d
     return _result(writer.path, "Finished", figures)
 
 
+def _runner_of(prepared: PreparedStation, writer: RunWriter, dialogue: Dialogue, display: Display) -> Runner:
+    if not prepared.station.job.plan.continuous:
+        return Runner(prepared.station, prepared.meter, prepared.motion, writer, dialogue, display)
+    # Its fits need parts of scipy that a stepped run does not load.
+    from pipelines.acquire.running.continuous.runner import ContinuousRunner
+
+    return ContinuousRunner(prepared, writer, dialogue, display)
+
+
 def _result(path: Path, title: str, figures: dict[str, Any]) -> Result:
     summary = read_summary(path)
     counts = {key: summary[key] for key in ("points_done", "points_total")}
+    if "continuous" in summary:
+        figures = (
+            figures | summary["continuous"] | {"angle_uncertainty_deg": summary.get("angle_uncertainty_deg")}
+        )
     return Result(
         f"{title}: {summary.get('name') or path}",
         {"output": path, **counts, "duration_s": None, "retries": 0, "drift_db": None, **figures},

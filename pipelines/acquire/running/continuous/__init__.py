@@ -1,0 +1,1 @@
+"""Sweeping while the antenna turns. docs/continuous.md describes the method."""
