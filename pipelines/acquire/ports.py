@@ -131,8 +131,9 @@ def _asked(device: Device, role: str | None, baud_rate: int | None) -> Device:
     answer = ask_what_it_is(device.resource, role=role, baud_rate=baud_rate, lines_low=device.has_real_lines)
     if answer is None:
         return replace(device, driver=None)
-    description = device.description if device.usb_id and not device.driver else answer.identity
-    return replace(device, description=description, **asdict(answer))
+    # An instrument with a USB port of its own answers at any baud rate.
+    baud_rate = None if device.driver else answer.baud_rate
+    return replace(device, driver=answer.driver, identity=answer.identity, baud_rate=baud_rate)
 
 
 def _tried(device: Device, baud_rate: int | None, named: bool) -> tuple[Device, str]:

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from pipelines.acquire.direct.beam_top import top_of_beam
 from pipelines.acquire.direct.turning import Turner
-from pipelines.analysis.pattern.cut.beam_and_lobes import beam_figures, cut_figures
+from pipelines.analysis.pattern.cut.beam_and_lobes import BeamFigures, beam_figures, cut_figures
 from pipelines.model.angles import signed_degrees, wrap_degrees
 from pipelines.model.caveats import Caveat
 from pipelines.model.dataset import FloatArray
@@ -19,6 +20,8 @@ MOST_ANGLES = 3601
 
 _FEWEST_ANGLES = 5
 _FINE_ANGLES = 25
+# How far from its middle a beam is still close to a parabola, in beamwidths.
+_FITTED_WIDTHS = 0.6
 _READINGS_AT_REST = 6
 # Noise alone scatters by 5.6 dB, and a signal 16 dB above it by 1 dB.
 _MOST_SCATTER_DB = 1.0
@@ -56,13 +59,19 @@ def find_zero(turner: Turner, search: Search) -> Found:
         nothing = dict.fromkeys(("peak_angle_deg", "zero_deg", "zero_uncertainty_deg"))
         return Found(nothing, [Caveat("no-peak", why, _IN_DOUBT)])
     coarse = cut_figures(angle_deg, level_db[None])
-    half_deg = float(np.clip(0.6 * np.nan_to_num(coarse.beamwidth_deg[0], nan=60), search.step_deg, 60))
-    fine_deg = best_deg + np.linspace(-half_deg, half_deg, _FINE_ANGLES)
+    half_deg = float(
+        np.clip(_FITTED_WIDTHS * np.nan_to_num(coarse.beamwidth_deg[0], nan=60), search.step_deg, 60)
+    )
+    fine_deg = _middle_deg(coarse, best_deg) + np.linspace(-half_deg, half_deg, _FINE_ANGLES)
     fine_deg = fine_deg[np.abs(signed_degrees(fine_deg - middle_deg)) <= search.span_deg / 2 + 1e-6]
-    angle_deg, level_db = _scan(turner, _reachable(turner, fine_deg), "Closing in")
-    fine = beam_figures(angle_deg, level_db[None])
-    peak_deg = float(np.nan_to_num(fine.peak_angle_deg[0], nan=angle_deg[np.argmax(level_db)]))
-    peak_deg = float(signed_degrees(peak_deg))
+    angle_deg, level_db = _scan(turner, _reachable(turner, np.append(fine_deg, best_deg)), "Closing in")
+    fine, best_deg = beam_figures(angle_deg, level_db[None]), float(angle_deg[np.argmax(level_db)])
+    centre_deg = _middle_deg(fine, best_deg)
+    offset_deg = signed_degrees(angle_deg - centre_deg)
+    on_top = np.abs(offset_deg) <= _FITTED_WIDTHS * np.nan_to_num(fine.beamwidth_deg[0], nan=360)
+    top = top_of_beam(offset_deg[on_top], level_db[on_top])
+    peak_deg = float(signed_degrees(centre_deg + top[0] if top else best_deg))
+    within_deg = top[1] if top else max(fine.pointing_deg[0], 2 * half_deg / (_FINE_ANGLES - 1))
     turner.remark = "Turning to the peak"
     turner.go_to(peak_deg if turner.can_reach(peak_deg) else best_deg)
     # Within the first turn, on the side of the controller's 0 on which the antenna stands.
@@ -73,12 +82,12 @@ def find_zero(turner: Turner, search: Search) -> Found:
         "peak_angle_deg": peak_deg,
         "zero_deg": zero_deg,
         # The reading is rounded to the controller's step, and backlash is not in this.
-        "zero_uncertainty_deg": math.hypot(fine.pointing_deg[0], turner.positioner.resolution_deg / 2, 0.05),
+        "zero_uncertainty_deg": math.hypot(within_deg, turner.positioner.resolution_deg / 2, 0.05),
         "bench_line": f'zero = "{zero_deg:g} deg"',
     }
     doubts = {
         "peak-at-edge": (
-            fine.peak_at_edge[0] or np.argmax(level_db) in _ends(angle_deg),
+            top is None and np.isnan(fine.beamwidth_deg[0]),
             "the signal is strongest at an end of the search, so the true peak may lie beyond it; widen "
             f"{option('span')} or the limits, or mount the antenna further round",
         ),
@@ -140,10 +149,9 @@ def _scan(turner: Turner, angles_deg: list[float], doing: str) -> tuple[FloatArr
     return angle_deg, level_db[first]
 
 
-def _ends(angle_deg: FloatArray) -> tuple[int, int]:
-    """The indices on either side of the widest gap of a part of a turn."""
-    last = int(np.argmax(np.diff(angle_deg, append=angle_deg[0] + 360)))
-    return last, (last + 1) % angle_deg.size
+def _middle_deg(beam: BeamFigures, otherwise_deg: float) -> float:
+    """Half way between the half-power points, if the scan has both."""
+    return float(np.nan_to_num(beam.beam_centre_deg[0], nan=otherwise_deg))
 
 
 def _why_no_peak(turner: Turner, best_deg: float, level_db: FloatArray) -> str:
