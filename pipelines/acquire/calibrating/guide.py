@@ -89,7 +89,10 @@ class Guide:
             values, self._overloaded[standard] = self._measure(standard)
             if not (fault := fault_in(self.seen | {standard: values}, standard)):
                 break
-            talk.news.append(f"That cannot be used: {fault}")
+            earlier = "".join(
+                f' If the {name} was wrong, answer "r {name}".' for name in self.seen if name in fault
+            )
+            talk.news.append(f"That cannot be used: {fault}{earlier}")
         else:
             raise InputError(f"{fault} Calibrate again")
         self.seen[standard], talk.measured = values, [*self.seen, standard]

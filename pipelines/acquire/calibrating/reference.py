@@ -53,7 +53,7 @@ def calibrate_range(
     if not takes_range_calibration(job) or job.plan.frequency.prompt is not None:
         raise InputError(
             f"{job.source}: a range is calibrated with a plan that measures S21 or a level across it, with "
-            "no cable sweep, no frequency.prompt, and no pairs or reference antenna of its own"
+            "no cable sweep, active device or frequency.prompt, and no pairs or reference of its own"
         )
     require_operator(interface.operator, job.simulate, "mounting the reference antenna")
     output, stated = output_for(job, RANGE_KEY, output, force, interface.trace), _stated(job, gain)

@@ -53,7 +53,7 @@ def takes_range_calibration(job: Job) -> bool:
         series.name == "pair" or (series.name == "antenna" and REFERENCE_LABEL in series.axis_values.tolist())
         for series in job.plan.series
     )
-    return job.plan.received is not None and not job.plan.cable and not own_method
+    return job.plan.received is not None and not (job.plan.cable or job.plan.source.active or own_method)
 
 
 def calibrate_command(job: Job, key: str) -> str:
