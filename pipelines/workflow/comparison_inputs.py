@@ -12,6 +12,7 @@ from pipelines.analysis.common.picking import pick_frequencies
 from pipelines.analysis.common.reflection import reference_impedance_ohm
 from pipelines.analysis.common.sweeps.reflection_caveats import reflection_caveats
 from pipelines.analysis.gain.antenna_match import cable_before_s11, moved_to_connector, with_mismatch_of
+from pipelines.analysis.gain.cable_losses import without_plane_caveats
 from pipelines.analysis.gain.conversion import can_give_gain
 from pipelines.analysis.gain.peak_gain import data_of_gain
 from pipelines.analysis.gain.transmission import holds_transmission
@@ -19,7 +20,7 @@ from pipelines.files.text import read_text
 from pipelines.formats.common.source import SourceFile
 from pipelines.formats.solvers.nec_deck import MAX_DECK_BYTES, is_deck
 from pipelines.formats.value_or_curve import load_curve
-from pipelines.model.caveats import Caveat, with_caveats
+from pipelines.model.caveats import Caveat, caveat_attributes, caveats_of, with_caveats
 from pipelines.model.dataset import name_of
 from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
@@ -91,6 +92,8 @@ def read_inputs(source: Source, against: Sequence[Source], options: ForComparing
     matched, moved = (
         (s11.data, []) if has_own_file else _matched(select_where_possible(whole, options), options)
     )
+    # What the run said of its cables concerns only the gain, which may now have other losses.
+    matched = matched.assign_attrs(caveat_attributes(without_plane_caveats(caveats_of(matched))))
     matched = at_reference_impedance(matched, options)
     measured, gain = _at_wanted_impedance(measured, gain, matched, options)
     others = [_with_gain(select_where_possible(data, options), of_the_range) for data in others]

@@ -15,6 +15,7 @@ from pipelines.model.caveats import Caveat
 from pipelines.model.dataset import ComplexArray
 from pipelines.model.errors import InputError
 from pipelines.model.figure_groups import LEVEL_FIGURES, MATCH_FIGURES
+from pipelines.model.option_names import option
 
 MAX_TRIES = 4
 
@@ -50,6 +51,7 @@ class Guide:
             *["through"] * ("S21" in measure),
         ]
         self._overloaded: dict[str, bool] = {}
+        self._answer_set_aside = False
         self.seen: dict[str, ComplexArray] = {}
         self.through: str | None = None
         self.check: Check | None = None
@@ -78,7 +80,12 @@ class Guide:
             if self._overloaded[name]
         ]
         failed = self.check.caveats() if self.check else []
-        return [*overloads, *self._judge.doubts(self.seen, self.through), *failed]
+        message = (
+            "the operator said yes to every prompt, so that is not taken to mean that the cables are in the "
+            f"through; if they are, give {option('through', 'cables')}"
+        )
+        unanswered = [Caveat("through-unanswered", message)] if self._answer_set_aside else []
+        return [*overloads, *self._judge.doubts(self.seen, self.through), *failed, *unanswered]
 
     def _take(self, standard: str) -> None:
         talk, known_doubts = self._talk, self.caveats()
@@ -107,6 +114,7 @@ class Guide:
         with suppress(*OUT_OF_ANSWERS):
             self._talk.ask(_THROUGH_INSTRUCTIONS[self.through])
         if not self._told_through and self._talk.always_says_the_same:
+            self._answer_set_aside |= self.through != self._usual_through()
             self.through = self._usual_through()
 
     def _usual_through(self) -> str | None:
@@ -117,7 +125,7 @@ class Guide:
         return self._judge.own_through or ("ports" if states_both else None)
 
     def _ask_about_cables(self) -> str | None:
-        usual = self._usual_through()
+        usual = self.through or self._usual_through()
         if self._station.job.plan.cable:
             return usual
         answer = self._talk.ask(

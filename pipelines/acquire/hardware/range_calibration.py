@@ -31,7 +31,7 @@ MATCHED_POLARISATION = "reference_polarisation"
 
 _SAME_AS = {"theta": "vertical", "phi": "horizontal"}
 _HARMLESS_INTERPOLATION_DB = 0.2
-_SAME_DB = 0.05
+_SAME_DB, _SAME_M = 0.05, 1e-3
 _ANALYSER_SETTINGS = ("bandwidth_hz", "reference_level_dbm", "attenuation_db")
 
 
@@ -195,7 +195,7 @@ def _changes(
     changed = [
         key
         for key in recorded.keys() & now.keys()
-        if not np.allclose(recorded[key], now[key].values, rtol=0, atol=_SAME_DB)
+        if np.abs(recorded[key] - now[key].values).max() > (_SAME_M if "distance" in key else _SAME_DB)
     ]
     if parts := sorted({"tx_gain", "tx_loss", "rx_loss"}.intersection(changed)):
         message = (
@@ -206,6 +206,12 @@ def _changes(
     if "reference_gain" in changed:
         message = f"the bench states another reference_gain than {name} records; the recorded one is used"
         yield Caveat("reference-gain-differs", message)
+    if "distance" in changed and "reference_distance" not in recorded:
+        message = (
+            f"the bench states {now['distance'].values.mean():.4g} m, and {name} was made at "
+            f"{recorded['distance'].mean():.4g} m; the gain allows for that, as if the antenna had moved"
+        )
+        yield Caveat("reference-other-distance", message)
     settings = ["power"] * ("tx_power" in changed)
     if "analyser" in instruments:
         then, current = before["analyser"]["settings"], instruments["analyser"]["settings"]

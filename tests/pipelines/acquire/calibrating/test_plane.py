@@ -87,7 +87,7 @@ def test_a_loss_that_is_left_out_holds_back_a_verdict_until_it_is_given(folder):
 def test_a_script_that_always_goes_on_leaves_the_stated_cables_out(folder, word, measure):
     text = plan(measure=measure, frequency=BAND)
     result = calibrate(folder, cabled(), text, operator=lambda prompt: word)
-    assert (result["through"], codes(result)) == ("ports", [])
+    assert (result["through"], codes(result)) == ("ports", ["through-unanswered"] * (word == "y"))
     assert gains(labctl.gain(folder.run(text, cabled()))) == TRUE
 
 

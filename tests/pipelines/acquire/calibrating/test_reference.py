@@ -86,7 +86,7 @@ def test_another_power_is_allowed_for(folder, text):
 def test_another_stated_distance_is_allowed_for_and_another_cable_is_doubted(folder):
     calibrate(folder, unmeasured(stated=f'distance = "9 m"\n{LOSSES}'), **DIPOLE)
     result = labctl.gain(folder.run(PLAN, unmeasured(stated='distance = "12 m"', distance="12 m")))
-    assert gains(result) == TRUE and not doubts(result)
+    assert gains(result) == TRUE and "reference-other-distance" in codes(result) and not doubts(result)
     assert doubts(labctl.gain(folder.run(PLAN, unmeasured(stated='rx_loss = "4 dB"')))) == ["range-changed"]
 
 
