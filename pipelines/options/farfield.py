@@ -63,7 +63,8 @@ class TransformOptions(TypedDict, total=False):
         Source | None,
         Option(
             _TRANSFORM,
-            "A file with the probe's far field, with phase, to correct for its pattern and its gain.",
+            "A file with the probe's far field, with phase, to correct for its pattern and its gain. It may "
+            'also be an open waveguide: "WR-90".',
             "FILE",
             "file",
         ),

@@ -23,6 +23,7 @@ from pipelines.options.reading import Reading
 from pipelines.workflow.gain import _gated
 from pipelines.workflow.pattern import pattern_figures_of
 from pipelines.workflow.scan_input import scan_input, without_filler_in_scan
+from pipelines.workflow.scan_range import probe_file
 from pipelines.workflow.sources import WholeSweep, input_files, listed
 from pipelines.workflow.threads import one_blas_thread
 from pipelines.workflow.unused_options import with_unused
@@ -61,8 +62,7 @@ def far_field_of(
         columns={**pattern.columns, **own.columns},
     )
     record = {name: str(value) for name, value in options.items() if not isinstance(value, xr.Dataset)}
-    probe = options.get("probe")
-    files = [source, probe if isinstance(probe, xr.Dataset | None) or Path(probe).exists() else None]
+    files = [source, probe_file(options)]
     for key, path, made in (("aperture", aperture, transformed.far.aperture), ("output", output, own.data)):
         if path is not None and made is not None:
             lost = save_dataset(

@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from pipelines.analysis.common.further_axes import ANGLE_AXES, spread
+from pipelines.analysis.common.further_axes import ANGLE_AXES, highest_like
 from pipelines.analysis.common.sweeps.filler import COMPUTED
 from pipelines.analysis.gain.result.stored_peak import stored_peak
+from pipelines.analysis.near_field.cut.transform import transform_cut
 from pipelines.analysis.near_field.doubts import graded, recorded_drift
+from pipelines.analysis.near_field.planar.transform import transform_plane
 from pipelines.analysis.near_field.scan import FarField, Scan
 from pipelines.analysis.near_field.sphere.samples import is_sphere
 from pipelines.analysis.near_field.sphere.transform import transform_sphere
@@ -47,11 +49,11 @@ def require_scan(data: xr.Dataset) -> None:
 
 def transform(scan: Scan) -> FarField:
     if is_planar_scan(scan.data):
-        raise InputError(f"{scan.name}: planar scans cannot be transformed")
+        far = transform_plane(scan)
     if is_sphere(scan.field):
         far = transform_sphere(scan)
     else:
-        raise InputError(f"{scan.name}: a single cut cannot be transformed")
+        far = transform_cut(scan)
     return replace(far, caveats=[*far.caveats, *_caveats_of_any_scan(scan, far)])
 
 
@@ -122,7 +124,11 @@ def with_uncertainty(made: xr.Dataset, of_range: xr.Dataset | None) -> xr.Datase
     peak = stored_peak(made)
     own_db = np.nan_to_num(peak.uncertainty_db.values)
     whole = {
-        name: (peak.gain_dbi.dims, np.hypot(own_db, spread(of_range[name], peak.gain_dbi)), {"units": "dB"})
+        name: (
+            peak.gain_dbi.dims,
+            np.hypot(own_db, highest_like(of_range[name], peak.gain_dbi).values),
+            {"units": "dB"},
+        )
         for name in ("gain_uncertainty", "ieee_gain_uncertainty", "partial_gain_uncertainty")
         if name in of_range.coords
     }

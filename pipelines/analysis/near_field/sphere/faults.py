@@ -21,7 +21,11 @@ _LEAST_RESIDUAL = 1e-9
 # A fault must explain this share of the trace, and this many waves' worth of noise.
 _LEAST_EXPLAINED, _LEAST_WAVES = 0.03, 25
 # In a trace that is not noise, any pattern explains a little by chance.
-_LEAST_EXPLAINED_OF_A_TRACE = 0.3
+_LEAST_EXPLAINED_OF_A_TRACE = 0.5
+# A drift with a larger c would have left nothing of the scan; the pattern has only hidden a bad spot.
+_MOST_DRIFT = 0.4
+# Drift must leave less than this share of what unequal polarisations leave, since it can look like them.
+_CLEARLY_BETTER = 0.9
 # The trace is sought this many degrees above those that hold all but this share of the power.
 _CLEARANCE, _OWN_REST = 4, 3e-3
 
@@ -82,7 +86,7 @@ def _factors(
     by_chance = np.maximum(
         _LEAST_WAVES * spectrum.noise[tried] * spectrum.bunching[tried] / whole,
         np.maximum(_LEAST_EXPLAINED, _LEAST_EXPLAINED_OF_A_TRACE * (1 - of_noise)),
-    ).clip(max=0.5)
+    ).clip(max=0.7)
     found, explained = [], []
     for pattern in _patterns(fitter, time):
         weighted = values * pattern[..., None]
@@ -93,8 +97,11 @@ def _factors(
         kept = np.einsum("pi,pij,pj->p", best.conj(), powers, best).real / powers[:, 0, 0].real
         found.append(best[:, 1] / (best[:, 0] + 1e-12))
         explained.append(1 - left[:, 0] / np.clip(kept, 1e-12, 1) / whole)
-    likeliest, columns = np.argmax(explained, axis=0), np.arange(tried.size)
-    factor = np.where(np.max(explained, axis=0) > by_chance, np.array(found)[likeliest, columns], 0)
+    left = 1 - np.array(explained)
+    left[1:] = np.where(np.abs(found[1:]) < _MOST_DRIFT, left[1:], 1)
+    likeliest = np.where(left[1:].min(axis=0) < _CLEARLY_BETTER * left[0], left.argmin(axis=0), 0)
+    columns = np.arange(tried.size)
+    factor = np.where(left[likeliest, columns] < 1 - by_chance, np.array(found)[likeliest, columns], 0)
     return np.array([factor * (likeliest == 0), factor * (likeliest > 0)])
 
 

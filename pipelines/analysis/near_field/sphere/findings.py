@@ -31,7 +31,7 @@ def _errors(scan: Scan, facts: Facts, places: xr.DataArray) -> dict[str, FloatAr
         "imbalance": facts["imbalance"] ** 2,
         "drift": np.maximum(facts["drift"], recorded_drift(scan, places).ravel()) ** 2,
         "edge": facts["edge_error"] / peak,
-        "filter": facts.get("filter_error", 0) / peak,
+        "filter": facts.get("echo_share", 0 * peak),
     }
 
 

@@ -24,7 +24,7 @@ from pipelines.analysis.near_field.waves.rotation import pole_from_x_to_z
 from pipelines.model.dataset import ComplexArray, FloatArray
 
 # The field that the edge of a scan scatters into the valid region, over the field at that edge.
-_FROM_THE_EDGE = 0.25
+_FROM_THE_EDGE = 0.1
 # Waves this far above the degree kr cannot come from a source well inside the scanned sphere.
 _PAST_THE_PROBE = 2
 
@@ -94,12 +94,13 @@ def solve(
             filtered(coefficients, wavenumber_per_m, scan.antenna_radius_m, scan.offset_m),
             by_degree.sum(axis=0),
         )
-        coefficients = found.coefficients
+        coefficients, noise = found.coefficients, spectrum.noise * scale
         facts |= {
             "degree": found.cut,
             "removed_share": found.removed / power,
             "at_cut_share": found.at_cut / power,
-            "filter_error": found.left_behind / (4 * np.pi),
+            # An echo has a beam of its own, which noise has not.
+            "echo_share": (found.left_behind - 2 * noise * 2 * found.cut * (found.cut + 2)).clip(0) / power,
         }
         if scan.offset_m is not None:
             spectra["about the antenna"] = found.by_degree / power
