@@ -10,7 +10,7 @@ import numpy as np
 
 from instruments.simulated.range.antennas import Antenna, Complexes, Dipole, Floats
 from instruments.simulated.range.clock import Clock
-from instruments.simulated.range.propagation import Link, Pose, transmission
+from instruments.simulated.range.propagation import Link, Pose, pose_of, transmission
 from instruments.simulated.range.standards import IDEAL_KIT, Standard
 from instruments.simulated.range.turning import swept_while_moving
 from instruments.simulated.range.turntable import Turntable
@@ -80,12 +80,7 @@ class RangeModel:
         if self.held_pose:
             return self.held_pose
         angles = self.by_hand_deg | {name: a.pattern_angle_deg(moment_s) for name, a in self.axes.items()}
-        return Pose(
-            angles.get("azimuth", 0.0),
-            angles.get("elevation", 0.0),
-            angles.get("roll", 0.0),
-            angles.get("polarisation", self.antenna.polarisation_deg),
-        )
+        return pose_of(angles, self.antenna.polarisation_deg)
 
     def s_parameters(
         self,

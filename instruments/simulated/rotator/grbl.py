@@ -32,6 +32,8 @@ class Grbl(Responder):
     def adopt(self, settings: RotatorSettings) -> None:
         self._scale, first = settings.scale or 1.0, max("XYZ".find((settings.device or "X").upper()), 0)
         tables = [self.model.axis(self._names[0]), Turntable(self.model.clock), Turntable(self.model.clock)]
+        if self._names[0] == "x":
+            tables[1] = self.model.axes.get("y", tables[1])
         self._axes = {
             "XYZ"[(first + n) % 3]: (self._names[n], Drive(self, table)) for n, table in enumerate(tables)
         }

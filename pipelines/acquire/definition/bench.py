@@ -6,8 +6,9 @@ from pydantic import Field, StrictInt, model_validator
 
 from instruments.base.errors import SettingError
 from instruments.registry import find_driver
-from pipelines.acquire.definition.instrument_tables import Generator, Instrument, Rotator, Vna
+from pipelines.acquire.definition.instrument_tables import Drive, Generator, Instrument, Rotator, Vna
 from pipelines.acquire.definition.kit import Kit
+from pipelines.acquire.definition.linear_axis import LinearAxis, SecondLinearAxis, require_two_motors
 from pipelines.acquire.definition.range_table import Range
 from pipelines.acquire.definition.simulation_table import Simulation
 from pipelines.analysis.gain import setup as gain_setup
@@ -30,6 +31,8 @@ class Instruments(Section):
     elevation: Rotator | None = None
     roll: Rotator | None = None
     polarisation: Rotator | None = None
+    x: LinearAxis | None = None
+    y: SecondLinearAxis | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -43,10 +46,11 @@ class Instruments(Section):
         for name, entry in self.present().items():
             try:
                 driver = find_driver(entry.driver, role_of(name))
-                if isinstance(entry, Rotator):
+                if isinstance(entry, Drive):
                     entry.rotator_settings().require_taken(driver.name, driver.settings)
             except SettingError as error:
                 raise InputError(f"{name}: {error}") from None
+        require_two_motors(self.x, self.y)
         return self
 
     def present(self) -> dict[str, Instrument]:

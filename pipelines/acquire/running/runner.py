@@ -48,6 +48,7 @@ class Runner:
         parameters = [name.lower() for name in station.job.plan.measure if station.job.plan.by_vna]
         self._without_phase = [name for name in parameters if next(writer.blocks(name)).dtype.kind != "c"]
         self.retries = 0
+        station.report = self._report
 
     def run(self) -> None:
         self._show_progress()
@@ -95,9 +96,7 @@ class Runner:
             return
         self._arrive(point, rf_on=True)
         self._meter.sweep(point.get("frequency"))
-        facts = {f"{axis}_actual": angle for axis, angle in self._motion.actual_deg.items()} | {
-            "time": time.time()
-        }
+        facts = self._motion.read_back | {"time": time.time()}
         # The read-out and the disk overlap with the next move, whose failure must not cost this point.
         fault = None
         try:
@@ -163,10 +162,13 @@ class Runner:
         floor_db = self._meter.noise_floor_db()
         if quality.floor_is_meaningless(self._received, floor_db):
             message = "there is no noise floor: S21 scatters as if it were noise divided by noise"
-            self._writer.log_caveat(Caveat("no-noise-floor", message))
-            self._display.warn(message)
+            self._report(Caveat("no-noise-floor", message))
             floor_db = np.full(floor_db.shape, math.nan)
         self._writer.store_check("noise_floor", floor_db)
+
+    def _report(self, caveat: Caveat) -> None:
+        self._writer.log_caveat(caveat)
+        self._display.warn(caveat.message)
 
     def _reference_db(self) -> FloatArray:
         self._arrive(self._job.reference or self._scan.point(0), rf_on=True)

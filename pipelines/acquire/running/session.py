@@ -32,7 +32,7 @@ from pipelines.model.option_names import option
 from pipelines.model.result import Result
 from pipelines.store.layout import Record, lay_out
 from pipelines.store.lock import sole_writer
-from pipelines.store.reader import read_record, read_summary
+from pipelines.store.reader import read_axes, read_record, read_summary
 from pipelines.store.writer import RunWriter
 
 
@@ -67,7 +67,8 @@ def resume_run(path: Path, bench: Path | None, allow_changes: bool, interface: U
             return _result(path, "Already finished", {})
         recorded = recorded_bench_file(record.bench, record.files, f"{path} (its bench)")
         bench_file = load_bench_file(bench) if bench else stack.enter_context(recorded)
-        job = make_job(record.plan, f"{path} (its plan)", bench_file, record.simulate)
+        axes = {str(name): axis.values for name, axis in read_axes(path).indexes.items()}
+        job = make_job(record.plan, f"{path} (its plan)", bench_file, record.simulate, axes)
         fingerprint = _fingerprint(record, summary)
         if bench is None:
             refuse_what_the_run_names(job, is_remembered(fingerprint))
