@@ -31,7 +31,8 @@ def export(
         A run, a file of any known format, or a data set from ``read``.
     output : path
         The file to write. Its extension picks the format: .h5, .csv, .xlsx, Touchstone (.s1p, .s2p, …, .ts),
-        .msi, NSMA (.adf), Radio Mobile (.ant), EDX (.pat), or a table of amplitude and phase (.txt).
+        .msi, NSMA (.adf), Radio Mobile (.ant), EDX (.pat), spherical waves (.sph),
+        or a table of amplitude and phase (.txt).
     format : str, optional
         The format to write, whatever the extension, such as "csv" or "touchstone".
     force : bool, optional

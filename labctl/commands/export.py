@@ -26,6 +26,6 @@ def command(
     """Write a file in another format.
 
     The extension picks it: .h5, .csv, .xlsx, Touchstone (.s1p, .s2p, …, .ts), .msi, NSMA (.adf),
-    Radio Mobile (.ant), EDX (.pat), or a table of amplitude and phase (.txt).
+    Radio Mobile (.ant), EDX (.pat), spherical waves (.sph), or a table of amplitude and phase (.txt).
     """
     return labctl.export(file, output, format=format, force=force, **options)

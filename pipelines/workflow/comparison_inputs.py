@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from pipelines.analysis.common.picking import pick_frequencies
+from pipelines.analysis.common.planar_scan import refuse_planar_scan
 from pipelines.analysis.common.reflection import reference_impedance_ohm
 from pipelines.analysis.common.sweeps.reflection_caveats import reflection_caveats
 from pipelines.analysis.gain.antenna_match import cable_before_s11, moved_to_connector, with_mismatch_of
@@ -60,6 +61,7 @@ def read_inputs(source: Source, against: Sequence[Source], options: ForComparing
     select, frequency = options.get("select") or {}, options.get("frequency")
     # A gate and a feed line need the whole sweep.
     as_read = read_source(source, options, without=("select", "frequency"))
+    refuse_planar_scan(as_read)
     whole, s11 = _with_antennas_s11(as_read, options)
     picked = pick_frequencies(whole, frequency) if frequency else whole
     others = [_read_other(run_if_deck(one, picked), options) for one in against]

@@ -1,5 +1,6 @@
 """From a file and options to the figures of its pattern."""
 
+from pipelines.analysis.common.planar_scan import refuse_planar_scan
 from pipelines.analysis.common.sweeps.filler import without_filler
 from pipelines.analysis.gain.conversion import can_give_gain, to_gain
 from pipelines.analysis.pattern.analyse import analyse_pattern
@@ -19,6 +20,7 @@ from pipelines.workflow.threads import one_blas_thread
 @one_blas_thread()
 def pattern_figures_of(source: Source, options: ForPattern) -> Result:
     sweep = read_whole_sweep(source, options)
+    refuse_planar_scan(sweep.data)
     data = sweep.picked(
         without_filler(sweep.data, "s21", (*CUT_FIGURES, "directivity_dbi", *EFFICIENCY_FIGURES))
     )

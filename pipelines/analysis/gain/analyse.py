@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from pipelines.analysis.common.further_axes import ANGLE_AXES, key_on
+from pipelines.analysis.common.planar_scan import refuse_planar_scan
 from pipelines.analysis.common.reflection import reference_impedance_ohm
 from pipelines.analysis.gain.conversion import AS_RECORDED, uses_stored_gain, with_gain
 from pipelines.analysis.gain.methods import Equation, equations_of, method_of, picked
@@ -54,6 +55,7 @@ _FOR_PROGRAMS: dict[str, Sequence[str]] = dict.fromkeys(
 
 def analyse_gain(data: xr.Dataset, setup: GainSetup = AS_RECORDED, *, charts: Sequence[Chart] = ()) -> Result:
     """The result's ``data`` holds gain over all axes, with the caveats. ``charts`` are added to its own."""
+    refuse_planar_scan(data)
     if uses_stored_gain(data, setup):
         return _stored(data)
     data = surveyed(without_earlier_caveats(data))
