@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, StrictBool, StrictInt, model_valida
 from pipelines.acquire.definition.instrument_tables import Duration
 from pipelines.acquire.definition.kit import Kit
 from pipelines.acquire.definition.range_table import LinkValues, Range
-from pipelines.files.toml import Dbm, Decibels, Degrees, Hertz, Metres, Section, quantity
+from pipelines.files.toml import Dbm, Decibels, Degrees, Hertz, Metres, Ohms, Section, quantity
 from pipelines.model.errors import InputError
 
 MAX_ECHOES = 100
@@ -67,6 +67,18 @@ class Device(Section):
     duty: Annotated[float, quantity("fraction"), Field(gt=0, le=1)] = 1.0
 
 
+class Whip(Section):
+    """What the whip of a series of lengths has beside its rod."""
+
+    base_m: Metres = Field(default=0.0, alias="base")
+    coil_henry: Annotated[float, quantity("inductance"), Field(ge=0)] = Field(default=0.0, alias="coil")
+    coil_height_m: Annotated[Metres, Field(ge=0)] = Field(default=0.0, alias="coil_height")
+    loss_ohm: Annotated[Ohms, Field(ge=0)] = Field(default=0.0, alias="loss")
+    line_delay_s: Duration = Field(default=0.0, alias="line_delay")
+    line_loss_db: Annotated[Decibels, Field(ge=0)] = Field(default=0.0, alias="line_loss")
+    cutting_error_m: Annotated[Metres, Field(ge=0)] = Field(default=0.0, alias="cutting_error")
+
+
 def _three_lengths(given: Any) -> Any:
     if not isinstance(given, list) or len(given) != 3:
         raise InputError('must be x, y and z, as in ["0.5 m", "0 m", "0 m"]')
@@ -86,6 +98,7 @@ class Simulation(LinkValues):
         default=None, alias="offset"
     )
     array: Array | None = None
+    whip: Whip | None = None
     device: Device | None = None
     timing: Literal["instant", "realistic"] = "instant"
     seed: Annotated[StrictInt, Field(ge=0)] = 0
@@ -112,6 +125,8 @@ class Simulation(LinkValues):
         names = {self.antenna, *self.antennas.values()}
         if self.array and "array" not in names:
             raise InputError('array: needs antenna = "array"')
+        if self.whip and self.antenna != "whip":
+            raise InputError('whip: needs antenna = "whip"')
         if self.design_hz and not names & {"lpda", "whip", "array", "dipole", "lopsided", None}:
             raise InputError("design_frequency: scales only a built-in antenna, and no pattern file")
         if self.offset_m and self.near_field is False:

@@ -145,9 +145,10 @@ def _explained(error: BaseException, risks: list[str], writer: RunWriter | None)
         with suppress(OSError):
             writer.log("stopped", "; ".join([cause, *risks]))
         name = quoted(writer.path)
-        advice.append(
-            f"{writer.done.sum()} of {writer.done.size} points are stored. Go on with: labctl resume {name}"
-        )
+        # While a trimming run follows the advice, nobody knows how many points it will have.
+        is_open = "length" in writer.point_axes and np.isnan(writer.lengths_m).any()
+        count = f"{writer.done.sum()}" + ("" if is_open else f" of {writer.done.size}")
+        advice.append(f"{count} points are stored. Go on with: labctl resume {name}")
     return kind("\n".join(filter(None, [cause, " ".join(advice)]))) if kind else None
 
 

@@ -14,6 +14,7 @@ from instruments.simulated.range.clock import INSTANT, REALISTIC, Clock
 from instruments.simulated.range.device import Device, DeviceRange
 from instruments.simulated.range.model import RangeModel
 from instruments.simulated.range.propagation import Curve, Echo, Ground, Link
+from instruments.simulated.range.trimmed_whip import TrimmedWhip
 from instruments.simulated.range.turntable import Turntable
 from pipelines.acquire.definition.bench import USUAL_SPEED_DEG_PER_S, axis_of_rotator, role_of
 from pipelines.acquire.definition.bench_files import LoadedBench
@@ -147,7 +148,10 @@ class SimulatedRange:
         model.antenna = self._antenna
         for name, value in series.items():
             if name == "length" and self._bench_file.bench.simulation.antenna in (None, "whip"):
-                model.antenna = Whip(float(value))
+                table = self._bench_file.bench.simulation
+                parts = table.whip.model_dump() if table.whip else None
+                length_m = float(value)
+                model.antenna = TrimmedWhip(length_m, **parts, seed=table.seed) if parts else Whip(length_m)
             elif name == "frequency":
                 self._tune_device(value)
             elif name == "pair":
