@@ -107,6 +107,10 @@ class Simulation(LinkValues):
         default=0.0, alias="drift_per_hour"
     )
     backlash_deg: Annotated[Degrees, Field(ge=0)] = Field(default=0.0, alias="backlash")
+    ramp_s: Annotated[Duration, Field(le=60)] = Field(default=0.0, alias="ramp_time")
+    speed_ripple: Annotated[float, quantity("fraction"), Field(ge=0, le=0.5)] = 0.0
+    reading_delay_s: Annotated[Duration, Field(le=60)] = Field(default=0.0, alias="reading_delay")
+    reading_jitter_s: Annotated[Duration, Field(le=60)] = Field(default=0.0, alias="reading_jitter")
     tx_delay_s: Duration = Field(default=0.0, alias="tx_delay")
     rx_delay_s: Duration = Field(default=0.0, alias="rx_delay")
     vna_corrected: StrictBool = True

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from instruments import InstrumentError, LinearPositioner, Positioner, connect
 from instruments.base.clock import Clock, WallClock
+from instruments.motion.glider import Glider
 from instruments.registry import find_driver
 from instruments.rotator.manual import TurnPrompt
 from pipelines.acquire.definition.bench import axis_of_rotator, name_of_rotator, role_of
@@ -93,7 +94,7 @@ class Station:
         if axis not in self._positioners:
             name = name_of_rotator(axis)
             entry = self.rotator_entry(axis)
-            self._positioners[axis] = Positioner(
+            self._positioners[axis] = (Glider if axis == "azimuth" else Positioner)(
                 self[name],
                 turns=entry.turns,
                 zero_deg=entry.zero_deg,

@@ -182,12 +182,18 @@ class SimulatedRange:
         elif low_deg < 0 and entry.driver.startswith("gs-232"):
             # Only with its stop in the south can it keep to such limits.
             stop_deg = -180.0
+        table = self._bench_file.bench.simulation
         return Turntable(
             self.model.clock,
             speed_deg_per_s=entry.speed_deg_per_s or USUAL_SPEED_DEG_PER_S,
             sense=1 if entry.turns == "clockwise" else -1,
             zero_deg=entry.zero_deg,
-            backlash_deg=self._bench_file.bench.simulation.backlash_deg,
+            backlash_deg=table.backlash_deg,
+            ramp_s=table.ramp_s,
+            ripple=table.speed_ripple,
+            reading_delay_s=table.reading_delay_s,
+            reading_jitter_s=table.reading_jitter_s,
+            seed=table.seed,
             start_deg=start_deg,
             end_stop_deg=stop_deg,
         )
