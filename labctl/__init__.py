@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from labctl.api.init import init
     from labctl.api.match import match
     from labctl.api.move import move
+    from labctl.api.mimo import mimo
     from labctl.api.nec import nec
     from labctl.api.pattern import pattern
     from labctl.api.phase import phase
@@ -65,6 +66,7 @@ __all__ = [
     "info",
     "init",
     "match",
+    "mimo",
     "move",
     "nec",
     "pattern",

@@ -21,7 +21,7 @@ COMMANDS = {
     "At the bench": ("ports", "sweep", "move"),
     "Measure": ("check", "calibrate", "run", "resume", "watch", "serve", "drivers"),
     "Files": ("info", "import", "export"),
-    "Analyse": ("match", "gain", "pattern", "farfield", "phase", "calc"),
+    "Analyse": ("match", "gain", "pattern", "farfield", "mimo", "phase", "calc"),
     "Simulate": ("design", "nec", "array"),
     "Report": ("compare", "verify", "report", "process"),
 }
