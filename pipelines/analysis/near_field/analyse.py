@@ -48,12 +48,8 @@ def require_scan(data: xr.Dataset) -> None:
 
 
 def transform(scan: Scan) -> FarField:
-    if is_planar_scan(scan.data):
-        far = transform_plane(scan)
-    if is_sphere(scan.field):
-        far = transform_sphere(scan)
-    else:
-        far = transform_cut(scan)
+    of_angles = transform_sphere if is_sphere(scan.field) else transform_cut
+    far = transform_plane(scan) if is_planar_scan(scan.data) else of_angles(scan)
     return replace(far, caveats=[*far.caveats, *_caveats_of_any_scan(scan, far)])
 
 
