@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import h5py
 import numpy as np
@@ -18,14 +18,26 @@ UNCERTAINTY = "azimuth_uncertainty"
 # A row is in use if its glide is above 0.
 _SWEEP = np.dtype([("glide", "<i4"), ("point", "<i4"), ("start_s", "<f8"), ("end_s", "<f8")])
 _READING = np.dtype([("glide", "<i4"), ("asked_s", "<f8"), ("answered_s", "<f8"), ("position_deg", "<f8")])
-_PASS_FIGURES = ("latency_s", "backlash_deg", "idle_share", "uncertainty_deg")
-_PASS = np.dtype([("glide", "<i4"), *((name, "<f8") for name in _PASS_FIGURES)])
 _PASSES = 64
 # The share of the points that the run's one figure for the uncertainty of its angles holds for.
 _MOST = 0.9
 _POOR_DEG = 0.5
 _DIRECTION_FIGURES = ("peak_angle_deg", "beam_centre_deg", "side_lobe_angle_deg")
 _SLOPE_FIGURES = ("beamwidth_deg", "front_to_back_db", "front_to_side_db", "null_depth_db", "margin_db")
+
+
+class PassFigures(NamedTuple):
+    """What a pass back has found. Uncertainties have k = 2, and the last is that of the whole correction."""
+
+    latency_s: float
+    latency_uncertainty_s: float
+    backlash_deg: float
+    backlash_uncertainty_deg: float
+    idle_share: float
+    uncertainty_deg: float
+
+
+_PASS = np.dtype([("glide", "<i4"), *((name, "<f8") for name in PassFigures._fields)])
 
 
 @dataclass(frozen=True)
@@ -101,15 +113,12 @@ class FlightLog:
         rows = np.array([(glide, *row) for row in readings[changes[:-1] | changes[1:]]], _READING)
         self._add("readings", rows[: self._fitting("readings", rows.size)])
 
-    def add_pass(
-        self, latency_s: float, backlash_deg: float, idle_share: float, uncertainty_deg: float
-    ) -> None:
+    def add_pass(self, figures: PassFigures) -> None:
         self._used["passes"] = min(self._used["passes"], _PASSES - 1)
-        row = (self._glide, latency_s, backlash_deg, idle_share, uncertainty_deg)
-        self._add("passes", np.array([row], _PASS))
+        self._add("passes", np.array([(self._glide, *figures)], _PASS))
 
     def store(self, points: Sequence[int], values: Mapping[str, Any], is_flat: bool) -> None:
-        """``is_flat``: latency and backlash were not known, and the pattern is too flat for them to matter."""
+        """``is_flat``: latency and backlash are not known, and the pattern is too flat to show them."""
         for point in points:
             self._writer.write_array(f"{GROUP}/flat", point, int(is_flat))
         self._writer.store_many(points, values)
@@ -150,17 +159,17 @@ def flight_attributes(file: h5py.File, done: NDArray[np.bool_]) -> tuple[dict[st
     passes, flat, uncertainty_deg, azimuth_deg = (np.ravel(array[()]) for array in arrays)
     flown, passes = done.ravel() & np.isfinite(uncertainty_deg), passes[passes["glide"] > 0]
     facts: dict[str, Any] = {"points_stepped": int(np.count_nonzero(done.ravel() & ~flown))}
-    facts |= {name: float(passes[name][-1]) if passes.size else None for name in _PASS_FIGURES[:2]}
+    facts |= {name: float(passes[name][-1]) if passes.size else None for name in PassFigures._fields[:4]}
     if not flown.any():
         return {GROUP: facts}, []
     on_slopes = flown & (flat == 0)
     most_deg = float(np.quantile(uncertainty_deg[on_slopes if on_slopes.any() else flown], _MOST))
     step_deg = float(np.median(np.abs(np.diff(azimuth_deg))))
-    caveats = _angle_caveats(most_deg, step_deg, bool(on_slopes.any()), bool(passes.size))
+    caveats = _angle_caveats(most_deg, step_deg, bool(on_slopes.any()))
     return {GROUP: facts, "angle_uncertainty_deg": most_deg}, caveats
 
 
-def _angle_caveats(most_deg: float, step_deg: float, has_slopes: bool, has_pass: bool) -> list[Caveat]:
+def _angle_caveats(most_deg: float, step_deg: float, has_slopes: bool) -> list[Caveat]:
     if not has_slopes:
         message = (
             "the pattern is too flat to show the rotator's latency and backlash, so they are not corrected; "
@@ -169,11 +178,9 @@ def _angle_caveats(most_deg: float, step_deg: float, has_slopes: bool, has_pass:
         return [Caveat("latency-unknown", message, _DIRECTION_FIGURES)]
     if most_deg <= min(_POOR_DEG, step_deg):
         return []
-    cause = (
-        "the rotator's readings or the passes disagree" if has_pass else "no pass back could find the latency"
-    )
     message = (
-        f"the angles are only known to ±{most_deg:.2g}°, because {cause}; turn slower, use more power, or "
+        f"the angles are only known to ±{most_deg:.2g}°, because noise or uneven readings hid the rotator's "
+        "latency; turn slower, use more power, or "
         "leave motion out"
     )
     return [Caveat("angles-uncertain", message, (*_DIRECTION_FIGURES, *_SLOPE_FIGURES))]

@@ -12,6 +12,7 @@ from pipelines.acquire.running.continuous.lag import Lag, Sweeps, shape_of
 from pipelines.acquire.running.continuous.pace import Pace
 from pipelines.acquire.running.continuous.resampling import FEWEST_SWEEPS, Resampled, resample
 from pipelines.acquire.running.continuous.samples import Samples, margin_s, samples_of
+from pipelines.acquire.running.continuous.steadiness import Onset, first_pause_s, onset_of
 from pipelines.model.dataset import FloatArray
 from pipelines.model.decibels import field_to_db
 
@@ -22,6 +23,8 @@ _WEAK = 0.03
 _MOST_NOISE_GAIN = 2.0
 _MOST_PHASE_STEP = 2.5
 _SIGMAS = 6.0
+
+Verdict = Literal["go on", "pass back", "slow down", "start again", "latency changed"]
 
 
 @dataclass
@@ -36,6 +39,9 @@ class Knowledge:
     speed_deg_per_s: float
     passes_left: int
     strongest: Any = 0.0
+    # Of the glide on which the lag was found.
+    onset: Onset | None = None
+    uneven_passes: int = 0
 
 
 @dataclass
@@ -45,13 +51,19 @@ class Arc:
     ``values`` and ``facts`` have a row for each place.
     """
 
-    verdict: Literal["go on", "pass back", "slow down"] = "go on"
+    verdict: Verdict = "go on"
     gap_deg: float = 0.0
     count: int = 0
     good: NDArray[np.bool_] = field(default_factory=lambda: np.zeros(0, bool))
     values: dict[str, NDArray[Any]] = field(default_factory=dict)
     facts: dict[str, NDArray[Any]] = field(default_factory=dict)
     is_flat: bool = False
+
+    def first(self, count: int) -> "Arc":
+        values, facts = (
+            {name: rows[:count] for name, rows in each.items()} for each in (self.values, self.facts)
+        )
+        return Arc(self.verdict, self.gap_deg, count, self.good[:count], values, facts)
 
 
 class Arcs:
@@ -64,7 +76,8 @@ class Arcs:
     def samples(self) -> Samples:
         return samples_of(self._flight, self.first_sweep, self._known.pace, self._known.speed_deg_per_s)
 
-    def next_arc(self, may_pass: bool) -> Arc:
+    def next_arc(self, may_pass: bool, may_halt: bool) -> Arc:
+        """If it ``may_halt``, nothing is taken from beyond a pause in the readings or a missed point."""
         known, samples = self._known, self.samples()
         sweeps, speed = samples.of(known.received), samples.track.speed_deg_per_s
         gap_deg = speed * samples.cycle_s
@@ -72,6 +85,8 @@ class Arcs:
             known.speed_deg_per_s = speed
         if gap_deg > self._widest_deg:
             return Arc("slow down", gap_deg)
+        if onset_of(self._flight.glances[:], known.pace.reading_deg).differs_from(known.onset):
+            return Arc("latency changed", gap_deg)
         shape = shape_of(sweeps.part(self._is_on_track(samples, 0.0)), known.lag)
         error_deg = known.lag.error_deg(speed)
         matters = shape is not None and shape.slope * error_deg > _HARMLESS_SHIFT
@@ -79,7 +94,15 @@ class Arcs:
             track_deg = float(np.median(samples.track.error_deg))
             if 3 * math.hypot(shape.shift_error_deg, track_deg, 0.02) < error_deg:
                 return Arc("pass back", gap_deg)
-        arc = self._resampled(samples, sweeps, gap_deg)
+        pause_s = first_pause_s(self._flight.glances[:], samples.readings[0].start_s) if may_halt else None
+        arc = self._resampled(
+            samples, sweeps, gap_deg, min(pause_s or math.inf, self._flight.halted_s or math.inf)
+        )
+        if may_halt and not arc.good.all():
+            first_miss = int(np.argmin(arc.good))
+            arc = arc.first(first_miss + int(np.argmax(np.r_[arc.good[first_miss:], True])))
+        if may_halt and (pause_s or not arc.good.all()):
+            arc.verdict = "start again"
         arc.is_flat = shape is not None and not matters and not known.lag.is_measured
         self._places_deg = self._places_deg[arc.count :]
         self._forget_what_is_behind(samples, sweeps, gap_deg)
@@ -94,12 +117,11 @@ class Arcs:
         last_s = samples.track.moment_s[-1] - before_s - self._known.lag.latency_s
         return np.array([reading.end_s <= last_s for reading in samples.readings]) | self._has_arrived
 
-    def _resampled(self, samples: Samples, received: Sweeps, gap_deg: float) -> Arc:
+    def _resampled(self, samples: Samples, received: Sweeps, gap_deg: float, until_s: float) -> Arc:
         known, flight, direction = self._known, self._flight, self._flight.direction
-        has_arrived = self._has_arrived and samples.readings[-1] is flight.sweeps[-1]
+        has_arrived = self._has_arrived and samples.readings[-1] is flight.sweeps[-1] and until_s == math.inf
         usable = self._is_on_track(samples, margin_s(known.pace, known.speed_deg_per_s))
-        if flight.halted_s is not None:
-            usable &= np.array([reading.end_s <= flight.halted_s for reading in samples.readings])
+        usable &= np.array([reading.end_s <= until_s - known.lag.latency_s for reading in samples.readings])
         tables = {name: samples.of(name) for name in samples.readings[0].values}
         angles_deg = {name: direction * known.lag.antenna_deg(each) for name, each in tables.items()}
         rows = _spaced(np.hstack(list(angles_deg.values())), usable, max(gap_deg, known.pace.closest_deg) / 4)
@@ -184,4 +206,7 @@ def _spaced(angle_deg: FloatArray, usable: NDArray[np.bool_], least_deg: float) 
     for row in np.flatnonzero(usable).tolist():
         if not rows or (angle_deg[row] - angle_deg[rows[-1]]).min() >= least_deg:
             rows.append(row)
+        elif len(rows) == 1 and (angle_deg[row] - angle_deg[rows[0]]).max() >= 2 * least_deg:
+            # The antenna set off during this sweep. To drop it would leave a gap at its last frequencies.
+            rows = [row]
     return rows

@@ -6,7 +6,7 @@ does not, and the sweeps at rest and while braking tell them apart.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -57,6 +57,16 @@ class Lag:
         idle_share = (1 - min(told_share, 1.0)) / 2
         deviations = np.array([_USUAL_LATENCY_S, _USUAL_BACKLASH_DEG, idle_share + 0.02])
         return cls(idle_share=idle_share, covariance=np.diag(deviations**2))
+
+    def forgotten(self) -> "Lag":
+        """What is left of it once the latency has changed."""
+        deviations = np.array([_WIDE_LATENCY_S, _USUAL_BACKLASH_DEG, math.sqrt(self.covariance[2, 2])])
+        return replace(self, covariance=np.diag(deviations**2), is_measured=False)
+
+    @property
+    def certain_backlash_deg(self) -> float:
+        """0 unless it stands out from its own uncertainty."""
+        return self.backlash_deg if self.backlash_deg**2 > 4 * self.covariance[1, 1] else 0.0
 
     def antenna_deg(self, sweeps: Sweeps) -> FloatArray:
         """Where the antenna itself was for each point, on the scale of the rotator's positions."""
@@ -162,13 +172,20 @@ def fit_lag(forward: Sweeps, back: Sweeps, assumed: Lag) -> Lag | None:
     covariance = worse * np.linalg.inv(fit.jac.T @ fit.jac) * np.outer(widths, widths)
     # Neighbouring sweeps share the errors of the track.
     covariance[1, 1] += float(np.median(errors_deg)) ** 2
+    # More latency with more backlash is the same at full speed. Only the rough start and end part them.
+    trade = np.array([0.5 / max(back.track.speed_deg_per_s, 1e-3), 1]) * float(back.track.error_deg.max()) / 2
+    covariance[:2, :2] += np.outer(trade, trade)
     latency_s, backlash_deg, idle_share = (centres + widths * fit.x)[:3].tolist()
     return Lag(latency_s, backlash_deg, idle_share, covariance[:3, :3], is_measured=True)
 
 
 def _angle_error_deg(sweeps: Sweeps) -> FloatArray:
     track = sweeps.track
-    return np.hypot(track.error_at(sweeps.moment_s.mean(axis=1)), track.speed_deg_per_s * sweeps.jitter_s)
+    moment_s = sweeps.moment_s.mean(axis=1)
+    position_deg, error_deg = track.position_at(moment_s), track.error_at(moment_s)
+    # The sweeps at one place of rest share one error, and so count as one.
+    alike = np.count_nonzero(np.abs(position_deg[:, None] - position_deg) <= 2 * error_deg[:, None], axis=1)
+    return np.hypot(error_deg * np.sqrt(alike), track.speed_deg_per_s * sweeps.jitter_s)
 
 
 def _smooth_form(values: NDArray[Any]) -> NDArray[Any]:

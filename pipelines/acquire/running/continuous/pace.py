@@ -31,7 +31,7 @@ class Pace:
     @property
     def wanted_deg(self) -> float:
         """The rotator is slowed down until sweeps are this close. An average blurs what it covers."""
-        return min(0.75 * self.step_deg, 5.0) / (1.5 if self.averages > 1 else 1)
+        return min(0.8 * self.step_deg, 5.0) / (1.5 if self.averages > 1 else 1)
 
     @property
     def run_up_deg(self) -> float:

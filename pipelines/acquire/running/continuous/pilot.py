@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from instruments.base.clock import is_instant
 from pipelines.acquire.hardware.preparation import PreparedStation
@@ -15,8 +14,9 @@ from pipelines.acquire.running.continuous.flight import Flight
 from pipelines.acquire.running.continuous.lag import Lag, fit_lag
 from pipelines.acquire.running.continuous.preparing import glider_of
 from pipelines.acquire.running.continuous.samples import samples_of
+from pipelines.acquire.running.continuous.steadiness import Onset, onset_of
 from pipelines.model.dataset import FloatArray
-from pipelines.store.flight_log import FlightLog, RawSweep
+from pipelines.store.flight_log import FlightLog, PassFigures, RawSweep
 
 # Nearer to the end than this, going back for a missed point takes no longer than stopping for it now.
 _WORTH_A_HALT_DEG = 40.0
@@ -38,15 +38,6 @@ class Stretch:
     to_deg: float
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """``gap_deg`` is how far the sweeps were apart, if that was too far."""
-
-    passed_back: bool = False
-    halted_for_a_miss: bool = False
-    gap_deg: float = 0.0
-
-
 class Pilot:
     """``count`` is told the indices in the stretch that have been stored, and those that were missed."""
 
@@ -62,18 +53,19 @@ class Pilot:
         self._count, self._set_speed = count, set_speed
         self._glider, self._clock = glider_of(prepared.station), prepared.station.clock("rotator")
         self._job: Future[Arc] | None = None
-        self._last, self._halts_for_a_miss, self._has_halted_for_a_miss = Arc(), False, False
+        self._last = Arc()
         # How many places have been judged and counted, and how far the flight had come at the last arc.
         self._judged = self._counted = 0
         self._judged_deg = 0.0
 
-    def fly(self, stretch: Stretch, widest_deg: float, halts_for_a_miss: bool) -> Outcome:
+    def fly(self, stretch: Stretch, widest_deg: float, may_halt: bool) -> Arc:
+        """Returns the arc whose verdict ended the glide."""
         known, pace, self._stretch = self._known, self._known.pace, stretch
-        self._flight, self._halts_for_a_miss = self._new_flight(), halts_for_a_miss
+        self._flight, self._may_halt = self._new_flight(), may_halt
         self._arcs = Arcs(self._flight, stretch.places_deg, known, widest_deg)
         self._keep_raw = self._raw_keeper(self._flight)
         # Storing must not hold up the sweeps, or a slow disk would leave gaps.
-        with threadpool_limits(1, "blas"), ThreadPoolExecutor(1) as self._worker:
+        with ThreadPoolExecutor(1) as self._worker:
             try:
                 self._flight.fly(
                     stretch.to_deg, pace.closest_deg, known.speed_deg_per_s, pace.poll_s, self._goes_on
@@ -83,16 +75,12 @@ class Pilot:
                     self._collect()
                 raise
             self._collect()
-            if self._glider.went_round:
-                return Outcome()
-            if self._last.verdict == "go on":
-                self._take(self._next_arc(may_pass=True))
-            passes_back = self._last.verdict == "pass back"
-            if passes_back:
-                self._pass_back()
-                self._take(self._next_arc(may_pass=False))
-        too_wide = self._last.verdict == "slow down"
-        return Outcome(passes_back, self._has_halted_for_a_miss, self._last.gap_deg * too_wide)
+        if self._last.verdict == "go on" and not self._glider.went_round:
+            self._take(self._next_arc(may_pass=True))
+        ending = self._last
+        if ending.verdict == "pass back" and self._pass_back():
+            self._take(self._next_arc(may_pass=False))
+        return ending
 
     def _new_flight(self) -> Flight:
         station, names = self._station, ("rotator", *self._station.job.radio_names)
@@ -112,12 +100,13 @@ class Pilot:
         is_due = covered_deg - self._judged_deg >= known.pace.arc_deg(
             known.speed_deg_per_s, self._last.gap_deg
         )
-        if self._job is None and is_due and len(self._flight.sweeps) > 5 and not self._glider.went_round:
+        is_due &= self._last.verdict == "go on"
+        if self._job is None and is_due and len(self._flight.sweeps) > 3 and not self._glider.went_round:
             self._judged_deg, self._job = covered_deg, self._worker.submit(self._next_arc, True)
         # Simulated time does not pass while the arc is worked out.
         if self._job and (self._job.done() or is_instant(self._clock)):
             self._collect()
-        return self._last.verdict == "go on" and not self._has_halted_for_a_miss
+        return self._last.verdict == "go on"
 
     def _collect(self) -> None:
         if job := self._job:
@@ -128,13 +117,12 @@ class Pilot:
         self._last, first = arc, self._counted
         self._counted += arc.count
         good, missed = ((first + np.flatnonzero(which)).tolist() for which in (arc.good, ~arc.good))
-        left_deg = abs(self._stretch.to_deg - self._flight.glances[-1].position_deg)
-        if missed and self._halts_for_a_miss and left_deg > _WORTH_A_HALT_DEG:
-            self._has_halted_for_a_miss = True
         self._count(good, missed)
 
     def _next_arc(self, may_pass: bool) -> Arc:
-        arc, stretch = self._arcs.next_arc(may_pass), self._stretch
+        stretch, glances = self._stretch, self._flight.glances
+        is_far = abs(stretch.to_deg - glances[-1].position_deg) > _WORTH_A_HALT_DEG
+        arc = self._arcs.next_arc(may_pass, self._may_halt and is_far)
         self._keep_raw()
         self._flight.forget_before(self._arcs.first_sweep)
         indices = self._judged + np.flatnonzero(arc.good)
@@ -161,7 +149,8 @@ class Pilot:
 
         return keep
 
-    def _pass_back(self) -> None:
+    def _pass_back(self) -> bool:
+        """False if the two glides cannot both be trusted."""
         known, forward, glider = self._known, self._flight, self._glider
         known.passes_left -= 1
         ahead, direction = self._arcs.samples(), forward.direction
@@ -170,20 +159,38 @@ class Pilot:
         length_deg = min(known.pace.arc_deg(speed, self._last.gap_deg), covered_deg)
         to_deg = glider.within_reach_deg(here_deg - direction * length_deg, direction)
         if abs(to_deg - here_deg) < 2 * known.pace.reading_deg:
-            return
+            return True
         back = self._new_flight()
         self._set_speed()
         back.fly(
             to_deg, min(known.pace.closest_deg, length_deg / _SWEEPS_IN_A_PASS), speed, known.pace.poll_s
         )
         self._raw_keeper(back)()
+        onsets = [onset_of(flight.glances, known.pace.reading_deg) for flight in (forward, back)]
+        onset = onsets[0]
+        if onset.differs_from(onsets[1]):
+            known.uneven_passes += 1
+            if known.uneven_passes == 1:
+                return False
+            # So it was no passing fault: this rotator takes longer to set off one way than the other.
+            onset = Onset(onset.delay_s, onset.doubt_s + abs(onsets[1].delay_s - onset.delay_s))
         behind = samples_of(back, 0, known.pace, speed).of(known.received)
         idle_only = np.diag([0, 0, known.lag.covariance[2, 2]])
         found = fit_lag(ahead.of(known.received), behind, replace(known.lag, covariance=idle_only))
-        self._adopt(found, speed)
+        self._adopt(found, onset, speed)
+        return True
 
-    def _adopt(self, found: Lag | None, speed_deg_per_s: float) -> None:
+    def _adopt(self, found: Lag | None, onset: Onset, speed_deg_per_s: float) -> None:
         known = self._known
         if found and (error_deg := found.error_deg(speed_deg_per_s)) < known.lag.error_deg(speed_deg_per_s):
-            known.lag = found
-            self._log.add_pass(found.latency_s, found.backlash_deg, found.idle_share, 2 * error_deg)
+            known.lag, known.onset = found, onset
+            self._log.add_pass(
+                PassFigures(
+                    found.latency_s,
+                    2 * found.covariance[0, 0] ** 0.5,
+                    found.backlash_deg,
+                    2 * found.covariance[1, 1] ** 0.5,
+                    found.idle_share,
+                    2 * error_deg,
+                )
+            )

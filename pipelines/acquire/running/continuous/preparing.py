@@ -10,6 +10,7 @@ from pipelines.acquire.definition.scan import Axis
 from pipelines.acquire.hardware.preparation import PreparedStation
 from pipelines.acquire.hardware.station import Station
 from pipelines.acquire.running.continuous.pace import Pace, step_of, stretches_of
+from pipelines.model.caveats import Caveat, caveat_attributes, caveats_of
 from pipelines.model.dataset import check_size
 from pipelines.model.errors import InputError
 from pipelines.store.flight_log import FlightRoom
@@ -66,6 +67,13 @@ def pace_of(prepared: PreparedStation) -> Pace:
     return Pace(step_deg, reading_deg, station.job.plan.receiver.averages)
 
 
+def stepping_remarks(prepared: PreparedStation) -> list[Caveat]:
+    """They hold only if an angle has to be stepped to. A flight also meets those between two steps."""
+    azimuth = azimuth_of(prepared)
+    remarks = glider_of(prepared.station).remarks([azimuth.turned_deg[index] for index in azimuth.order])
+    return [Caveat("angles-approximate", remarks["rounded"])] if "rounded" in remarks else []
+
+
 def with_flight_log(layout: Layout, prepared: PreparedStation) -> Layout:
     """With room for the raw sweeps and readings, if the plan asks for continuous motion."""
     station = prepared.station
@@ -86,4 +94,7 @@ def with_flight_log(layout: Layout, prepared: PreparedStation) -> Layout:
     readings = math.ceil(flown_deg * min(4 / pace.reading_deg, 1 / (slowest * pace.poll_s))) + 1000
     check_size(sweeps * width * len(layout.variables), "the raw sweeps of continuous motion")
     check_size(4 * readings, "the position readings of continuous motion")
-    return replace(layout, flight=FlightRoom(sweeps, width, readings))
+    remarks = stepping_remarks(prepared)
+    kept = [caveat for caveat in caveats_of(layout.known) if caveat not in remarks]
+    known = layout.known.assign_attrs(caveat_attributes(kept))
+    return replace(layout, known=known, flight=FlightRoom(sweeps, width, readings))

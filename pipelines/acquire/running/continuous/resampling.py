@@ -20,8 +20,8 @@ FEWEST_SWEEPS = 5
 class Resampled:
     """Over (angle, frequency). ``error`` is in the unit of the values' magnitude.
 
-    ``gap_deg`` lies between the two nearest sweeps; beyond the last one, it is four times the way to it. Noise
-    is ``noise_gain`` times as strong in the values as in a sweep, and ``noise_in_error`` times in the error.
+    ``gap_deg`` lies between the two nearest sweeps; beyond the last one, it is four times the way to it.
+    The values have ``noise_gain`` times the noise of a sweep, and the error has ``noise_in_error`` times it.
     ``phase_step`` is from one sweep to the next, in radians. ``nearest`` is the first of the four sweeps.
     """
 

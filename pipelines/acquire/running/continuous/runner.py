@@ -4,18 +4,19 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from instruments import InstrumentError, LinkError
 from instruments.base.roles import traits_of
 from pipelines.acquire.definition.bench import USUAL_SPEED_DEG_PER_S
 from pipelines.acquire.dialogue import Dialogue, Display
 from pipelines.acquire.hardware.preparation import PreparedStation
-from pipelines.acquire.running.continuous.arcs import Knowledge
+from pipelines.acquire.running.continuous.arcs import Arc, Knowledge
 from pipelines.acquire.running.continuous.estimate import too_slow
 from pipelines.acquire.running.continuous.lag import Lag
 from pipelines.acquire.running.continuous.pace import WIDEST_SHARE, stretches_of
-from pipelines.acquire.running.continuous.pilot import Outcome, Pilot, Stretch
-from pipelines.acquire.running.continuous.preparing import azimuth_of, glider_of, pace_of
+from pipelines.acquire.running.continuous.pilot import Pilot, Stretch
+from pipelines.acquire.running.continuous.preparing import azimuth_of, glider_of, pace_of, stepping_remarks
 from pipelines.acquire.running.runner import Runner
 from pipelines.model.caveats import Caveat
 from pipelines.model.decibels import db_to_field
@@ -36,6 +37,8 @@ class _Tally:
     flown: int = 0
     missed: int = 0
     halts_left: int = 0
+    # Glides in a row whose latency was not the known one. A single one is just flown again.
+    changes: int = 0
 
 
 class ContinuousRunner(Runner):
@@ -46,6 +49,7 @@ class ContinuousRunner(Runner):
         self._prepared, self._azimuth, self._pace = prepared, azimuth_of(prepared), pace_of(prepared)
         self._places_deg = np.array(glider_of(self._station).places_deg(self._azimuth.turned_deg))
         self._shares = traits_of(self._station["rotator"]).speed_shares
+        self._remarks = stepping_remarks(prepared)
         self._log, self._tally = FlightLog(writer), _Tally()
         self._known: Knowledge | None = None
         # Of the rotator's speed. None once flying has been given up.
@@ -53,6 +57,11 @@ class ContinuousRunner(Runner):
         self._has_stop_in_south = False
         # Visits that a flight has missed, and that are not flown again.
         self._missed: set[int] = set()
+
+    def run(self) -> None:
+        # The fits are small, and the threads of BLAS would only keep the sweeps waiting.
+        with threadpool_limits(1, "blas"):
+            super().run()
 
     def _measure(self, visit: int, following: int | None) -> None:
         if self._is_done(visit):
@@ -79,6 +88,10 @@ class ContinuousRunner(Runner):
 
     def _step_to(self, visit: int, following: int | None) -> None:
         if not self._is_done(visit):
+            if self._known:
+                glider_of(self._station).backlash_deg = self._known.lag.certain_backlash_deg
+            while self._remarks:
+                self._writer.log_caveat(self._remarks.pop())
             self._log.mark_as_stepped(self._scan.number(self._scan.point(visit)))
             super()._measure(visit, following)
 
@@ -95,10 +108,8 @@ class ContinuousRunner(Runner):
             else:
                 self._fly(stretch)
             waiting = [visit for visit in waiting if visit not in self._missed and not self._is_done(visit)]
-            if self._tally.halts_left >= 0 and self._share is not None:
-                self._fill_in()
-        if self._share is not None:
             self._fill_in()
+        self._fill_in()
 
     def _fill_in(self) -> None:
         visits = self._from_the_nearer_end(sorted(self._missed), True)
@@ -129,10 +140,7 @@ class ContinuousRunner(Runner):
         places_deg = np.array([self._place_deg(visit) for visit in visits])
         direction, run_up_deg = int(np.sign(places_deg[-1] - places_deg[0])), self._pace.run_up_deg
         glider = glider_of(self._station)
-        if self._known and self._known.lag.is_measured:
-            lag = self._known.lag
-            run_up_deg += lag.backlash_deg / 2
-            glider.backlash_deg = lag.backlash_deg * (lag.backlash_deg > 2 * lag.covariance[1, 1] ** 0.5)
+        run_up_deg += self._known.lag.backlash_deg / 2 if self._known else 0.0
         ends_deg = (places_deg[0] - direction * run_up_deg, places_deg[-1] + direction * run_up_deg)
         if self._has_stop_in_south:
             side_deg = (-np.inf, 179) if places_deg[0] < 180 else (181, np.inf)
@@ -158,8 +166,7 @@ class ContinuousRunner(Runner):
         )
         self._tell_of_frequency(known, stretch.frequency)
         pilot = Pilot(self._prepared, self._log, known, partial(self._count_flown, visits), self._set_speed)
-        outcome = pilot.fly(stretch, self._widest_deg(), halts_for_a_miss=self._tally.halts_left > 0)
-        self._learn_from(outcome, visits)
+        self._learn_from(pilot.fly(stretch, self._widest_deg(), self._tally.halts_left > 0), known, visits)
 
     def _count_flown(self, visits: list[int], good: list[int], missed: list[int]) -> None:
         self._missed.update(visits[index] for index in missed)
@@ -168,16 +175,21 @@ class ContinuousRunner(Runner):
         for index in good:
             self._count(visits[index], self._scan.point(visits[index]))
 
-    def _learn_from(self, outcome: Outcome, visits: list[int]) -> None:
+    def _learn_from(self, ending: Arc, known: Knowledge, visits: list[int]) -> None:
         tally, glider = self._tally, glider_of(self._station)
-        tally.halts_left -= outcome.halted_for_a_miss or (not tally.halts_left)
+        tally.halts_left -= ending.verdict == "start again"
+        tally.changes = tally.changes + 1 if ending.verdict == "latency changed" else 0
         if glider.went_round:
             glider.went_round = False
             if self._has_stop_in_south:
                 raise InstrumentError("rotator: turns away from its target; state its end_stop")
             self._has_stop_in_south = True
-        elif outcome.gap_deg:
-            self._choose_speed(outcome.gap_deg, slower=True)
+        elif ending.verdict == "slow down":
+            self._choose_speed(ending.gap_deg, slower=True)
+        elif tally.changes:
+            self._writer.log("latency", "the rotator's readings came later or sooner than before")
+            if tally.changes > 1:
+                known.lag, known.onset, known.passes_left = known.lag.forgotten(), None, known.passes_left + 1
         elif tally.missed > max(tally.flown, _FAIR_TRIAL / 2):
             self._give_up(
                 Caveat(
@@ -187,7 +199,7 @@ class ContinuousRunner(Runner):
                     "a faster sweep or a slower rotator",
                 )
             )
-        elif not outcome.passed_back and not self._is_done(visits[0]):
+        elif ending.verdict != "pass back" and not self._is_done(visits[0]):
             self._missed.add(visits[0])
 
     def _first_knowledge(self, frequency: int | None) -> Knowledge:
@@ -212,7 +224,8 @@ class ContinuousRunner(Runner):
     def _widest_deg(self) -> float:
         """If sweeps are further apart, the speed must change."""
         can_slow = any(share < (self._share or 0) for share in self._shares)
-        return 1.15 * self._pace.wanted_deg if can_slow else WIDEST_SHARE * self._pace.step_deg
+        widest_deg = WIDEST_SHARE * self._pace.step_deg
+        return min(1.25 * self._pace.wanted_deg, widest_deg) if can_slow else widest_deg
 
     def _choose_speed(self, gap_deg: float, slower: bool) -> None:
         known, before = self._known, self._share
@@ -224,7 +237,7 @@ class ContinuousRunner(Runner):
             self._give_up(*too_slow(self._prepared, slowest, gap_deg / known.speed_deg_per_s).caveats())
         elif share < 1:
             self._share = min(shares, key=lambda each: abs(each - share * before))
-            known.speed_deg_per_s *= share
+            known.speed_deg_per_s, known.onset = known.speed_deg_per_s * share, None
             self._writer.log("speed", f"the rotator is slowed to about {known.speed_deg_per_s:.3g} deg/s")
 
     def _set_speed(self) -> bool:
