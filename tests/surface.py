@@ -1,6 +1,7 @@
 """The public surface as lines of text. ``python -m tests.surface`` adds what is new to the pinned list."""
 
 import dataclasses
+import functools
 import inspect
 import typing
 from pathlib import Path
@@ -43,6 +44,9 @@ def _signature(function, name):
         plain = isinstance(each.default, str | float | int | tuple | None)
         default = "" if each.default is each.empty else f"={each.default!r}" if plain else "=…"
         yield f"argument {name}: {each.name}{place}{default}"
+        if (f"argument {name}", f"{each.name}{place}") in pinned():
+            # An argument that was required may gain a default.
+            yield f"argument {name}: {each.name}{place}"
 
 
 def _names(module, name):
@@ -172,6 +176,7 @@ def surface(demo):
     return {(*line.split(": ", 1),) for line in lines}
 
 
+@functools.cache
 def pinned():
     """The file has lines that each name an owner, with its words after a colon."""
     lines = (line.split(": ", 1) for line in PINNED.read_text("utf-8").splitlines())

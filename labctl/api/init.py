@@ -1,45 +1,64 @@
 """Files to start from."""
 
-import os
+from collections.abc import Callable
 from pathlib import Path
 
-from pipelines.acquire.templates import TEMPLATES, write_template
-from pipelines.files.quoting import quoted
+from pipelines.acquire.templates import write_template
 from pipelines.model.result import Result
+from pipelines.options.declaration import PathLike
 
 
-def init(template: str, folder: str | os.PathLike[str] = ".", *, force: bool = False) -> Result:
-    """Write a commented plan.toml and bench.toml, which run on simulated instruments as they are.
+def init(
+    template: str | None = None,
+    folder: PathLike = ".",
+    *,
+    force: bool = False,
+    ask: bool = False,
+    operator: Callable[[str], object] | None = None,
+) -> Result:
+    """Write a commented plan.toml and bench.toml, from your answers or from a template.
+
+    Without a template, labctl asks for your instruments, the band, the distance and the cables. It tries each
+    answer on the instruments, and writes files that pass ``check``. A template asks nothing, and runs on
+    simulated instruments as it is.
 
     Parameters
     ----------
-    template : str
-        One of match, pattern, pattern-analyser, sphere, trimming, three-antenna and cable.
+    template : str, optional
+        What to measure, such as "match", "pattern", "sphere" or "trimming". An unknown name lists them all.
     folder : path, optional
         Where to write the two files. It is made if it does not exist.
     force : bool, optional
         Overwrite the files if they exist already.
+    ask : bool, optional
+        Ask the questions although a template is named.
+    operator : callable, optional
+        Stands in for the person at the terminal. It is called with each question, and returns the answer.
+        Nothing stands for Enter, and "q" stops.
 
     Returns
     -------
     Result
-        ``outputs`` holds the paths of the plan and the bench. ``next`` is the command that runs them.
+        ``outputs`` holds the paths of the plan and the bench. ``next`` is the command that runs them, and
+        ``then`` the one for the result. After questions, ``first`` is the command that calibrates, if any.
 
     Raises
     ------
     InputError
-        If there is no such template, or a file cannot be written.
+        If there is no such template, nobody to ask, or a file cannot be written.
+    RunInterrupted
+        If the operator stops it. Nothing is written then.
 
     Examples
     --------
     >>> len(labctl.init("pattern", "range")["outputs"])
     2
     """
-    plan, bench = write_template(template, Path(folder), force)
-    run = quoted(Path(folder, "run.h5"))
-    figures = {
-        "outputs": [plan, bench],
-        "next": f"labctl run {quoted(plan)} --bench {quoted(bench)} -o {run} --simulate",
-        "then": f"labctl {TEMPLATES[template][1]} {run}",
-    }
-    return Result(f"Template {template}", figures)
+    if template is not None and not ask and operator is None:
+        return write_template(template, Path(folder), force)
+    # Only the questions need the drivers.
+    from labctl.console import user_interface
+    from pipelines.acquire.interview.conduct import set_up_by_asking
+
+    with user_interface(operator, operator is None, None) as interface:
+        return set_up_by_asking(template, Path(folder), force, interface)

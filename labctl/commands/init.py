@@ -8,14 +8,19 @@ import typer
 import labctl
 from labctl.flags import Force, prints_result
 
-_TEMPLATES = "match, pattern (by VNA), pattern-analyser, sphere, trimming, three-antenna or cable."
+_TEMPLATES = (
+    "Such as match, pattern, sphere or trimming; an unknown name lists all. Without one, labctl asks."
+)
 
 
 @prints_result()
 def command(
-    template: Annotated[str, typer.Argument(metavar="TEMPLATE", help=_TEMPLATES)],
+    template: Annotated[str | None, typer.Argument(metavar="[TEMPLATE]", help=_TEMPLATES)] = None,
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write them.")] = Path(),
+    ask: Annotated[
+        bool, typer.Option("--ask", help="Ask the questions although a template is named.")
+    ] = False,
     force: Force = False,
 ) -> labctl.Result:
-    """Write a commented plan.toml and bench.toml to start from."""
-    return labctl.init(template, folder, force=force)
+    """Ask for your instruments and range, and write a plan.toml and a bench.toml."""
+    return labctl.init(template, folder, force=force, ask=ask)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pipelines.model.result import Result
-from pipelines.model.units import format_frequency
+from pipelines.model.units import format_duration, format_frequency, format_size
 
 MISSING = "–"
 
@@ -30,6 +30,8 @@ _ENDINGS = {
 }
 # These cells carry their own unit, with a prefix.
 _PREFIXED = {"_hz": "Hz", "_s": "s", "_henry": "H", "_farad": "F"}
+# People think of these in minutes and hours.
+_DURATIONS = ("duration_s", "moving_s", "settling_s", "sweeping_s")
 # Their unit stands in another column.
 _UNIT_BESIDE = ("peak", "worst", "margin", "uncertainty")
 _CAPITALS = {
@@ -91,7 +93,7 @@ def _cell(result: Result, key: str, value: Any) -> str:
 
 
 def label_of(key: str) -> str:
-    ending = next((ending for ending in (*_ENDINGS, *_PREFIXED) if key.endswith(ending)), "")
+    ending = next((ending for ending in (*_ENDINGS, *_PREFIXED, "_bytes") if key.endswith(ending)), "")
     return " ".join(_CAPITALS.get(word, word) for word in key.removesuffix(ending).split("_"))
 
 
@@ -115,6 +117,10 @@ def format_value(key: str, value: Any) -> str:
 
 
 def _format_number(key: str, value: float) -> str:
+    if key.endswith(_DURATIONS) and value >= 60:
+        return format_duration(value)
+    if key.endswith("_bytes"):
+        return format_size(value)
     unit, spec = _unit_and_format(key)
     prefixed = next((symbol for ending, symbol in _PREFIXED.items() if key.endswith(ending)), None)
     if prefixed == "Hz":

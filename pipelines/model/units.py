@@ -183,3 +183,17 @@ def format_frequency(frequency_hz: float) -> str:
         if abs(frequency_hz) >= scale:
             return f"{frequency_hz / scale:.7g} {name}"
     return f"{frequency_hz:.7g} Hz"
+
+
+def format_duration(duration_s: float) -> str:
+    """Of a minute or more, such as "5 min 12 s", "32 min" or "4 h 12 min"."""
+    if round(duration_s) < 600:
+        minutes, seconds = divmod(round(duration_s), 60)
+        return f"{minutes} min {seconds} s"
+    hours, minutes = divmod(round(duration_s / 60), 60)
+    return f"{hours} h {minutes} min" if hours else f"{minutes} min"
+
+
+def format_size(size_bytes: float) -> str:
+    name, scale = ("GB", 1e9) if size_bytes >= 999.5e6 else ("MB", 1e6)
+    return f"{size_bytes / scale:.{3 if size_bytes >= 10 * scale else 2}g} {name}"
