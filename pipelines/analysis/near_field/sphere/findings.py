@@ -30,7 +30,8 @@ def _errors(scan: Scan, facts: Facts, places: xr.DataArray) -> dict[str, FloatAr
         "aliased": facts["aliased_share"],
         "imbalance": facts["imbalance"] ** 2,
         "drift": np.maximum(facts["drift"], recorded_drift(scan, places).ravel()) ** 2,
-        "edge": facts["edge_error"] / peak,
+        "edge": np.where(np.isnan(facts["left_open_error"]), facts["edge_error"], facts["left_open_error"])
+        / peak,
         "filter": facts.get("echo_share", 0 * peak),
     }
 

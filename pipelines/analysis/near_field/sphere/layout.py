@@ -27,15 +27,24 @@ class Layout:
     measured: BoolArray
 
     @cached_property
+    def even_phi_rad(self) -> FloatArray:
+        return np.asarray(self.phi_rad[0] + np.arange(self.phi_rad.size) * 2 * np.pi / self.phi_rad.size)
+
+    @cached_property
+    def has_whole_rings(self) -> bool:
+        return bool(
+            self.measured.all() and np.abs(self.even_phi_rad - self.phi_rad).max() <= _EVEN_WITHIN_RAD
+        )
+
+    @cached_property
     def even(self) -> "Layout | None":
         """With exact angles, if the whole sphere is there in even steps, with or without its poles."""
-        rings, columns = self.measured.shape
-        phi_rad = self.phi_rad[0] + np.arange(columns) * 2 * np.pi / columns
-        if not self.measured.all() or np.abs(phi_rad - self.phi_rad).max() > _EVEN_WITHIN_RAD:
+        if not self.has_whole_rings:
             return None
+        rings = self.theta_rad.size
         for theta_rad in (np.linspace(0, np.pi, rings), (np.arange(rings) + 0.5) * np.pi / rings):
             if np.abs(theta_rad - self.theta_rad).max() <= _EVEN_WITHIN_RAD:
-                return Layout(theta_rad, phi_rad, self.measured)
+                return Layout(theta_rad, self.even_phi_rad, self.measured)
         return None
 
     @cached_property

@@ -18,6 +18,7 @@ from pipelines.analysis.near_field.waves.expansion import (
     squared,
     up_to,
     waves_by_degree,
+    widened,
 )
 from pipelines.analysis.near_field.waves.response import point_response, probe_response
 from pipelines.analysis.near_field.waves.rotation import pole_from_x_to_z
@@ -35,11 +36,13 @@ class Solution:
 
     A fact whose name ends in "error" is a mean square of the far field in one direction. One that ends in
     "share" is a part of the whole power. ``spectra`` holds the power of each degree, under its label.
+    ``left_open`` holds the waves by which another fit across the gap differs.
     """
 
     columns: IndexArray
     coefficients: ComplexArray
     gap: Gap | None
+    left_open: ComplexArray | None
     facts: dict[str, np.ndarray]
     spectra: dict[str, FloatArray]
 
@@ -87,8 +90,12 @@ def solve(
         "own_radius_m": fitter.own_degree / wavenumber_per_m,
     }
     spectra = {"as scanned": spectrum.by_degree / spectrum.power}
+    if (left_open := fitter.other_coefficients(values)) is not None:
+        left_open -= widened(scanned, degree_of(left_open), order_of(left_open))
+        left_open *= _to_far_field(scan, at, degree_of(left_open))[:, None]
     if rolled:
         coefficients = pole_from_x_to_z(coefficients)
+        left_open = None if left_open is None else pole_from_x_to_z(left_open)
     if scan.antenna_radius_m is not None:
         found, power = (
             filtered(coefficients, wavenumber_per_m, scan.antenna_radius_m, scan.offset_m),
@@ -107,7 +114,7 @@ def solve(
         by_degree = power_by_degree(coefficients)
     facts["power"] = by_degree.sum(axis=0)
     facts["main_degree"] = (np.cumsum(by_degree, axis=0) < 0.99 * facts["power"]).sum(axis=0) + 1
-    return Solution(columns, coefficients, fitter.gap, facts, spectra)
+    return Solution(columns, coefficients, fitter.gap, left_open, facts, spectra)
 
 
 def _to_far_field(scan: Scan, at: IndexArray, degree: int) -> ComplexArray:

@@ -19,12 +19,15 @@ from pipelines.analysis.near_field.sphere.patterns import (
 from pipelines.analysis.near_field.sphere.report import SHOWN, rows_of, spectrum_charts
 from pipelines.analysis.near_field.sphere.samples import Samples, samples_of
 from pipelines.analysis.near_field.sphere.solution import Solution
-from pipelines.analysis.near_field.waves.expansion import WaveGrid, degree_of, order_of, squared
+from pipelines.analysis.near_field.waves.expansion import WaveGrid, degree_of, far_field, order_of, squared
 from pipelines.analysis.pattern.polarisation.vector_field import PROBE_AXES, probe_unknown
 from pipelines.model.caveats import Caveat
 from pipelines.model.dataset import ComplexArray, FloatArray
 from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
+
+# An error's largest square is about this many times the mean square in its worst region.
+_PEAK_OVER_MEAN = 4.0
 
 
 def transform_sphere(scan: Scan) -> FarField:
@@ -130,7 +133,10 @@ def _sum_into(
     solutions: Sequence[Solution],
 ) -> Facts:
     """Fills ``values`` where the scan supports the far field, and returns what that shows."""
-    facts = {name: np.full(values.shape[-1], np.nan) for name in ("peak_power", "margin_deg", "valid_share")}
+    facts = {
+        name: np.full(values.shape[-1], np.nan)
+        for name in ("peak_power", "margin_deg", "valid_share", "left_open_error")
+    }
     degree = max(degree_of(solution.coefficients) for solution in solutions)
     grid = WaveGrid(
         theta_rad, phi_rad, degree, max(order_of(solution.coefficients) for solution in solutions)
@@ -155,6 +161,11 @@ def _sum_into(
                 margin_rad = _margin_rad(scan, at, solution.facts["own_radius_m"][part])
                 valid = clearances_rad[id(gap)][..., None] >= margin_rad - 1e-9
                 field[:, ~valid] = np.nan
+                if solution.left_open is not None:
+                    differs = squared(far_field(solution.left_open[..., part], theta_rad, phi_rad)).sum(
+                        axis=0
+                    )
+                    facts["left_open_error"][columns] = (differs * valid).max(axis=(0, 1)) / _PEAK_OVER_MEAN
                 facts["margin_deg"][columns] = np.rad2deg(margin_rad)
                 facts["valid_share"][columns] = areas @ valid.sum(axis=1)
             facts["peak_power"][columns] = np.fmax.reduce(squared(field).sum(axis=0), axis=(0, 1))

@@ -11,7 +11,7 @@ A field has the shape (2, θ, φ, patterns), with its θ component first. Coeffi
 The two circular components F_θ ± jF_φ do not mix, and each needs only one real matrix for each order.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -55,6 +55,12 @@ def waves_by_degree(degree: int, order: int) -> FloatArray:
     return np.asarray(2 * (2 * np.minimum(np.arange(1.0, degree + 1), order) + 1))
 
 
+def widened(coefficients: ComplexArray, degree: int, order: int) -> ComplexArray:
+    """With zeros for the waves up to a higher degree and order."""
+    more = order - order_of(coefficients)
+    return np.pad(coefficients, ((0, 0), (more, more), (0, degree - degree_of(coefficients)), (0, 0)))
+
+
 def up_to(coefficients: ComplexArray, degrees: IndexArray) -> ComplexArray:
     """A copy in which each pattern keeps the waves up to a degree of its own."""
     kept = truncated(coefficients, int(degrees.max()))
@@ -93,7 +99,7 @@ class WaveGrid:
         count, degree, order = coefficients.shape[-1], degree_of(coefficients), order_of(coefficients)
         size = self.phi_rad.size if self._by_fft else self._orders.size
         rings = np.zeros((2, self.theta_rad.size, size, count), complex)
-        for m, tables in self._tables():
+        for m, tables in self.tables():
             if abs(m) > order:
                 break
             lowest = max(abs(m), 1) - 1
@@ -111,27 +117,31 @@ class WaveGrid:
 
     def project(self, field: ComplexArray) -> ComplexArray:
         """The coefficients, by exact integration. The steps must be even, and cover the sphere."""
-        return self._sums(field, self._integrals)
+
+        def integrated(m: int, tables: FloatArray, parts: FloatArray) -> FloatArray:
+            matrix, few = self._integrals[m % 2], parts.shape[-1] < tables.shape[1]
+            return tables @ (matrix @ parts) if few else (tables @ matrix) @ parts
+
+        return self.by_order(field, integrated)
 
     def correlate(self, field: ComplexArray) -> ComplexArray:
         """The plain sum of the samples times each conjugate wave: the adjoint of ``field``."""
-        return self._sums(field, None)
+        return self.by_order(field, lambda _, tables, parts: tables @ parts)
 
-    def _sums(self, field: ComplexArray, integrals: list[FloatArray] | None) -> ComplexArray:
+    def by_order(
+        self, field: ComplexArray, over_theta: Callable[[int, FloatArray, FloatArray], FloatArray]
+    ) -> ComplexArray:
+        """Sums the field over φ, and leaves θ to a function of m, its tables and its circular components.
+
+        Those have the shape (2, θ, columns), with the real and imaginary parts in alternate columns.
+        """
         rings = fft.ifft(field, axis=2, norm="forward") if self._by_fft else self._around.conj().T @ field
         coefficients = np.zeros((2, self._orders.size, self.degree, field.shape[-1]), complex)
-        for m, tables in self._tables():
+        for m, tables in self.tables():
             theta, phi = rings[:, :, m if self._by_fft else m + self.order]
             circular = np.array([theta + 1j * phi, theta - 1j * phi], complex)
             circular *= np.conj(self._factor(m)) / 2
-            parts = circular.view(float)
-            if integrals is None:
-                sums = tables @ parts
-            elif parts.shape[-1] < tables.shape[1]:
-                sums = tables @ (integrals[m % 2] @ parts)
-            else:
-                sums = (tables @ integrals[m % 2]) @ parts
-            plus, minus = sums.view(complex)
+            plus, minus = over_theta(m, tables, circular.view(float)).view(complex)
             found = coefficients[:, m + self.order, max(abs(m), 1) - 1 :]
             found[0], found[1] = 1j * (plus - minus), plus + minus
         return coefficients
@@ -141,7 +151,7 @@ class WaveGrid:
         sign = -1 if m > 0 and m % 2 else 1
         return complex(sign * np.exp(-1j * m * self.phi_rad[0])) if self._by_fft else sign
 
-    def _tables(self) -> Iterable[tuple[int, FloatArray]]:
+    def tables(self) -> Iterable[tuple[int, FloatArray]]:
         """For each m, the two circular components' functions of θ, with the shape (2, n, θ)."""
         if self._kept is None and self.degree * self.order * self.theta_rad.size < _KEPT_TABLE_VALUES:
             self._kept = list(self._new_tables())
