@@ -14,7 +14,7 @@ MM_PER_M = 1000.0
 USUAL_SPEED_M_PER_S = 0.02
 
 _DRIVERS = ("grbl", "text", "manual")
-_SECONDS = {"s": 1, "min": 60}
+_SECONDS = {"s": 1, "sec": 1, "min": 60}
 
 
 def _speed_m_per_s(given: Any) -> float:

@@ -188,6 +188,7 @@ def _known(prepared: PreparedStation, stated: StatedValues) -> xr.Dataset:
         "uncertainty": bench.uncertainty.terms() or None,
         "antenna_size_m": bench.range.antenna_size_m,
         "antenna_radius_m": bench.range.antenna_radius_m,
+        "far_field_law": prepared.station.follows_far_field_law or None,
         "active": job.plan.source.active or None,
         "range_caveats": {
             key: [caveat.to_json() for caveat in found]

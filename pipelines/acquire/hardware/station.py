@@ -137,6 +137,14 @@ class Station:
         says_so = any(SIMULATED in text.lower() for text in self._identities.values())
         return bool(self._served) or self.hands.reach_a_server or says_so
 
+    @property
+    def follows_far_field_law(self) -> bool:
+        """Whether the receiver is simulated here, on a range that has no near field."""
+        simulation = self.simulation
+        return bool(
+            simulation and self.job.radio_names[-1] in self._served and not simulation.model.link.near_field
+        )
+
     def describe(self) -> dict[str, dict[str, Any]]:
         """Connects all. A rotator's settings are those that decide which way a pattern points."""
         return {

@@ -53,6 +53,18 @@ def test_bursts_are_noticed_and_the_advised_hold_cures_them(folder):
     assert error_db(data) < 0.1 and not caveats(data)
 
 
+def test_a_device_is_measured_while_it_turns(folder):
+    turning = '[azimuth]\nstart = "0 deg"\nstop = "90 deg"\nstep = "5 deg"\nmotion = "continuous"\n'
+    data = folder.run(active("", turning), lab('bandwidth = "100 kHz"'))
+    assert error_db(data.assign(level=data["level"] + 10 * np.log10(2**0.5))) < 0.2
+    assert list(caveats(data)) == ["signal-too-wide"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_analyser_that_was_left_untidy_gives_the_same(folder, seed):
+    assert error_db(folder.run(active(), lab(simulation=f"untidy = true\nseed = {seed}"))) < 0.1
+
+
 def test_averaged_bursts_are_noticed(folder):
     assert (
         "in place of averages"

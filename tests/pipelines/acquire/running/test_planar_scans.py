@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -70,6 +72,18 @@ def test_drift_is_measured_nearest_to_the_middle_or_where_the_plan_says(folder, 
         last = ranges[-1].model.sweeps[-1].last
         assert (last.x_m, last.y_m) == pytest.approx(place)
         assert "drift" in [caveat["code"] for caveat in data.attrs["caveats"]]
+
+
+@pytest.mark.parametrize(("delay_s", "warns"), [(20e-12, False), (100e-12, True)])
+def test_a_cable_that_changes_its_phase_is_noticed(folder, ranges, delay_s, warns):
+    def bend_the_cable(prompt):
+        model = ranges[0].model
+        if "polarisation to y" in prompt:
+            model.link = replace(model.link, tx_delay_s=delay_s)
+        return ""
+
+    data = folder.run(scan(BOTH, top="drift = true"), scanner(), operator=bend_the_cable)
+    assert [caveat["code"] for caveat in data.attrs.get("caveats", [])] == ["phase-drift"] * warns
 
 
 def test_a_stalled_axis_ends_the_run_safely_and_it_resumes(folder, ranges):
