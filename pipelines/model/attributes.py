@@ -60,6 +60,7 @@ class Attributes(TypedDict, total=False):
     name: str
     origin: str
     simulated: bool
+    far_field_law: bool
     maker: str
     engine: str
     provenance: dict[str, Any]

@@ -61,6 +61,11 @@ def scan_input(data: xr.Dataset, options: ForFarField) -> ScanInput:
             reason = "the probe's gain is not known" if variable == "s21" else "the file holds no S21"
             # To a plane, the probe's gain also tells whether the probe is small.
             unused |= dict.fromkeys(_OF_A_LINK[is_planar_scan(data) :], reason)
+    if data.attrs.get("far_field_law"):
+        distance_m, assumptions = (
+            None,
+            ["the simulated range gave a far field already, as near_field was off"],
+        )
     field, gain_kind = _absolute(data, field, distance_m, of_range)
     data = data if of_range is None else data.assign_attrs(caveat_attributes(caveats_of(of_range)))
     scan = Scan(

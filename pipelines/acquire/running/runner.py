@@ -14,6 +14,7 @@ from pipelines.acquire.hardware.meters import Meter
 from pipelines.acquire.hardware.motion import Motion
 from pipelines.acquire.hardware.station import Station
 from pipelines.acquire.running import quality
+from pipelines.acquire.running.phase_drift import phase_drift_caveats
 from pipelines.acquire.running.readings import reading_of
 from pipelines.acquire.running.trimming import Trimming, is_trimming
 from pipelines.model.caveats import Caveat
@@ -47,6 +48,7 @@ class Runner:
         # A run of the first release has no room for the phase of an FPC1500's S11.
         parameters = [name.lower() for name in station.job.plan.measure if station.job.plan.by_vna]
         self._without_phase = [name for name in parameters if next(writer.blocks(name)).dtype.kind != "c"]
+        self._references: list[np.ndarray] = []
         self.retries = 0
         station.report = self._report
 
@@ -172,11 +174,15 @@ class Runner:
 
     def _reference_db(self) -> FloatArray:
         self._arrive(self._job.reference or self._scan.point(0), rf_on=True)
-        return quality.in_decibels(self._received, self._meter.take().values[self._received])
+        self._references.append(self._meter.take().values[self._received])
+        return quality.in_decibels(self._received, self._references[-1])
 
     def _measure_drift(self) -> None:
         start_db, floor_db = self._writer.check("reference"), self._writer.check("noise_floor")
-        self._writer.store_check("drift", quality.drift_of(start_db, self._reference_db(), floor_db))
+        drift_db = quality.drift_of(start_db, self._reference_db(), floor_db)
+        for caveat in phase_drift_caveats(self._job, self._writer, self._references):
+            self._writer.log_caveat(caveat)
+        self._writer.store_check("drift", drift_db)
 
     def _judge(self) -> None:
         writer = self._writer
