@@ -3,12 +3,14 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
-from pipelines.files.toml import Dbi, Decibels, Degrees, Hertz, Section, load_toml, quantity
+from pipelines.files.toml import Dbi, Dbm, Decibels, Degrees, Hertz, Section, load_toml, quantity
+from pipelines.model.decibels import power_to_db
 from pipelines.model.errors import InputError
 from pipelines.model.requirements import Bound, RequiredBand, Requirements, Sector
 from pipelines.model.units import find_unit, format_frequency, parse_quantity, split_quantity
+from pipelines.model.zones import Zone, parse_percentile, parse_zone
 
 MAX_BANDS = 200
 MAX_SECTORS = 720
@@ -31,6 +33,25 @@ def _ratio(given: object) -> object:
     value, rest = split_quantity(given)
     if rest.replace(" ", "") not in ("", ":1"):
         raise InputError(f"'{given}' is no VSWR; write a number, as in 2.0")
+    return value
+
+
+def _efficiency_db(text: object) -> float:
+    """From "50 %" or "-3 dB"."""
+    value, unit = split_quantity(str(text))
+    if not (find_unit(unit, "decibel") or unit == "%"):
+        raise InputError(f'\'{text}\' is no efficiency; write it as in "50 %" or "-3 dB"')
+    if not (0 < value <= 100 if unit == "%" else value <= 0):
+        raise InputError(
+            f"'{text}' is no efficiency; it lies above 0 % and up to 100 %, which is 0 dB or less"
+        )
+    return float(power_to_db(value / 100)) if unit == "%" else value
+
+
+def _correlation(given: object) -> float:
+    value, unit = split_quantity(str(given))
+    if unit or not 0 <= value <= 1:
+        raise InputError(f"'{given}' is no correlation; write a number from 0 to 1, as in 0.5")
     return value
 
 
@@ -62,6 +83,8 @@ Percent = Annotated[
 Ratio = Annotated[float, BeforeValidator(_ratio)]
 GuardBand = Annotated[float, BeforeValidator(_multiple), Field(ge=0)]
 Level = Annotated[tuple[float, bool], BeforeValidator(_level)]
+Efficiency = Annotated[float, BeforeValidator(_efficiency_db)]
+Correlation = Annotated[float, BeforeValidator(_correlation)]
 
 
 class _Sector(Section):
@@ -106,6 +129,20 @@ class _Band(Section):
     max_ripple: Down | None = None
     max_mean_deviation: Percent | None = None
     max_deviation: Percent | None = None
+    min_total_efficiency: Efficiency | None = None
+    min_radiation_efficiency: Efficiency | None = None
+    min_trp: Dbm | None = None
+    max_trp: Dbm | None = None
+    min_eirp: Dbm | None = None
+    max_eirp: Dbm | None = None
+    zone: Annotated[Zone, PlainValidator(parse_zone)] | None = None
+    min_partial_trp: Dbm | None = None
+    max_partial_trp: Dbm | None = None
+    min_partial_efficiency: Efficiency | None = None
+    percentile: Annotated[float, BeforeValidator(parse_percentile)] | None = None
+    min_coverage_gain: Dbi | None = None
+    min_coverage_eirp: Dbm | None = None
+    max_ecc: Correlation | None = None
     mask: list[_Sector] = Field(default=[], max_length=MAX_SECTORS)
 
     @model_validator(mode="after")
@@ -118,9 +155,16 @@ class _Band(Section):
             raise InputError('give beam_direction and max_beam_offset together, as in "0 deg" and "5 deg"')
         if self.rear_sector is not None and self.min_front_to_back is None:
             raise InputError("rear_sector only says where min_front_to_back is taken; add that limit")
+        for key, word, example in (
+            ("zone", "partial", '"horizon 30 deg"'),
+            ("percentile", "coverage", '"50 %"'),
+        ):
+            if (getattr(self, key) is None) == any(bound.figure.startswith(word) for bound in self.bounds()):
+                limit = "min_partial_trp" if key == "zone" else "min_coverage_gain"
+                raise InputError(f"give {key} together with a limit such as {limit}, as in {key} = {example}")
         if not (self.bounds() or self.mask):
             raise InputError('sets no limit; add one, as in min_gain = "5 dBi"')
-        for figure in ("gain", "beamwidth"):
+        for figure in ("gain", "beamwidth", "trp", "eirp", "partial_trp"):
             low, high = getattr(self, f"min_{figure}"), getattr(self, f"max_{figure}")
             if low is not None and high is not None and low > high:
                 raise InputError(f"min_{figure} lies above max_{figure}")
@@ -146,6 +190,8 @@ class _Band(Section):
             self.beam_direction or 0.0,
             self.rear_sector or 0.0,
             guard_band if self.guard_band is None else self.guard_band,
+            self.zone,
+            self.percentile,
         )
 
 
@@ -162,6 +208,15 @@ class _Uncertainty(Section):
     mean_deviation: Percent | None = None
     deviation: Percent | None = None
     mask: Down | None = None
+    total_efficiency: Down | None = None
+    radiation_efficiency: Down | None = None
+    partial_efficiency: Down | None = None
+    trp: Down | None = None
+    partial_trp: Down | None = None
+    eirp: Down | None = None
+    coverage_gain: Down | None = None
+    coverage_eirp: Down | None = None
+    ecc: Correlation | None = None
 
 
 class _File(Section):

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import xarray as xr
 
-from pipelines.model.caveats import Caveat, caveats_of, merged
+from pipelines.analysis.common.same_caveats import with_joined_figures
+from pipelines.model.caveats import Caveat, caveats_of
 from pipelines.model.result import Result
 
 # Each has a "min_" and a "max_" among the key figures: the result and its list, and the column.
@@ -20,12 +21,17 @@ KEY_FIGURES = {
     "front_to_back_db": ("pattern", "cuts"),
     "directivity_dbi": ("pattern", "spheres"),
     "mean_deviation_percent": ("comparison", "cuts"),
+    "total_efficiency_percent": ("pattern", "spheres"),
+    "radiation_efficiency_percent": ("pattern", "spheres"),
+    "trp_dbm": ("pattern", "spheres"),
+    "peak_eirp_dbm": ("pattern", "spheres"),
+    "ecc": ("mimo", "pairs"),
 }
 
 
 @dataclass(frozen=True)
 class Findings:
-    """``results`` has those of "requirements", "pattern", "gain", "efficiency", "match", "phase" and
+    """``results`` has those of "requirements", "pattern", "mimo", "gain", "efficiency", "match", "phase" and
     "comparison" that the data allows. ``omitted`` says why one that a reader might expect is absent."""
 
     data: xr.Dataset
@@ -35,7 +41,7 @@ class Findings:
     @property
     def caveats(self) -> list[Caveat]:
         of_results = (caveat for result in self.results.values() for caveat in result.caveats)
-        return merged([*caveats_of(self.data), *of_results, *self.omitted])
+        return with_joined_figures([*caveats_of(self.data), *of_results, *self.omitted])
 
     @property
     def simulated(self) -> bool:
@@ -45,9 +51,25 @@ class Findings:
     def verdict(self) -> str | None:
         return self.results["requirements"]["verdict"] if "requirements" in self.results else None
 
+    @property
+    def is_small(self) -> bool:
+        """Whether the antenna is shown by how much it radiates, and not by its beam."""
+        return "pattern" in self.results and self.results["pattern"]["layout"] == "small"
+
+    def source_of(self, key: str) -> tuple[str, str]:
+        """An efficiency that the file does not state comes from its sphere."""
+        from_sphere = key == "efficiency_percent" and "efficiency" not in self.results
+        return ("pattern", "spheres") if from_sphere else KEY_FIGURES[key]
+
+    @property
+    def efficiency_kind(self) -> str | None:
+        if "efficiency" in self.results:
+            return cast(str | None, self.results["efficiency"]["efficiency_kind"])
+        return next((row["efficiency_kind"] for row in self.rows_behind("efficiency_percent")), None)
+
     def rows_behind(self, key: str) -> list[dict[str, Any]]:
         """Of several cuts the first plane, of several cases the best, and nothing at a gate's edge."""
-        name, table = KEY_FIGURES[key]
+        name, table = self.source_of(key)
         if (result := self.results.get(name)) is None:
             return []
         rows = [row for row in result[table] if not row.get("gate_edge")]
@@ -63,7 +85,7 @@ class Findings:
         """Whether a caveat names this key figure anywhere between the first and the last of its rows."""
         frequencies_hz = [row["frequency_hz"] for row in self.rows_behind(key) if row.get("frequency_hz")]
         span_hz = min(frequencies_hz, default=0.0), max(frequencies_hz, default=math.inf)
-        caveats = [*caveats_of(self.data), *self.results[KEY_FIGURES[key][0]].caveats]
+        caveats = [*caveats_of(self.data), *self.results[self.source_of(key)[0]].caveats]
         return any(caveat.doubts(key, *span_hz) for caveat in caveats)
 
     def key_figures(self) -> dict[str, Any]:
@@ -74,10 +96,7 @@ class Findings:
             for key, span in spans.items()
             for end, value in zip(("min", "max"), span, strict=True)
         }
-        efficiency_kind = (
-            self.results["efficiency"]["efficiency_kind"] if "efficiency" in self.results else None
-        )
-        return {"gain_kind": gain_kind, "efficiency_kind": efficiency_kind, **ends}
+        return {"gain_kind": gain_kind, "efficiency_kind": self.efficiency_kind, **ends}
 
 
 def _values(rows: Iterable[Mapping[str, Any]], key: str) -> Iterable[float]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from pipelines.analysis.efficiency import efficiency_name
 from pipelines.analysis.gain.realised_and_ieee import KIND_NAMES
+from pipelines.model.decibels import HALF_POWER_DB, power_to_db
 from pipelines.model.tables import unit_of
 from pipelines.model.units import format_frequency
 from pipelines.report.findings import Findings
@@ -14,11 +15,17 @@ _SHOWN = {
     "gain_dbi": ("gain", 2),
     "directivity_dbi": ("directivity", 2),
     "efficiency_percent": ("efficiency", 1),
+    "total_efficiency_percent": ("total efficiency", 1),
+    "radiation_efficiency_percent": ("radiation efficiency", 1),
+    "trp_dbm": ("total radiated power (TRP)", 2),
+    "peak_eirp_dbm": ("peak EIRP", 2),
+    "ecc": ("envelope correlation (ECC)", 3),
     "vswr": ("VSWR", 2),
     "beamwidth_deg": ("beamwidth", 1),
     "front_to_back_db": ("front-to-back", 1),
     "mean_deviation_percent": ("mean pattern deviation", 1),
 }
+_OF_A_BEAM = ("beamwidth_deg", "front_to_back_db")
 _NO_SERIES = {"frequency", "azimuth", "elevation", "polarisation"}
 
 
@@ -32,7 +39,8 @@ class Headline:
 
 def headlines_of(findings: Findings) -> list[Headline]:
     headlines = []
-    for key, (label, decimals) in _SHOWN.items():
+    for key in _keys_for(findings):
+        label, decimals = _SHOWN[key]
         if span := findings.span_of(key):
             ends = dict.fromkeys(f"{end:z.{decimals}f}" if math.isfinite(end) else "∞" for end in span)
             value = f"{' to '.join(ends)} {unit_of(key)}".replace(" °", "°").replace("-", "−").strip()
@@ -42,12 +50,46 @@ def headlines_of(findings: Findings) -> list[Headline]:
                 # The budget does not cover what a caveat names.
                 remarks += [] if in_doubt else [_uncertainty(findings)]
             if key == "efficiency_percent":
-                result = findings.results["efficiency"]
-                label = efficiency_name(result["efficiency_kind"])
-                if len(ends) > 1 and result["highest_at_hz"]:
-                    remarks.append(f"highest at {format_frequency(result['highest_at_hz'])}")
+                label = efficiency_name(findings.efficiency_kind)
+            if "efficiency" in key:
+                remarks = [
+                    *_in_db(findings, span),
+                    *remarks,
+                    *_highest_at(findings, key, several=len(ends) > 1),
+                ]
             headlines.append(Headline(label[0].upper() + label[1:], value, "\n".join(remarks), in_doubt))
     return headlines
+
+
+def _keys_for(findings: Findings) -> list[str]:
+    """Each kind of efficiency once. A small antenna leads with those, and has no beam to describe."""
+    kind = findings.efficiency_kind
+    keys = [key for key in _SHOWN if key != f"{kind}_efficiency_percent"]
+    if not findings.is_small:
+        return [key for key in keys if key != "front_to_back_db" or _has_a_front(findings)]
+    first = ["trp_dbm", "peak_eirp_dbm", "total_efficiency_percent", "efficiency_percent"]
+    first += ["radiation_efficiency_percent", "gain_dbi"]
+    return [key for key in dict.fromkeys([*first, *keys]) if key in keys and key not in _OF_A_BEAM]
+
+
+def _has_a_front(findings: Findings) -> bool:
+    """A cut that nowhere falls to half power has none."""
+    rows = findings.rows_behind("front_to_back_db")
+    return any(row["ripple_db"] is None or row["ripple_db"] > HALF_POWER_DB for row in rows)
+
+
+def _in_db(findings: Findings, span_percent: tuple[float, float]) -> list[str]:
+    if not findings.is_small or min(span_percent) <= 0:
+        return []
+    ends = dict.fromkeys(f"{power_to_db(end / 100):z.2f}" for end in span_percent)
+    return [f"{' to '.join(ends)} dB".replace("-", "−")]
+
+
+def _highest_at(findings: Findings, key: str, *, several: bool) -> list[str]:
+    best = max((row for row in findings.rows_behind(key) if row[key] is not None), key=lambda row: row[key])
+    return (
+        [f"highest at {format_frequency(best['frequency_hz'])}"] if several and best["frequency_hz"] else []
+    )
 
 
 def _scope(findings: Findings, key: str) -> list[str]:

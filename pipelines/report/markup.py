@@ -13,7 +13,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from pipelines.model.charts import Chart, Polar
-from pipelines.report.drawing.figures import inline_svg
+from pipelines.report.drawing.figures import NARROW_PANEL_IN, PAGE_PANEL_IN, inline_svg
 
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -25,14 +25,20 @@ class Picture:
     title: str
     svg: Markup
     choices: Sequence[str] = ()
+    narrow: bool = False
 
 
-def pictures_of(charts: Sequence[Chart], simulated: bool, name: str) -> list[Picture]:
+def pictures_of(
+    charts: Sequence[Chart], simulated: bool, name: str, *, narrow: bool = False
+) -> list[Picture]:
     return [
         Picture(
             chart.title,
-            Markup(inline_svg(chart, simulated, f"{name}{number}")),
+            Markup(
+                inline_svg(chart, simulated, f"{name}{number}", NARROW_PANEL_IN if narrow else PAGE_PANEL_IN)
+            ),
             [c.label for c in chart.curves] if isinstance(chart, Polar) and chart.one_at_a_time else (),
+            narrow,
         )
         for number, chart in enumerate(charts)
     ]

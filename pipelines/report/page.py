@@ -18,12 +18,14 @@ from pipelines.report.findings import KEY_FIGURES, Findings
 from pipelines.report.headlines import headlines_of
 from pipelines.report.markup import Picture, pictures_of, render
 from pipelines.report.setup_section import notes_of, set_up_of
+from pipelines.report.small_antenna import caveats_on_page, parts_of
 from pipelines.version import __version__
 
 MAX_TABLE_ROWS = 13
 
 _TITLES = {
     "pattern": "Pattern",
+    "mimo": "Ports",
     "gain": "Gain",
     "efficiency": "Efficiency",
     "match": "Match",
@@ -45,10 +47,18 @@ _THINNED = (
     "efficiencies",
     "angles",
     "series",
+    "zones",
+    "coverage",
+    "pairs",
+    "ports",
 )
 _TABLE_TITLES = {
     "points": "Values",
     "cuts": "Cuts",
+    "spheres": "Whole sphere",
+    "zones": "Zones of elevation",
+    "coverage": "Percentiles",
+    "pairs": "Envelope correlation",
     "beams": "Beams side by side",
     "gains": "Gain side by side",
     "matches": "Match side by side",
@@ -76,7 +86,7 @@ class Section:
 
 def page_of(findings: Findings, title: str, origin: Origin) -> str:
     results, data = findings.results, findings.data
-    verdict = results.get("requirements")
+    verdict, caveats = results.get("requirements"), caveats_on_page(findings)
     return render(
         "report.html",
         "report.js",
@@ -88,8 +98,8 @@ def page_of(findings: Findings, title: str, origin: Origin) -> str:
         judged=verdict and Section("", _assumptions(verdict), (), [replace(_tables(verdict)[0], title="")]),
         headlines=headlines_of(findings),
         sections=list(_sections(findings)),
-        warnings=messages_of(findings.caveats),
-        doubts=any(map(_qualifies_the_top, findings.caveats)),
+        warnings=messages_of(caveats),
+        doubts=any(map(_qualifies_the_top, caveats)),
         notes=notes_of(data),
         set_up=_section("Set-up", set_up_of(data)),
         texts={name: data.attrs[name] for name in ("plan", "bench") if data.attrs.get(name)},
@@ -108,6 +118,9 @@ def _sections(findings: Findings) -> Iterator[Section]:
     for name, title in _TITLES.items():
         if (result := findings.results.get(name)) is None:
             continue
+        if name == "pattern" and findings.is_small:
+            yield from _small_antenna_sections(result)
+            continue
         pictures = pictures_of(result.charts, result.simulated, name)
         if name != "requirements":
             yield replace(_section(title, result), pictures=pictures)
@@ -120,6 +133,18 @@ def _sections(findings: Findings) -> Iterator[Section]:
                 said = [("at", facts["budget point"])] if "budget point" in facts else []
                 said += [("uncertainty", facts["uncertainty"])] if table.key == "budget" else []
                 yield Section(_BUDGETS[table.key], said, (), [replace(table, title="")])
+
+
+def _small_antenna_sections(pattern: Result) -> Iterator[Section]:
+    whole = _section("", pattern)
+    for number, part in enumerate(parts_of(pattern)):
+        pictures = [
+            *pictures_of(part.narrow, pattern.simulated, f"plane{number}-", narrow=True),
+            *pictures_of(part.charts, pattern.simulated, f"pattern{number}-"),
+        ]
+        tables = [table for key in part.tables for table in whole.tables if table.key == key]
+        if pictures or tables:
+            yield Section(part.title, () if number else whole.facts, pictures, tables)
 
 
 def _section(title: str, result: Result) -> Section:

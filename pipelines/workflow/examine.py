@@ -11,6 +11,7 @@ from pipelines.analysis.gain.analyse import analyse_gain
 from pipelines.analysis.gain.peak_gain import data_of_gain
 from pipelines.analysis.gain.transmission import holds_transmission
 from pipelines.analysis.match.analyse import analyse_match
+from pipelines.analysis.mimo.analyse import analyse_correlation
 from pipelines.analysis.pattern.analyse import analyse_pattern
 from pipelines.analysis.pattern.cut.planes import has_pattern
 from pipelines.analysis.phase.analyse import analyse_phase
@@ -23,11 +24,13 @@ from pipelines.model.result import Result
 from pipelines.options.commands import ForReport
 from pipelines.options.declaration import PathLike, Source, given_of
 from pipelines.options.match import BandOptions
+from pipelines.options.over_the_air import OverTheAirOptions
 from pipelines.options.pattern import CutOptions, RotationOptions
 from pipelines.report.findings import Findings
 from pipelines.workflow.compare import comparison_of, strictest_vswr, verdict_of
 from pipelines.workflow.comparison_inputs import read_inputs
 from pipelines.workflow.match import at_reference_impedance, targets_of, vswr_limit
+from pipelines.workflow.over_the_air import over_the_air_choice, with_unused_choices
 from pipelines.workflow.pattern import cut_choice
 from pipelines.workflow.threads import one_blas_thread
 
@@ -49,7 +52,6 @@ def examine(
         )
     wanted = None if requirements is None else load_requirements(Path(requirements))
     limit_vswr = vswr_limit(options, strictest_vswr(wanted))
-    choice = cut_choice(options)
     inputs = read_inputs(source, against, options)
     data = inputs.measured
     results: dict[str, Result] = {} if inputs.gain is None else {"gain": inputs.gain}
@@ -63,12 +65,15 @@ def examine(
                 raise
             omitted.append(Caveat("section-omitted", f"no {name}: {error}"))
 
-    if inputs.gain is None and (holds_transmission(data) or "gain" in data or "gain_vertical" in data):
+    passive = holds_transmission(data) and "eirp" not in data and not data.attrs.get("active")
+    if inputs.gain is None and (passive or "gain" in data or "gain_vertical" in data):
         attempt("gain", lambda: analyse_gain(data))
         data = data_of_gain(results["gain"]) if "gain" in results else data
-    if (cut_asked := bool(given_of(CutOptions, options))) or has_pattern(data):
-        linear = options.get("linear", False)
-        attempt("pattern", lambda: analyse_pattern(data, choice, linear=linear, for_page=for_page), cut_asked)
+    cut_asked = bool(given_of(CutOptions, options) or given_of(OverTheAirOptions, options))
+    if cut_asked or has_pattern(data):
+        attempt("pattern", lambda: _pattern(data, options, for_page), cut_asked)
+    if data.sizes.get("port", 1) > 1 and results.get("pattern", {"spheres": []})["spheres"]:
+        attempt("mimo", lambda: analyse_correlation(data))
     if (match_asked := bool(given_of(BandOptions, options))) or "s11" in inputs.matched:
         match_vswr, bands, from_plan = targets_of(inputs.matched, options, strictest_vswr(wanted))
         said = [*inputs.s11_assumptions, *from_plan]
@@ -90,6 +95,12 @@ def examine(
         reasons = "; ".join(map(str, omitted)) or "it holds no pattern, gain, match or efficiency"
         raise InputError(f"{name_of(data)} gives nothing to report: {reasons}")
     return Findings(data if "s11" not in data else at_reference_impedance(data, options), results, omitted)
+
+
+def _pattern(data: xr.Dataset, options: ForReport, for_page: bool) -> Result:
+    wanted, linear = over_the_air_choice(options), options.get("linear", False)
+    result = analyse_pattern(data, cut_choice(options), linear=linear, for_page=for_page, over_the_air=wanted)
+    return with_unused_choices(result, options)
 
 
 def _is_a_line(data: xr.Dataset) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 import xarray as xr
 
 from pipelines.analysis.common.picking import pick_frequencies
+from pipelines.analysis.gain.eirp import with_recorded_eirp
 from pipelines.analysis.pattern.polarisation.vector_field import with_probe_axes
 from pipelines.formats.load import load
 from pipelines.formats.value_or_curve import curve_path
@@ -26,7 +27,7 @@ def read_source(
     """Of the options, only ``probe_axes`` and those for reading are used, less those in ``without``."""
     reading = {key: value for key, value in given_of(Reading, options or {}).items() if key not in without}
     data = load(source if isinstance(source, xr.Dataset) else Path(source), **reading)
-    return with_probe_axes(data, (options or {}).get("probe_axes"))
+    return with_probe_axes(with_recorded_eirp(data), (options or {}).get("probe_axes"))
 
 
 def listed(given: object) -> list[str]:

@@ -6,6 +6,7 @@ import xarray as xr
 
 from pipelines.analysis.common.frequency_resampling import at_frequencies
 from pipelines.analysis.common.further_axes import ANGLE_AXES, further_axes, where_flagged
+from pipelines.analysis.common.mismatch import antenna_mismatch_db, knows_mismatch
 from pipelines.analysis.common.reflection import against_reference, reference_impedance_ohm, reflection_of
 from pipelines.analysis.common.sweeps.filler import COMPUTED
 from pipelines.analysis.gain.antenna_match import (
@@ -14,7 +15,6 @@ from pipelines.analysis.gain.antenna_match import (
     with_checked_s11,
 )
 from pipelines.analysis.gain.doubts import gap_caveats
-from pipelines.analysis.gain.realised_and_ieee import antenna_mismatch_db, knows_mismatch
 from pipelines.analysis.pattern.peak import find_peak, polarisation_pair
 from pipelines.analysis.pattern.polarisation.levels import labels_of
 from pipelines.model.caveats import Caveat, caveats_of

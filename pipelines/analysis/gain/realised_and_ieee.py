@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-import numpy as np
 import xarray as xr
 
 from pipelines.analysis.common.further_axes import where_flagged
-from pipelines.analysis.common.reflection import mismatch_loss_db, reflection_of
+from pipelines.analysis.common.mismatch import antenna_mismatch_db as antenna_mismatch_db
+from pipelines.analysis.common.mismatch import knows_mismatch as knows_mismatch
 from pipelines.analysis.common.sweeps.filler import without_filler
 from pipelines.model.caveats import Caveat, caveat_attributes, caveats_of, with_caveats
 from pipelines.model.dataset import name_of
@@ -14,19 +14,6 @@ from pipelines.model.errors import InputError
 from pipelines.model.figure_groups import GAIN_FIGURES, IEEE_FIGURES
 
 KIND_NAMES = {"realised": "realised gain", "gain": "IEEE gain", "directivity": "directivity"}
-
-
-def knows_mismatch(data: xr.Dataset) -> bool:
-    return "s11" in data or "mismatch_loss" in data.variables
-
-
-def antenna_mismatch_db(data: xr.Dataset) -> xr.DataArray:
-    """NaN where |S11| is 1 or more, which no antenna has."""
-    if "s11" not in data and "mismatch_loss" in data.variables:
-        return data["mismatch_loss"].reset_coords(drop=True)
-    s11 = reflection_of(data)
-    loss_db = s11.copy(data=mismatch_loss_db(s11))
-    return loss_db.where(np.isfinite(loss_db))
 
 
 def with_checked_match(data: xr.Dataset) -> xr.Dataset:

@@ -48,7 +48,7 @@ def pattern_charts(data: xr.Dataset, pattern: Pattern, choice: CutChoice, linear
     if first.places.sizes.get("frequency", 1) > CUTS_IN_PLOT:
         charts += _over_frequency(data, first, middle)
     if pattern.sphere and min(pattern.sphere.values_db.shape[1:]) > 4:
-        charts += _sphere_charts(pattern.sphere, middle, first.unit)
+        charts += sphere_charts(pattern.sphere, middle, first.unit)
     return [*charts, *_polarisation_charts(data, first, choice, middle)]
 
 
@@ -171,7 +171,7 @@ def _floored(values_db: FloatArray) -> FloatArray:
     return np.maximum(values_db, highest(values_db.ravel()) - SHOWN_RANGE_DB)
 
 
-def _sphere_charts(sphere: Sphere, row: int, unit: str) -> list[Chart]:
+def sphere_charts(sphere: Sphere, row: int, unit: str) -> list[Chart]:
     azimuth_deg, elevation_deg, values_db = sphere.longitude_deg, sphere.latitude_deg, sphere.values_db[row]
     if sphere.rolled:
         azimuth_deg, elevation_deg = np.arange(0.0, 360, 5), np.arange(-90.0, 91, 5)

@@ -13,7 +13,7 @@ from pipelines.analysis.verify.charts import FEW_FREQUENCIES, figure_chart, mask
 from pipelines.analysis.verify.evidence import Evidence
 from pipelines.analysis.verify.figure import UNITS, NotTested
 from pipelines.analysis.verify.limit_check import Judgement, judge
-from pipelines.analysis.verify.wording import requirement_in_words
+from pipelines.analysis.verify.wording import in_percent, requirement_in_words
 from pipelines.model.caveats import Caveat
 from pipelines.model.charts import Chart
 from pipelines.model.dataset import name_of
@@ -104,6 +104,8 @@ def verify_requirements(
 def _row(band: RequiredBand, bound: Bound, basis: str | None, found: Judgement) -> dict[str, Any]:
     is_mask = bound.figure == "mask"
     remarks = [found.reason, "margin within the uncertainty" if found.marginal else ""]
+    if bound.figure.endswith("efficiency") and np.isfinite(found.worst):
+        remarks.insert(0, f"that is {in_percent(found.worst)}")
     return {
         "band": band.name,
         "requirement": requirement_in_words(bound, band, basis),

@@ -40,6 +40,7 @@ from pipelines.analysis.pattern.for_requirements import (
 )
 from pipelines.analysis.pattern.peak import proven
 from pipelines.analysis.verify.figure import MATCH_LIMITS, Doubt, Figure, NotTested, doubts_about
+from pipelines.analysis.verify.over_the_air import KEYS, OverTheAir
 from pipelines.model.angles import signed_degrees
 from pipelines.model.caveats import Caveat, caveats_of
 from pipelines.model.dataset import FloatArray, name_of
@@ -95,18 +96,29 @@ class Evidence:
     ) -> None:
         self.data, self.matched, self.log = data, matched, CaveatLog()
         self._against, self._choice, self._rotation = against, choice, rotation
-        self._of_pairs = CaveatLog()
+        self._of_pairs, self._over_the_air = CaveatLog(), OverTheAir(data, choice, self.log)
         self._figures: dict[tuple[object, ...], Figure] = {}
 
     def figure(self, name: str, band: RequiredBand) -> Figure:
         """Raises NotTested. The figure "mask" is the margin to the band's mask."""
         # Many bands may ask for one figure, and it does not depend on their frequencies.
-        key = (name, band.plane, band.gain_kind, band.beam_direction_deg, band.rear_sector_deg, *band.mask)
+        key = (
+            name,
+            band.plane,
+            band.gain_kind,
+            band.beam_direction_deg,
+            band.rear_sector_deg,
+            band.zone,
+            band.percentile,
+            *band.mask,
+        )
         if key not in self._figures:
             self._figures[key] = self._worked_out(name, band)
         return self._figures[key]
 
     def _worked_out(self, name: str, band: RequiredBand) -> Figure:
+        if name in KEYS:
+            return self._over_the_air.figure(name, band)
         if name == "gain":
             return self._gain(band)
         if name in MATCH_LIMITS:

@@ -9,6 +9,7 @@ import xarray as xr
 from pipelines.analysis.common.gaps import Spans
 from pipelines.analysis.common.sweeps.filler import FILLER
 from pipelines.analysis.common.sweeps.reflection_caveats import COARSE_STEPS, FREQUENCY_GAP, TOTAL
+from pipelines.analysis.pattern.figure_keys import OVER_THE_AIR_FIGURES
 from pipelines.model.caveats import Caveat
 
 UNITS = {
@@ -24,6 +25,10 @@ UNITS = {
     "mean_deviation": "%",
     "deviation": "%",
     "mask": "dB",
+    **dict.fromkeys(("total_efficiency", "radiation_efficiency", "partial_efficiency"), "dB"),
+    **dict.fromkeys(("trp", "partial_trp", "eirp", "coverage_eirp"), "dBm"),
+    "coverage_gain": "dBi",
+    "ecc": "",
 }
 MATCH_LIMITS = ("vswr", "return_loss")
 PORT_IN_DOUBT = "port-in-doubt"
@@ -31,7 +36,13 @@ PORT_IN_DOUBT = "port-in-doubt"
 _BEAM_UNSEEN = ("peak-on-rim", "beam-may-be-missed", "coarse-steps", "run-unfinished")
 _MATCH_UNSEEN = (FREQUENCY_GAP, COARSE_STEPS, FILLER, PORT_IN_DOUBT)
 # Under these caveats the truth can lie on one side only of what the data shows. For each JSON key: the codes.
-_ONLY_HIGHER = {"gain_dbi": _BEAM_UNSEEN, "front_to_back_db": ("back-in-noise",), "vswr": _MATCH_UNSEEN}
+_ONLY_HIGHER = {
+    **dict.fromkeys(OVER_THE_AIR_FIGURES, ("one-polarisation",)),
+    "gain_dbi": _BEAM_UNSEEN,
+    "peak_eirp_dbm": _BEAM_UNSEEN,
+    "front_to_back_db": ("back-in-noise",),
+    "vswr": _MATCH_UNSEEN,
+}
 _ONLY_LOWER = {"side_lobe_db": ("partial-scan",), "return_loss_db": _MATCH_UNSEEN}
 
 

@@ -29,7 +29,7 @@ _SHARP_KINK_DB, _HIDDEN_IN_KINK = 2.0, 8.0
 # Noise excuses only so much of a kink, because a notch that reaches into the noise may be of any depth.
 _MOST_EXCUSED_DB = 3.0
 # For each unit: an uncertainty in the data below this is its rounding, and does not hold back a pass.
-_NEGLIGIBLE = {"dBi": 0.05, "dB": 0.05, "°": 0.2, "%": 0.05, "": 0.005}
+_NEGLIGIBLE = {"dBi": 0.05, "dBm": 0.05, "dB": 0.05, "°": 0.2, "%": 0.05, "": 0.005}
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class _LimitCheck:
         of_samples = self._highest(figure.data_uncertainty)
         margins = self._sign * self._rows(self._values)
         between = self.points.error_between(self.known_hz, margins)
-        if bound.figure == "gain":
+        if bound.figure in ("gain", "total_efficiency"):
             kinks_db = self.points.kinks(self.known_hz, margins)
             sharp = kinks_db > _SHARP_KINK_DB + np.minimum(np.nan_to_num(of_samples), _MOST_EXCUSED_DB)
             between = np.where(sharp, np.maximum(between, _HIDDEN_IN_KINK * kinks_db), between)
@@ -187,7 +187,7 @@ class _LimitCheck:
         return bool(self.points.span_hz and overlapping(doubt.spans_hz, self.points.span_hz))
 
     def _too_near(self) -> Doubt | None:
-        finite, unit = np.isfinite(self.margin), UNITS[self._bound.figure].removesuffix("i")
+        finite, unit = np.isfinite(self.margin), UNITS[self._bound.figure].rstrip("im")
         if (near := finite & (self.margin < self._noticeable(self._of_data))).any():
             spread = f"{self._of_data[near].max():.2g} {unit}".replace(" °", "°").strip()
             return Doubt(f"too near the limit to tell: the data itself is uncertain by up to {spread}")

@@ -12,6 +12,7 @@ from pipelines.analysis.common.frequency_resampling import at_frequencies
 from pipelines.analysis.common.further_axes import Section
 from pipelines.analysis.pattern.analyse import analyse_pattern
 from pipelines.analysis.pattern.cut.planes import CutChoice
+from pipelines.analysis.pattern.over_the_air.figures import OverTheAirChoice
 from pipelines.arrays.build.caveats import vertical_caveats
 from pipelines.arrays.build.from_file import LoadedArray
 from pipelines.arrays.elements.doubted_figures import (
@@ -89,7 +90,7 @@ def _pattern(data: xr.Dataset, view: OutputAngles, linear: bool, knows_vertical:
     # The sphere of an element that is the same at every elevation has its peak anywhere.
     elevation_deg = view.elevation_deg if knows_vertical else view.elevation_deg or 0.0
     choice = CutChoice(elevation_deg, view.azimuth_deg) if view.sphere else None
-    result = analyse_pattern(data, choice, linear=linear)
+    result = analyse_pattern(data, choice, linear=linear, over_the_air=OverTheAirChoice(layout="beam"))
     if view.sphere or view.azimuth_deg is None or view.elevation_deg is None:
         return result
     # A data set of two cuts does not say where they lie.

@@ -65,11 +65,11 @@ def rings_of(chart: Polar) -> FloatArray:
     """From the centre to the rim."""
     values = np.concatenate([[], *(floats(curve.y) for curve in chart.curves)])
     values = values[np.isfinite(values)]
-    top = float(values.max()) if values.size else 0.0
+    top = chart.top if chart.top is not None else float(values.max()) if values.size else 0.0
     if chart.unit == "field":
         return floats(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, round(top, 6) or 1))
     rim = 5.0 * math.ceil(round(top, 2) / 5)
-    if values.size and values.min() > rim - POLAR_RANGE_DB / 2 + 2:
+    if chart.top is None and values.size and values.min() > rim - POLAR_RANGE_DB / 2 + 2:
         return np.linspace(rim - POLAR_RANGE_DB / 2, rim, 5)
     return np.linspace(rim - POLAR_RANGE_DB, rim, 5)
 

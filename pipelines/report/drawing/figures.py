@@ -24,6 +24,8 @@ FIGURE_FORMATS: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "
 FILE_PANEL_IN = (4.4, 3.6)
 # Two of these fill the width of an A4 page.
 PAGE_PANEL_IN = (3.55, 2.95)
+# And so do three of these.
+NARROW_PANEL_IN = (2.37, 2.75)
 
 _DRAW: dict[type, Callable[[Panel, Any], None]] = {
     Lines: draw_lines,

@@ -16,7 +16,7 @@ from pipelines.analysis.common.angles import interpolate, nearest_like_lobe
 from pipelines.analysis.common.gaps import SAME_ANGLE_DEG
 from pipelines.analysis.pattern.coverage import no_doubts
 from pipelines.analysis.pattern.cut.beam_and_lobes import CutFigures, cut_figures
-from pipelines.analysis.pattern.figure_keys import CUT_FIGURES, SPHERE_PEAK_FIGURES
+from pipelines.analysis.pattern.figure_keys import CUT_FIGURES, OVER_THE_AIR_FIGURES, SPHERE_PEAK_FIGURES
 from pipelines.analysis.pattern.polarisation.levels import Levels, levels_of, pattern_variable
 from pipelines.analysis.pattern.sphere.grid import (
     Sphere,
@@ -30,7 +30,6 @@ from pipelines.model.caveats import Caveat
 from pipelines.model.dataset import FloatArray, name_of
 from pipelines.model.decibels import HALF_POWER_DB
 from pipelines.model.errors import InputError
-from pipelines.model.figure_groups import EFFICIENCY_FIGURES
 from pipelines.model.one_turn import axis_without_angles, how_to_give_angles
 from pipelines.model.option_names import option
 
@@ -328,6 +327,6 @@ def _roll_caveats(db: xr.DataArray) -> list[Caveat]:
             "one-polarisation",
             "the level on the boresight changes with roll, so this is one polarisation, not the whole field; "
             "a sphere and its directivity need both polarisations of the range antenna",
-            ("directivity_dbi", *EFFICIENCY_FIGURES),
+            ("directivity_dbi", *OVER_THE_AIR_FIGURES),
         )
     ]

@@ -23,7 +23,7 @@ from pipelines.model.option_names import option
 COMPONENTS = tuple(name for pair in POLARISATION_PAIRS for name in pair)
 
 # In order of preference.
-_UNITS = {"gain": "dBi", "field": "dB", "level": "dBm", "s21": "dB", "value": "dB"}
+_UNITS = {"gain": "dBi", "eirp": "dBm", "field": "dB", "level": "dBm", "s21": "dB", "value": "dB"}
 SAME_COMPONENT = {"theta": "vertical", "phi": "horizontal", "vertical": "theta", "horizontal": "phi"}
 
 

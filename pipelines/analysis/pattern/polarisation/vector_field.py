@@ -49,9 +49,9 @@ def labels_of(variable: xr.DataArray) -> list[str]:
 
 def vector_field(data: xr.Dataset) -> VectorField | None:
     """None unless the data has two linear components with their phases."""
-    if pair := _complex_pair(data, "theta", "phi"):
+    if pair := complex_pair(data, "theta", "phi"):
         return VectorField(pair[0], pair[1])
-    if not (pair := _complex_pair(data, "vertical", "horizontal")):
+    if not (pair := complex_pair(data, "vertical", "horizontal")):
         return None
     vertical, horizontal = pair
     if is_ludwig3(data):
@@ -84,7 +84,7 @@ def is_ludwig3(data: xr.Dataset) -> bool:
         return False
     if "polarisation_basis" in data.attrs:
         return bool(data.attrs["polarisation_basis"] == "ludwig3")
-    pair = _complex_pair(data, "vertical", "horizontal")
+    pair = complex_pair(data, "vertical", "horizontal")
     if not pair or 90 not in data["elevation"].values or data.sizes["azimuth"] < 4:
         return False
     # An exported table has lost the attribute. At the zenith, θ and φ turn with azimuth; x and y do not.
@@ -102,7 +102,7 @@ def probe_unknown(name: str, figures: tuple[str, ...]) -> Caveat:
     return Caveat("probe-axes-unknown", said, figures)
 
 
-def _complex_pair(data: xr.Dataset, *names: str) -> list[xr.DataArray]:
+def complex_pair(data: xr.Dataset, *names: str) -> list[xr.DataArray]:
     for variable in LINEAR_VARIABLES:
         if (
             variable in data
@@ -153,7 +153,7 @@ def _vector(x: object, y: object, z: object) -> xr.DataArray:
     return xr.concat(xr.broadcast(*map(xr.DataArray, (x, y, z))), "xyz", coords="minimal")
 
 
-def _unit_vectors(field: xr.DataArray) -> list[xr.DataArray]:
+def unit_vectors(field: xr.DataArray) -> list[xr.DataArray]:
     """The direction of each sample and the axes of its two components, in the antenna's frame."""
     roll, up, round_ = (
         np.deg2rad(field[axis]) if axis in field.dims else 0.0 for axis in ("roll", "elevation", "azimuth")
@@ -174,7 +174,7 @@ def _dot(first: xr.DataArray, second: xr.DataArray) -> xr.DataArray:
 def _theta_or_phi(field: VectorField, theta: bool) -> xr.DataArray:
     if "roll" not in field.e_theta.dims:
         return field.e_theta if theta else field.e_phi
-    direction, first, second = _unit_vectors(field.e_theta)
+    direction, first, second = unit_vectors(field.e_theta)
     azimuth = np.arctan2(direction.isel(xyz=1), direction.isel(xyz=0))
     phi_axis = _vector(-np.sin(azimuth), np.cos(azimuth), 0.0)
     cos, sin = _dot(second, phi_axis), _dot(first, phi_axis)
@@ -186,7 +186,7 @@ def _ludwig3(
 ) -> tuple[xr.DataArray, str]:
     """Each frequency has its own boresight and co-polar direction, so that none depends on the others."""
     peak = strongest_direction(power_to_db(power))
-    arrays = [*_unit_vectors(field.e_theta), field.e_theta, field.e_phi]
+    arrays = [*unit_vectors(field.e_theta), field.e_theta, field.e_phi]
     at_peak = [each.isel(peak, missing_dims="ignore").reset_coords(drop=True) for each in arrays]
     x, y, z = (at_peak[0].isel(xyz=axis) for axis in range(3))
     # The boresight is +z or −z for a steep beam, and else the horizon below or above the beam.

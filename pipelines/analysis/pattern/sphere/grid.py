@@ -1,6 +1,7 @@
 """Patterns over two angles: the level in any direction, the beam, and the mean over the sphere.
 
-``Sphere.towards`` is the interpolator for levels over two angles. It has no phase.
+``Sphere.towards`` is the interpolator for levels over two angles. It has no phase. ``smoothly_towards`` is
+for figures that need the level between the samples of a coarse grid.
 """
 
 from dataclasses import dataclass
@@ -11,15 +12,18 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from pipelines.analysis.common.angles import BoolArray, between, bracket, highest, peak_index
-from pipelines.analysis.common.gaps import SAME_ANGLE_DEG, joined_angles, steps_deg
 from pipelines.analysis.pattern.coverage import Doubts, complete_arcs
+from pipelines.analysis.pattern.estimation.windows import row_chunks
 from pipelines.analysis.pattern.peak_search import ON_HORIZON_DB, ON_POLE_DB
+from pipelines.analysis.pattern.sphere.mean import NO_HOLE, Rings, rings_of
 from pipelines.analysis.pattern.sphere.peak import FEW_AZIMUTHS, SpherePeak, sphere_peak
+from pipelines.analysis.pattern.sphere.smooth import stencil
 from pipelines.model.angles import signed_degrees, wrap_degrees
 from pipelines.model.dataset import FloatArray
-from pipelines.model.decibels import db_to_field, db_to_power, power_to_db
+from pipelines.model.decibels import db_to_field, db_to_power, field_to_db, power_to_db
 
-WIDEST_INTEGRATION_STEP_DEG = 45.0
+_MOST_CURVED_DB = 2.0
+_VALUES_IN_BLOCK = 500_000
 
 
 @dataclass(frozen=True)
@@ -38,10 +42,7 @@ class Sphere:
 
     def towards(self, elevation_deg: ArrayLike, azimuth_deg: ArrayLike) -> FloatArray:
         """The level in some directions, the same for all rows or their own for each. NaN off the grid."""
-        up, round_ = np.broadcast_arrays(np.atleast_2d(elevation_deg), np.atleast_2d(azimuth_deg))
-        if self.rolled:
-            x, y, z = unit_vector(up, round_)
-            up, round_ = angles_of(y, z, x)
+        up, round_ = self.on_grid_deg(np.atleast_2d(elevation_deg), np.atleast_2d(azimuth_deg))
         level, column = bracket(self.latitude_deg, up), bracket(self.longitude_deg, round_)
         rows = np.arange(len(self.values_db))[:, None]
         below, above = (
@@ -53,6 +54,14 @@ class Sphere:
             for at in (level.below, level.above)
         )
         return between(below, above, level.fraction)
+
+    def on_grid_deg(self, elevation_deg: ArrayLike, azimuth_deg: ArrayLike) -> tuple[FloatArray, FloatArray]:
+        """The latitude and longitude of some directions."""
+        up, round_ = np.broadcast_arrays(elevation_deg, azimuth_deg)
+        if not self.rolled:
+            return up, round_
+        x, y, z = unit_vector(up, round_)
+        return angles_of(y, z, x)
 
     @property
     def azimuth_deg(self) -> FloatArray:
@@ -115,43 +124,42 @@ class Sphere:
     def is_upper_half(self) -> bool:
         return not self.rolled and bool(np.allclose(self.latitude_deg[[0, -1]], [0, 90]))
 
-    @property
-    def widest_step_deg(self) -> float:
-        return float(max(np.diff(self.latitude_deg).max(), steps_deg(self.longitude_deg).max()))
+    @cached_property
+    def rings(self) -> Rings:
+        return rings_of(self.latitude_deg, self.longitude_deg, self.values_db)
 
-    def mean_db(self, *, over_ground: bool = False) -> FloatArray:
-        """The mean power over all directions; NaN unless the grid is whole and fine enough.
+    def mean_db(self) -> FloatArray:
+        """The mean power over all directions; NaN unless the grid is whole and fine enough."""
+        mean = self.rings.mean()
+        return np.where(mean.missing < NO_HOLE, power_to_db(mean.measured), np.nan)
 
-        ``over_ground`` says that there is no field below the horizon, so that the upper half is whole.
+    def smoothly_towards(
+        self, elevation_deg: ArrayLike, azimuth_deg: ArrayLike
+    ) -> tuple[FloatArray, FloatArray]:
+        """The level in directions that all rows share: by polynomials, and by straight lines.
+
+        Polynomials in power follow a coarse grid far better. They fail on the steep flank of a beam, and
+        the straight line then stands in for them.
         """
-        whole = np.allclose(self.latitude_deg[[0, -1]], [-90, 90]) or (over_ground and self.is_upper_half)
-        joined = joined_angles(self.latitude_deg)[:-1].all() and joined_angles(self.longitude_deg).all()
-        if not (whole and joined) or self.widest_step_deg > WIDEST_INTEGRATION_STEP_DEG + SAME_ANGLE_DEG:
-            return np.full(len(self.values_db), np.nan)
-        return np.asarray(power_to_db(_weighted_sum(self.latitude_deg, self.longitude_deg, self.values_db)))
+        up, round_ = self.on_grid_deg(np.ravel(elevation_deg), np.ravel(azimuth_deg))
+        curved, straight = (stencil(self.latitude_deg, self.longitude_deg, up, round_, n) for n in (None, 2))
+        smooth_db, straight_db = np.empty((2, len(self.values_db), up.size))
+        for part in row_chunks(len(self.values_db), max(self.values_db[0].size, up.size), _VALUES_IN_BLOCK):
+            field = db_to_field(self.values_db[part])
+            smooth_db[part], straight_db[part] = power_to_db(curved(field**2)), field_to_db(straight(field))
+        with np.errstate(invalid="ignore"):
+            sound = np.abs(smooth_db - straight_db) < _MOST_CURVED_DB
+        return np.where(sound, smooth_db, straight_db), straight_db
 
-    def thinned_mean_db(self) -> FloatArray:
-        """From every other sample. Its distance from ``mean_db`` bounds the error that the step makes."""
-        rings = np.union1d(np.arange(0, self.latitude_deg.size, 2), self.latitude_deg.size - 1)
-        thinned = self.latitude_deg[rings], self.longitude_deg[::2], self.values_db[:, rings, ::2]
-        return np.asarray(power_to_db(_weighted_sum(*thinned)))
-
-    def samples_in_mean(self) -> FloatArray:
-        """How many equal samples the mean is worth. A narrow beam rests on few."""
-        grid = self.latitude_deg, self.longitude_deg, self.values_db
-        return np.asarray(_weighted_sum(*grid) ** 2 / _weighted_sum(*grid, exponent=2))
-
-
-def _weighted_sum(
-    latitude_deg: FloatArray, longitude_deg: FloatArray, values_db: FloatArray, exponent: int = 1
-) -> FloatArray:
-    """Of each sample's power times its share of the sphere, raised to the exponent."""
-    step_deg = steps_deg(longitude_deg)
-    around = ((step_deg + np.roll(step_deg, 1)) / 720) ** exponent
-    rings = np.stack(
-        [db_to_power(exponent * ring_db) @ around for ring_db in values_db.swapaxes(0, 1)], axis=1
-    )
-    return np.asarray(rings @ _ring_weights(latitude_deg) ** exponent)
+    @cached_property
+    def upright(self) -> "Sphere":
+        """The same pattern over elevation and azimuth."""
+        if not self.rolled:
+            return self
+        steps = 6 * int(np.clip(round(60 / np.median(np.diff(self.latitude_deg))), 6, 30))
+        up_deg, round_deg = np.linspace(-90, 90, steps + 1), np.linspace(0, 360, 2 * steps + 1)[:-1]
+        values_db = self.smoothly_towards(*np.meshgrid(up_deg, round_deg, indexing="ij"))[0]
+        return Sphere(self.places, up_deg, round_deg, values_db.reshape(-1, up_deg.size, round_deg.size))
 
 
 def sphere_of(db: xr.DataArray, *, check_polarisation: bool = True) -> Sphere | None:
@@ -201,36 +209,32 @@ def _rows_of(db: xr.DataArray, second_axis: str) -> tuple[xr.DataArray, FloatArr
 
 
 def _rolled_sphere(db: xr.DataArray) -> Sphere:
-    """Azimuth −a at a roll is azimuth +a half a turn later. A direction measured twice is averaged."""
     places, values_db = _rows_of(db, "roll")
-    azimuth_deg = signed_degrees(db["azimuth"])
+    *grid_deg, power = rolled_grid(db["roll"].values, db["azimuth"].values, db_to_power(values_db))
+    return Sphere(places, grid_deg[0], grid_deg[1], power_to_db(power), rolled=True)
+
+
+def rolled_grid(
+    roll_deg: FloatArray, azimuth_deg: FloatArray, values: np.ndarray
+) -> tuple[FloatArray, FloatArray, np.ndarray]:
+    """Linear values over (rows, roll, azimuth) as latitudes, longitudes and values over those.
+
+    Azimuth −a at a roll is azimuth +a half a turn later. A direction measured twice is averaged.
+    """
+    azimuth_deg = signed_degrees(azimuth_deg)
     latitude_deg, level = np.unique(np.round(90 - np.abs(azimuth_deg), 6), return_inverse=True)
     on_axis = np.abs(azimuth_deg) % 180 == 0
     halves = [
-        (wrap_degrees(np.round(turn_deg - db["roll"].values, 6)), np.flatnonzero(side | on_axis))
+        (wrap_degrees(np.round(turn_deg - roll_deg, 6)), np.flatnonzero(side | on_axis))
         for turn_deg, side in ((0, azimuth_deg > 0), (180, azimuth_deg < 0))
         if (side & ~on_axis).any() or on_axis.all()
     ]
     longitude_deg = np.unique([around_deg for around_deg, _ in halves])
-    power = np.zeros((len(values_db), latitude_deg.size, longitude_deg.size))
-    count = np.zeros(power.shape, dtype=np.int16)
+    total = np.zeros((len(values), latitude_deg.size, longitude_deg.size), values.dtype)
+    count = np.zeros(total.shape, dtype=np.int16)
     for around_deg, picked in halves:
         for index, column in enumerate(np.searchsorted(longitude_deg, around_deg)):
-            cut_db = values_db[:, index, picked]
-            power[:, level[picked], column] += np.nan_to_num(db_to_power(cut_db))
-            count[:, level[picked], column] += ~np.isnan(cut_db)
-    mean_db = power_to_db(power / np.where(count > 0, count, np.nan))
-    return Sphere(places, latitude_deg, longitude_deg, mean_db, rolled=True)
-
-
-def _ring_weights(latitude_deg: FloatArray) -> FloatArray:
-    """Each ring's share of the sphere: Clenshaw–Curtis on an even grid, which is exact for smooth beams."""
-    step_deg, count = np.diff(latitude_deg), latitude_deg.size - 1
-    if latitude_deg[0] > -90 or not np.allclose(step_deg, step_deg[0], rtol=1e-3):
-        edge_deg = np.concatenate([latitude_deg[:1], latitude_deg[:-1] + step_deg / 2, latitude_deg[-1:]])
-        return np.asarray(np.diff(np.sin(np.deg2rad(edge_deg))) / 2)
-    moments = np.zeros(count + 1)
-    moments[::2] = 1 / (1 - np.arange(0, count + 1, 2) ** 2.0)
-    weights = np.fft.irfft(moments, 2 * count)[: count + 1]
-    weights[1:-1] *= 2
-    return weights
+            cut = values[:, index, picked]
+            total[:, level[picked], column] += np.nan_to_num(cut)
+            count[:, level[picked], column] += ~np.isnan(cut)
+    return latitude_deg, longitude_deg, np.where(count > 0, total / count.clip(1), np.nan)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from pipelines.formats.common.source import Hints
 from pipelines.formats.tables.meaning.axes import check_numbers
+from pipelines.formats.tables.meaning.eirp import captioned_as_eirp, names_eirp, polarisation_beside_eirp
 from pipelines.formats.tables.meaning.plausibility import check_values
 from pipelines.formats.tables.meaning.quantities import REFERENCE_OHM, Meaning, convert, with_phase
 from pipelines.formats.tables.table import Column, Table, Use, place_text
@@ -75,10 +76,26 @@ def find_traces(
         second = pair.second[0] if pair.second else None
         for name, values, unit in _meanings(table, pair, over_angle):
             traces.append(Trace(name, values, unit, pair.heading, dict(heading.at), pair.uses, second))
-    kept = _distinct(table, traces)
+    kept = _distinct(table, _with_eirp(table, traces))
     for trace in kept[::-1]:
         _record_use(trace)
     return kept
+
+
+def _with_eirp(table: Table, traces: list[Trace]) -> list[Trace]:
+    levels = [trace for trace in traces if trace.name == "level"]
+    titled = [trace for trace in levels if names_eirp(trace.heading.title)]
+    if not titled and captioned_as_eirp(table):
+        # Programs know such a table by its level, so that stays.
+        return [*traces, *(replace(trace, name="eirp", uses=()) for trace in levels)]
+    sides = [polarisation_beside_eirp(trace.heading.title) for trace in titled]
+    has_both = len({side["polarisation"] for side in sides if side}) == 2
+    for trace, side in zip(titled, sides, strict=True):
+        # One value all the way down, beside other values, is the setting of a transmitter.
+        is_setting = len(traces) > len(titled) and np.unique(trace.values).size == 1 < trace.values.size
+        trace.name = "value" if is_setting else "eirp"
+        trace.at = (side if has_both else {}) | trace.at
+    return traces
 
 
 def _is_power_ratio(heading: Heading, hints: Hints) -> bool:
@@ -253,7 +270,7 @@ def _distinct(table: Table, traces: list[Trace]) -> list[Trace]:
             trace = replace(trace, name="field", values=db_to_field(trace.values), unit="1")
         by_name[trace.name].append(trace)
     left_out = by_name.pop("value", []) if by_name.keys() - {"value", "phase"} else []
-    if by_name.keys() & {"level", "gain"} and all(map(_is_other_figure, by_name.get("field", ()))):
+    if by_name.keys() & {"level", "gain", "eirp"} and all(map(_is_other_figure, by_name.get("field", ()))):
         left_out += by_name.pop("field", [])
     if "gain" in by_name:
         left_out += by_name.pop("antenna_factor", [])
@@ -289,7 +306,7 @@ def _preference(trace: Trace) -> tuple[bool, bool]:
 
 
 def _likeness(trace: Trace) -> tuple[object, ...]:
-    source = None if trace.name in ("value", "level") else trace.heading.name
+    source = None if trace.name in ("value", "level", "eirp") else trace.heading.name
     return set(trace.at), trace.unit, np.iscomplexobj(trace.values), trace.heading.gain_kind, source
 
 

@@ -29,7 +29,7 @@ ANGLE = _set_of(
     "drehscheibe drehtisch drehteller ángulo angulo ângulo angolo hoek vinkel kąt úhel açı sudut угол 角度"
 )
 QUANTITIES = _vocabulary(
-    level="level pegel empfangspegel signalpegel power leistung empfangsleistung rssi prx pwr rss rsrp "
+    level="level pegel empfangspegel signalpegel power leistung empfangsleistung rssi prx pwr rss rsrp eirp "
     "nivel potencia potência niveau puissance livello potenza уровень мощность 功率 电平",
     gain="gain gewinn antennengewinn directivity richtfaktor ganancia ganho guadagno усиление 增益 利得",
     field="field feld feldstärke feldstaerke",
@@ -42,7 +42,7 @@ QUANTITIES = _vocabulary(
 )
 # As a plain ratio, these are powers. A "level" may as well be a voltage.
 POWER = _set_of(
-    "power pwr prx leistung empfangsleistung potencia potência puissance potenza мощность 功率 "
+    "power pwr prx eirp leistung empfangsleistung potencia potência puissance potenza мощность 功率 "
     "gain gewinn directivity intensity intensität pmax"
 )
 # "AF" is also the array factor, so these count only with a unit of dB/m.

@@ -1,0 +1,1 @@
+"""What a whole sphere radiates: efficiency, TRP, partial TRP and coverage."""

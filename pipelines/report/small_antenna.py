@@ -1,0 +1,55 @@
+"""How the report on a small antenna is laid out: first how much it radiates, and then where."""
+
+from dataclasses import dataclass, replace
+
+from pipelines.analysis.pattern.figure_keys import CUT_FIGURES
+from pipelines.model.caveats import Caveat
+from pipelines.model.charts import Chart, Lines, Polar
+from pipelines.model.result import Result
+from pipelines.report.findings import Findings
+
+_OF_CUTS = ("cone-cut", "steep-beam", "points-interpolated", "cut-not-measured")
+
+
+@dataclass(frozen=True)
+class Part:
+    """A section of the page, with the keys of the tables that it shows."""
+
+    title: str
+    charts: list[Chart]
+    tables: tuple[str, ...]
+    # Three charts stand in a row, in place of two.
+    narrow: tuple[Chart, ...] = ()
+
+
+def caveats_on_page(findings: Findings) -> list[Caveat]:
+    """The page of a small antenna shows no cuts through its beam, so what concerns only those is left out."""
+    if not findings.is_small or findings.results["pattern"].columns["cuts"]:
+        return findings.caveats
+    pattern = findings.results["pattern"]
+    kept = [
+        caveat
+        for caveat in pattern.caveats
+        if caveat.code not in _OF_CUTS
+        and not (caveat.figures and set(caveat.figures) <= {*CUT_FIGURES, "margin_db"})
+    ]
+    return replace(
+        findings, results={**findings.results, "pattern": replace(pattern, caveats=kept, warnings=())}
+    ).caveats
+
+
+def parts_of(pattern: Result) -> list[Part]:
+    """The sections that the pattern's result is spread over."""
+    lines = [chart for chart in pattern.charts if isinstance(chart, Lines)]
+    planes = tuple(chart for chart in pattern.charts if isinstance(chart, Polar))
+    views = [chart for chart in pattern.charts if not isinstance(chart, Lines | Polar)]
+    active = any(row["peak_eirp_dbm"] is not None for row in pattern["spheres"])
+    return [
+        Part(
+            "Radiated power" if active else "Efficiency and peak gain",
+            [chart for chart in lines if chart.x_unit == "Hz"],
+            ("spheres",),
+        ),
+        Part("Pattern", views, ("polarisations",), planes),
+        Part("Coverage", [chart for chart in lines if chart.x_unit != "Hz"], ("coverage", "zones")),
+    ]
