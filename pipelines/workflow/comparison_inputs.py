@@ -35,6 +35,7 @@ from pipelines.options.gain import GainOptions
 from pipelines.options.match import MatchOptions
 from pipelines.workflow.gain import gain_of
 from pipelines.workflow.match import PreparedS11, at_reference_impedance, prepare_s11, read_separate_s11
+from pipelines.workflow.over_the_air import as_radiated
 from pipelines.workflow.sources import read_source, select_where_possible
 
 
@@ -62,6 +63,7 @@ def read_inputs(source: Source, against: Sequence[Source], options: ForComparing
     # A gate and a feed line need the whole sweep.
     as_read = read_source(source, options, without=("select", "frequency"))
     refuse_planar_scan(as_read)
+    as_read, radiated = as_radiated(as_read, options)
     whole, s11 = _with_antennas_s11(as_read, options)
     picked = pick_frequencies(whole, frequency) if frequency else whole
     others = [_read_other(run_if_deck(one, picked), options) for one in against]
@@ -72,7 +74,7 @@ def read_inputs(source: Source, against: Sequence[Source], options: ForComparing
     }:
         select_points(whole, unknown)
 
-    of_the_range: ForGain = given_of(GainOptions, {**options, "s11": None})
+    of_the_range: ForGain = {} if radiated else given_of(GainOptions, {**options, "s11": None})
     has_own_file = options.get("s11") is not None
     gain, measured = None, select_where_possible(picked, options)
     # Gain needs what picking would drop: the whole sweep for noise and echoes, and the other antennas.

@@ -10,10 +10,10 @@ import xarray as xr
 
 from pipelines.analysis.common.free_space import antenna_factor_db_per_m
 from pipelines.analysis.common.further_axes import a_few, key_of, label_of_place, rows_over, spread, traces
+from pipelines.analysis.common.mismatch import antenna_mismatch_db, knows_mismatch
 from pipelines.analysis.common.note_marks import note_marks
 from pipelines.analysis.common.reflection import reference_impedance_ohm
 from pipelines.analysis.gain.methods import Equation
-from pipelines.analysis.gain.realised_and_ieee import antenna_mismatch_db, knows_mismatch
 from pipelines.analysis.gain.result.budget_tables import Rows
 from pipelines.analysis.gain.result.stored_peak import StoredPeak
 from pipelines.analysis.gain.uncertainty import Budget
