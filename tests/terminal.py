@@ -13,7 +13,7 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
@@ -174,6 +174,9 @@ def served(bench, *flags, serial=True):
             assert listing, "labctl serve ended at once; see its standard error"
             yield {row["name"]: row["resource"] for row in json.loads(listing + "}")["instruments"]}
         finally:
+            server.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                server.wait(PATIENCE_S)
             server.kill()
 
 

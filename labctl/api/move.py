@@ -50,7 +50,8 @@ def move(
     baud_rate : int, optional
         The speed of its serial port, in baud.
     axis : str, optional
-        "azimuth", "elevation", "roll" or "polarisation".
+        "azimuth", "elevation", "roll" or "polarisation". For a scanner's "x" or "y", ``angle`` and ``by`` are
+        lengths, and the result has ``place_m``.
     by : str, optional
         Turn by this much from where the antenna stands, such as "5 deg".
     jog : callable, optional
@@ -61,7 +62,7 @@ def move(
     find_turns : bool, optional
         Turn a little, and ask which way the antenna went. This gives the bench's ``turns``.
     frequency : str, optional
-        Also measure the signal at this frequency, with the bench's VNA, or else its generator and analyser.
+        Also measure the signal at this frequency, with the bench's VNA, or else with its analyser.
     power : str, optional
         The source's power, such as "-10 dBm". A generator needs it.
     bandwidth : str, optional

@@ -28,7 +28,7 @@ def command(
     ] = None,
     by: Annotated[str | None, typer.Option(metavar="ANGLE", help='Turn by this much: "5 deg".')] = None,
     axis: Annotated[
-        str, typer.Option(metavar="NAME", help="azimuth, elevation, roll or polarisation.")
+        str, typer.Option(metavar="NAME", help="azimuth, elevation, roll, polarisation, x or y.")
     ] = "azimuth",
     jog: Annotated[bool, typer.Option("--jog", help="Turn with the arrow keys.")] = False,
     peak: Annotated[

@@ -42,20 +42,24 @@ class _View:
         reading = self._reading
         if reading is None:
             return ["Connecting."]
-        parts = [
-            f"{reading['axis']} {reading['angle_deg']:z.1f}°",
-            f"position {reading['position_deg']:z.1f}°",
-        ]
-        for key, form in (("s21_db", "S21 {:.2f} dB"), ("level_dbm", "level {:.2f} dBm")):
-            parts += [] if reading.get(key) is None else [form.format(reading[key])]
-        parts.append(f"turning to {reading['target_deg']:z.1f}°" if reading["moving"] else "at rest")
         texts = [
-            "SIMULATED " * reading.simulated + ", ".join(parts),
+            "SIMULATED " * reading.simulated + _state(reading),
             reading["remark"],
             _HELP.format(step=_STEPS_DEG[self._step]) if self._keys else "Ctrl-C stops it.",
             *(f"warning: {message}" for message in reading.warnings),
         ]
         return [line for text in texts for line in textwrap.wrap(text, max(columns - 1, 1))]
+
+
+def _state(reading: Result) -> str:
+    if "place_m" in reading:
+        place_mm, target_mm = reading["place_m"] * 1000, reading["target_m"] * 1000
+        return f"{reading['axis']} {place_mm:z.2f} mm, moving to {target_mm:z.2f} mm"
+    parts = [f"{reading['axis']} {reading['angle_deg']:z.1f}°", f"position {reading['position_deg']:z.1f}°"]
+    for key, form in (("s21_db", "S21 {:.2f} dB"), ("level_dbm", "level {:.2f} dBm")):
+        parts += [] if reading.get(key) is None else [form.format(reading[key])]
+    parts.append(f"turning to {reading['target_deg']:z.1f}°" if reading["moving"] else "at rest")
+    return ", ".join(parts)
 
 
 @contextmanager

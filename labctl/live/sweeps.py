@@ -42,7 +42,7 @@ class _View:
         doubts = [f"warning: {caveat.message}" for caveat in result.caveats if caveat.figures]
         # Wrapped and never cut: a shortened number would be a wrong one.
         above, below = (
-            [line for text in texts for line in textwrap.wrap(text, columns - 1)]
+            [line for text in texts for line in textwrap.wrap(text, max(columns - 1, 1))]
             for texts in (["SIMULATED " * result.simulated + head, *readouts(result)], doubts[:_MOST_LISTED])
         )
         height = min(rows - len(above) - len(below) - 3, _MOST_ROWS)

@@ -72,6 +72,13 @@ def test_it_turns_the_other_axes(bench):
         assert simulated.model.axis("azimuth").position_deg() == 0
 
 
+def test_it_moves_a_linear_axis_within_its_limits(cli, bench):
+    path = bench(labs.instrument("x", "grbl", 'limits = ["-100 mm", "100 mm"]'))
+    assert cli("move", "-4 cm", "--axis", "x", "--bench", path, "--json").json["place_m"] == -0.04
+    assert labctl.move(by="25 mm", axis="x", bench=path)["place_m"] == 0.025
+    assert "beyond the end stops" in cli("move", "11 cm", "--axis", "x", "--bench", path).err
+
+
 def test_limits_and_idle_options_are_refused(cli, bench):
     cases = {
         "beyond the end stops": ["30 deg"],
@@ -138,6 +145,12 @@ def test_a_generator_and_an_analyser_find_the_peak_too(bench):
     path = bench(text=labs.bench().replace(labs.instrument("vna", "keysight-pna"), ""))
     result = labctl.move("50 deg", bench=path, span="90 deg", power="0 dBm", **SIGNAL)
     assert result["zero_deg"] == pytest.approx(40, abs=0.5) and result["level_dbm"] < -20
+
+
+def test_an_analyser_alone_finds_the_peak_of_a_transmitter(bench):
+    text = labs.bench().replace(labs.instrument("vna", "keysight-pna"), "").replace(labs.RANGE, "")
+    result = labctl.move(bench=bench(text=text.replace(labs.instrument("generator", "rs-smb"), "")), **SIGNAL)
+    assert result["zero_deg"] == pytest.approx(40, abs=0.5)
 
 
 @pytest.mark.parametrize(

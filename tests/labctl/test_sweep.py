@@ -1,6 +1,7 @@
 import re
 import signal
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import skrf
 import labctl
 from instruments import SimulatedBench
 from labctl.live.curve import vswr_curve
+from labctl.live.sweeps import _View
 from tests.conftest import needs_terminal
 from tests.pipelines.acquire import labs
 from tests.plugs import NANOVNA, plug_in, port
@@ -162,6 +164,16 @@ def test_the_curve_keeps_a_narrow_dip_and_leaves_gaps_blank():
     assert axis.split() == ["100", "MHz", "150", "MHz", "200", "MHz"]
 
 
+def test_the_display_says_when_its_sweep_is_old(tmp_path, monkeypatch):
+    view = _View("q ends.", plain=True)
+    view.show(labctl.sweep(BAND, bench=whip_bench(tmp_path)))
+    later_s = time.monotonic() + 10_000
+    monkeypatch.setattr(time, "monotonic", lambda: later_s)
+    for columns, rows in ((80, 24), (20, 8)):
+        lines = view.lines(columns, rows)
+        assert "OLD" in lines[0] and max(map(len, lines)) < columns and "best VSWR 1.36" in " ".join(lines)
+
+
 def test_a_live_vswr_takes_one_command(tmp_path):
     truth = labctl.sweep(BAND, bench=whip_bench(tmp_path))
     with served(whip_bench(tmp_path, "nanovna")) as resources:
@@ -169,7 +181,8 @@ def test_a_live_vswr_takes_one_command(tmp_path):
         with Terminal(*command, "-o", "last.s1p", rows=24, columns=80) as terminal:
             terminal.wait_for(r"nanovna, sweep ([3-9]|\d\d+)\.")
             shown = terminal.wait_for_screen(
-                r"(?s)best VSWR (\S+) at .* impedance (\S+) . j.*resonance at (\S+) MHz.*[▀▄█].*160 MHz\nwarning"
+                r"(?s)best VSWR (\S+) at .* impedance (\S+) . j.*resonance at (\S+) MHz"
+                r".*[▀▄█].*160 MHz\nwarning"
             )
             assert terminal.screen.count("q ends") == 1
             terminal.press("q")

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-from instruments import SettingError
 from instruments.registry import find_driver
 from pipelines.acquire.definition.bench import name_of_rotator
 from pipelines.acquire.definition.bench_files import LoadedBench
 from pipelines.acquire.definition.job import Job, make_job
-from pipelines.acquire.definition.plan import ANGLE_AXES, Plan
+from pipelines.acquire.definition.plan import ANGLE_AXES, LINEAR_AXES, Plan
 from pipelines.acquire.definition.scan import Scan
 from pipelines.acquire.dialogue import Operator
 from pipelines.acquire.direct.jogging import Commands, Jogger
@@ -20,12 +19,13 @@ from pipelines.acquire.direct.setting_up import (
     as_toml,
     bench_with,
     leave_safe,
+    naming_no_plan,
     radio_keys,
     safe_station,
 )
-from pipelines.acquire.direct.turning import Halted, Onlooker, Turner
+from pipelines.acquire.direct.sliding import slide
+from pipelines.acquire.direct.turning import Halted, Onlooker, Turner, stopped_caveat
 from pipelines.files.toml import parse_toml
-from pipelines.model.caveats import Caveat
 from pipelines.model.errors import InputError, suggest
 from pipelines.model.option_names import option
 from pipelines.model.result import Result
@@ -55,6 +55,8 @@ class MoveRequest:
 
 def move_axis(choice: Choice, request: MoveRequest, onlooker: Onlooker) -> Result:
     _refuse_idle_options(choice, request)
+    if request.axis in LINEAR_AXES:
+        return _move_linear_axis(choice, request, onlooker)
     angle_deg = parse_optional(request.angle, "angle", "the angle")
     by_deg = parse_optional(request.by, "angle", option("by"))
     if angle_deg is not None and abs(angle_deg) > _MOST_DEG:
@@ -74,14 +76,21 @@ def move_axis(choice: Choice, request: MoveRequest, onlooker: Onlooker) -> Resul
             else:
                 _turn(turner, angle_deg, by_deg)
         except Halted:
-            message = f"the {name} was stopped before it had finished, and may still be coasting"
-            found = Found(caveats=[Caveat("move-stopped", message, ("angle_deg", "position_deg"))])
+            found = Found(caveats=[stopped_caveat(name, ("angle_deg", "position_deg"))])
         if request.frequency and found.level_db is None:
             found.level_db = turner.level_db()
         # Only to look at the reading must not end a move that another program has started.
         if turner.target_deg is not None or request.frequency:
             leave_safe(station)
         return _result(turner, found)
+
+
+def _move_linear_axis(choice: Choice, request: MoveRequest, onlooker: Onlooker) -> Result:
+    to_m = parse_optional(request.angle, "length", "the place")
+    by_m = parse_optional(request.by, "length", option("by"))
+    job = _job(_bench(choice, request.axis), request, choice.simulate)
+    with safe_station(job, choice.trace, [request.axis]) as station:
+        return slide(station, request.axis, to_m, by_m, onlooker)
 
 
 def _turn(turner: Turner, angle_deg: float | None, by_deg: float | None) -> None:
@@ -91,13 +100,8 @@ def _turn(turner: Turner, angle_deg: float | None, by_deg: float | None) -> None
         angle_deg = from_deg + by_deg
     if angle_deg is None:
         return
-    try:
-        turner.positioner.travel_deg([angle_deg])
-    except SettingError as error:
-        raise SettingError(
-            str(error).replace("change the plan, or the", "choose another, or change the")
-        ) from None
-    turner.go_to(angle_deg)
+    with naming_no_plan():
+        turner.go_to(angle_deg)
 
 
 def _result(turner: Turner, found: Found) -> Result:
@@ -121,8 +125,12 @@ def _refuse_idle_options(choice: Choice, request: MoveRequest) -> None:
     def given(*names: str) -> list[str]:
         return [option(name) for name in names if getattr(request, name) not in (None, False)]
 
-    if request.axis not in ANGLE_AXES:
-        raise InputError(f"{option('axis')}: no axis '{request.axis}'; {suggest(request.axis, ANGLE_AXES)}")
+    if request.axis not in (axes := (*ANGLE_AXES, *LINEAR_AXES)):
+        raise InputError(f"{option('axis')}: no axis '{request.axis}'; {suggest(request.axis, axes)}")
+    if request.axis in LINEAR_AXES and (idle := given("jog", "peak", "find_turns", "frequency")):
+        raise InputError(f"{idle[0]} is for rotators; give a linear axis a place, or {option('by', '5 mm')}")
+    if request.axis not in ("azimuth", "elevation") and choice.bench is None:
+        raise InputError(f"the axis {request.axis} needs a bench file; give it with {option('bench')}")
     if len(ways := given("by", "jog", "peak", "find_turns")) > 1:
         raise InputError(f"{' and '.join(ways)} do not go together; use one at a time")
     if request.angle is not None and (ways := given("by", "find_turns")):
@@ -164,7 +172,7 @@ def _bench(choice: Choice, axis: str) -> LoadedBench:
         raise InputError(
             f"the {name} is turned by hand (driver manual), so labctl can neither read nor turn it"
         )
-    if choice.bench is None and axis != "azimuth" and not (own_axis and find_driver(entry.driver).two_axes):
+    if own_axis and not find_driver(entry.driver).two_axes:
         raise InputError(f"for the {axis} on this controller, describe it in a file for {option('bench')}")
     return bench_file
 
@@ -176,9 +184,15 @@ def _job(bench_file: LoadedBench, request: MoveRequest, simulate: bool) -> Job:
         return Job(parse_toml(text, Plan, OPTIONS), text, OPTIONS, bench_file, Scan([]), None, simulate)
     frequency_hz = parse_positive(request.frequency, "frequency", option("frequency"))
     present = bench_file.bench.instruments.present()
-    by_level = "analyser" in present and "generator" in present and "vna" not in present
-    if by_level and request.power is None:
+    by_level = "analyser" in present and "vna" not in present
+    # With an analyser alone, the signal is that of a transmitter that runs by itself.
+    is_active = by_level and "generator" not in present
+    if is_active and request.power is not None:
+        raise InputError(f"{option('power')}: {bench_file.source} has no generator; leave it out")
+    if by_level and not is_active and request.power is None:
         raise InputError(f"the generator needs a power, as in {option('power', '-10 dBm')}")
     keys = {"measure": "level" if by_level else "S21", "frequency.values": [f"{frequency_hz!r} Hz"]}
-    text = as_toml(keys | radio_keys(request.power, request.bandwidth, None))
+    text = as_toml(
+        keys | {"source.active": is_active or None} | radio_keys(request.power, request.bandwidth, None)
+    )
     return make_job(text, "the signal", bench_file, simulate)

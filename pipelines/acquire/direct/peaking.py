@@ -8,7 +8,7 @@ import numpy as np
 
 from pipelines.acquire.direct.beam_top import top_of_beam
 from pipelines.acquire.direct.turning import Turner
-from pipelines.analysis.pattern.cut.beam_and_lobes import BeamFigures, beam_figures, cut_figures
+from pipelines.analysis.pattern.cut.beam_and_lobes import BeamFigures, CutFigures, beam_figures, cut_figures
 from pipelines.model.angles import signed_degrees, wrap_degrees
 from pipelines.model.caveats import Caveat
 from pipelines.model.dataset import FloatArray
@@ -85,25 +85,31 @@ def find_zero(turner: Turner, search: Search) -> Found:
         "zero_uncertainty_deg": math.hypot(within_deg, turner.positioner.resolution_deg / 2, 0.05),
         "bench_line": f'zero = "{zero_deg:g} deg"',
     }
-    doubts = {
-        "peak-at-edge": (
-            top is None and np.isnan(fine.beamwidth_deg[0]),
-            "the signal is strongest at an end of the search, so the true peak may lie beyond it; widen "
-            f"{option('span')} or the limits, or mount the antenna further round",
-        ),
-        "peak-ambiguous": (
-            coarse.other_beam_possible[0] or abs(coarse.side_lobe_db[0]) < _RIVAL_DB,
-            "another lobe is about as strong, as with a dipole; look whether the antenna's front faces the "
-            f"other antenna, and if not, search around that direction with {option('span')}",
-        ),
-        "peak-narrow": (
-            fine.beamwidth_deg[0] < 1.5 * search.step_deg,
-            f"the beam is only {fine.beamwidth_deg[0]:.0f}° wide, so the search may have stepped over a "
-            f"stronger one; repeat it with a smaller {option('step')}",
-        ),
-    }
-    caveats = [Caveat(code, message, _IN_DOUBT) for code, (is_due, message) in doubts.items() if is_due]
+    caveats = _doubts(coarse, fine, has_top=top is not None, step_deg=search.step_deg)
     return Found(figures, caveats, turner.level_db())
+
+
+def _doubts(coarse: CutFigures, fine: BeamFigures, *, has_top: bool, step_deg: float) -> list[Caveat]:
+    caveats, width_deg = [], fine.beamwidth_deg[0]
+    if not has_top and np.isnan(width_deg):
+        message = (
+            "the signal is strongest at an end of the search, so the true peak may lie beyond it; widen "
+            f"{option('span')} or the limits, or mount the antenna further round"
+        )
+        caveats.append(Caveat("peak-at-edge", message, _IN_DOUBT))
+    if coarse.other_beam_possible[0] or abs(coarse.side_lobe_db[0]) < _RIVAL_DB:
+        message = (
+            "another lobe is about as strong, as with a dipole; look whether the antenna's front faces the "
+            f"other antenna, and if not, search around that direction with {option('span')}"
+        )
+        caveats.append(Caveat("peak-ambiguous", message, _IN_DOUBT))
+    if width_deg < 1.5 * step_deg:
+        message = (
+            f"the beam is only {width_deg:.0f}° wide, so the search may have stepped over a stronger one; "
+            f"repeat it with a smaller {option('step')}"
+        )
+        caveats.append(Caveat("peak-narrow", message, _IN_DOUBT))
+    return caveats
 
 
 def _coarse_angles_deg(turner: Turner, middle_deg: float, search: Search) -> list[float]:
@@ -133,9 +139,9 @@ def _reachable(turner: Turner, angles_deg: FloatArray) -> list[float]:
 def _scan(turner: Turner, angles_deg: list[float], doing: str) -> tuple[FloatArray, FloatArray]:
     """The angles as read back, ascending from 0°, and the level at each."""
     rows = []
-    for number, angle_deg in enumerate(angles_deg, 1):
+    for number, target_deg in enumerate(angles_deg, 1):
         turner.remark = f"{doing}: {number} of {len(angles_deg)}"
-        rows.append((turner.go_to(angle_deg), turner.level_db()))
+        rows.append((turner.go_to(target_deg), turner.level_db()))
         turner.report(level_db=rows[-1][1])
     read_deg, level_db = np.array(rows).T
     if not np.isfinite(level_db).all():

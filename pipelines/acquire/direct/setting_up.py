@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from instruments import SettingError
 from instruments.registry import find_driver
 from pipelines.acquire.definition.bench import Bench, role_of
 from pipelines.acquire.definition.bench_files import LoadedBench, load_bench_file
@@ -84,6 +85,15 @@ def safe_station(job: Job, trace: Path | None, names: Sequence[str] = ()) -> Ite
     check_outputs(job, None, trace)
     with shutting_down_safely(Station(job, Dialogue(), trace, names)) as shutdown, translated():
         yield shutdown.station
+
+
+@contextmanager
+def naming_no_plan() -> Iterator[None]:
+    """A positioner's refusal advises a change of the plan, and here there is none."""
+    try:
+        yield
+    except SettingError as error:
+        raise SettingError(str(error).replace("change the plan, or", "choose another, or change")) from None
 
 
 def leave_safe(station: Station) -> None:

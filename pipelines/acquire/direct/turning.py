@@ -142,21 +142,7 @@ class Turner:
         self.onlooker.on_reading(reading)
 
     def caveats(self) -> list[Caveat]:
-        rotator = self.station[self.name]
-        traits = traits_of(rotator)
-        caveats = self.station.caveats() + [
-            Caveat("rotator-outside-limits" if kind == "outside" else "angles-approximate", text)
-            for kind, text in self._remarks.items()
-        ]
-        if not traits.reads_position:
-            message = f"the {self.name} gives no reading, so its angle is only reckoned from these moves"
-            caveats.append(Caveat("angles-not-read", message, _POSITION_FIGURES))
-        elif rotator.restarted_on_opening and not (traits.keeps_position or traits.finds_zero):
-            message = (
-                f"the {self.name} restarted when its port was opened; unless it has a position sensor, each "
-                "command counts anew from where the antenna stands"
-            )
-            caveats.append(Caveat("rotator-restarted", message, _POSITION_FIGURES))
+        caveats = drive_caveats(self.station, self.name, self._remarks, _POSITION_FIGURES)
         if self._overloaded:
             message = "the receiver was overloaded, which flattens the peak; use less power"
             caveats.append(Caveat("receiver-overloaded", message, ("zero_deg", "s21_db", "level_dbm")))
@@ -167,3 +153,29 @@ class Turner:
             # So that simulated receivers follow a real rotator too.
             simulation.model.by_hand_deg[self.axis] = angle_deg
         return angle_deg
+
+
+def drive_caveats(
+    station: Station, name: str, remarks: dict[str, str], figures: tuple[str, ...]
+) -> list[Caveat]:
+    """``remarks`` are the positioner's, and ``figures`` are those that rest on the controller's reading."""
+    traits = traits_of(station[name])
+    caveats = station.caveats() + [
+        Caveat("rotator-outside-limits" if kind == "outside" else "angles-approximate", text)
+        for kind, text in remarks.items()
+    ]
+    if not traits.reads_position:
+        message = f"{name}: gives no reading, so its position is only reckoned from this command's moves"
+        caveats.append(Caveat("angles-not-read", message, figures))
+    elif station[name].restarted_on_opening and not (traits.keeps_position or traits.finds_zero):
+        message = (
+            f"{name}: restarted when its port was opened; unless it has a position sensor, each command "
+            "counts anew from where it stands"
+        )
+        caveats.append(Caveat("rotator-restarted", message, figures))
+    return caveats
+
+
+def stopped_caveat(name: str, figures: tuple[str, ...]) -> Caveat:
+    message = f"the {name} was stopped before it had finished, and may still be coasting"
+    return Caveat("move-stopped", message, figures)
