@@ -10,8 +10,8 @@ import numpy as np
 import xarray as xr
 
 from instruments import LinkError
+from pipelines.acquire.definition.axis_tables import MAX_AXIS_POINTS
 from pipelines.acquire.definition.job import Job, make_job
-from pipelines.acquire.definition.plan import MAX_AXIS_POINTS
 from pipelines.acquire.dialogue import Dialogue
 from pipelines.acquire.direct.setting_up import (
     OPTIONS,
