@@ -29,8 +29,8 @@ def _limits(found: xr.Dataset, radius_m: float | None) -> _Flagged:
     depth_db, highest_m = found["depth_error_db"], found["highest_antenna_m"]
     said = (
         "one cut gives only an approximate far field. It needs an antenna that is at most "
-        f"{float(highest_m.min()):.2g} m high across the cut, and parts that lie nearer to the probe than the "
-        f"axis read up to {float(depth_db.max()):.1f} dB too high; a spherical scan has neither limit"
+        f"{float(highest_m.min()):.2g} m high across the cut, and parts that lie nearer to the probe than "
+        f"the axis read up to {float(depth_db.max()):.1f} dB too high; a spherical scan has neither limit"
     )
     is_bent, is_uneven = depth_db > _BENDS_THE_BEAM_DB, depth_db > _HARMLESS_DB
     may_be_high = highest_m < 2 * (radius_m or np.inf)

@@ -26,8 +26,8 @@ _Flagged = Iterator[tuple[xr.DataArray, Caveat]]
 def caveats_of_plane(scan: Scan, found: xr.Dataset) -> list[Caveat]:
     """``found`` holds the figures of the transform, for each frequency and point of further axes."""
     valid = (
-        f"a planar scan tells only about the directions in front of it, here those within "
-        f"{float(found['valid_angle_deg'].min()):.0f}° of +z and a few more; the rest is marked as not measured"
+        f"this planar scan tells about the directions within {float(found['valid_angle_deg'].min()):.0f}° of "
+        "+z, and some more towards its corners; the rest is marked as not measured"
     )
     noisy = (
         f"{scan.name} holds noise or stray readings; raise the level, and check the cables, the unit of x "

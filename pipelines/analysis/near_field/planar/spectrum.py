@@ -22,6 +22,8 @@ _WEAKEST_PROBE = 0.25
 # From here on in u² + v², the spectrum should hold nothing but errors.
 _SURELY_EMPTY = 1.2
 _FEWEST_EMPTY_BINS = 12
+# The fade at each side is no wider than any of these. The clearance ends where the field is strong.
+_FADE_WAVELENGTHS, _FADE_OF_SPAN, _FADE_OF_CLEARANCE, _STRONG = 3.0, 0.12, 0.35, 0.25
 # The share of a lone sample that may be wrong after it has been filled in.
 _LEFT_AFTER_FILLING = 0.1
 
@@ -61,15 +63,22 @@ class Plane:
         u, v = self.bins(*self.field.shape[1:])
         return np.asarray(u**2 + v**2 > _SURELY_EMPTY)
 
-    def softened(self) -> "Plane":
-        """Fading out over its last two wavelengths. The change shows how much the hard edge matters."""
-        fades = []
-        for place_m in (self.x_m, self.y_m):
-            step_m, span_m = place_m[1] - place_m[0], place_m[-1] - place_m[0]
-            inside_m = np.minimum(place_m - place_m[0], place_m[-1] - place_m) + step_m / 2
-            width_m = min(max(2 * self.wavelength_m, 3 * step_m), span_m / 5)
-            fades.append(np.sin(np.pi / 2 * np.minimum(inside_m / width_m, 1)) ** 2)
+    def softened(self, times: float = 1.0) -> "Plane":
+        """Fading out at its rim, well clear of the beam. A hard edge would lay a ripple over the pattern."""
+        size = np.hypot(*np.abs(self.field))
+        is_strong, fades = size >= _STRONG * size.max(), []
+        for axis, place_m in enumerate((self.x_m, self.y_m)):
+            clear_m = np.abs(place_m[is_strong.any(axis=axis)][[0, -1]] - place_m[[0, -1]])
+            most_m = min(_FADE_WAVELENGTHS * self.wavelength_m, _FADE_OF_SPAN * np.ptp(place_m))
+            widths_m = np.clip(_FADE_OF_CLEARANCE * clear_m, self.steps_m[axis] / 2, None)
+            fades.append(_fade(place_m, times * np.minimum(widths_m, most_m)))
         return replace(self, field=self.field * fades[0] * fades[1][:, None])
+
+
+def _fade(place_m: FloatArray, widths_m: FloatArray) -> FloatArray:
+    """Weights that rise from each end over its own width."""
+    inside_m = np.abs(place_m - place_m[[0, -1], None]) + (place_m[1] - place_m[0]) / 2
+    return np.asarray((np.sin(np.pi / 2 * np.minimum(inside_m / widths_m[:, None], 1)) ** 2).prod(axis=0))
 
 
 def without_holes(plane: Plane) -> tuple[Plane, float]:
@@ -96,8 +105,10 @@ def noise_in(plane: Plane) -> float:
     """The RMS error of the far field, judged from the waves that cannot exist. 0 if the steps show none."""
     if np.count_nonzero(plane.is_empty) < _FEWEST_EMPTY_BINS:
         return 0.0
-    power = (np.abs(fft.fft2(plane.field)[:, plane.is_empty]) ** 2).sum(axis=0)
-    return float(np.sqrt(power.mean()) * plane.per_sample)
+    # Without a wide fade, the edge of the scan would pass for noise.
+    weights = np.outer(*(_fade(at_m, np.full(2, 0.3 * np.ptp(at_m))) for at_m in (plane.y_m, plane.x_m)))
+    power = (np.abs(fft.fft2(plane.field * weights)[:, plane.is_empty]) ** 2).sum(axis=0)
+    return float(np.sqrt(power.mean() / (weights**2).mean()) * plane.per_sample)
 
 
 def far_field(plane: Plane, theta_rad: FloatArray, phi_rad: FloatArray) -> ComplexArray:

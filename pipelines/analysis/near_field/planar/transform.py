@@ -126,17 +126,17 @@ def _one_pattern(
     plane: Plane, region: ValidRegion, holes: float, theta_deg: FloatArray, phi_deg: FloatArray
 ) -> tuple[ComplexArray, dict[str, float]]:
     theta_rad, phi_rad = np.radians(theta_deg), np.radians(phi_deg)
-    field = far_field(plane, theta_rad, phi_rad)
+    field = far_field(plane.softened(), theta_rad, phi_rad)
     field[:, ~(region.holds(theta_rad, phi_rad) & plane.field.any())] = np.nan
     size = np.hypot(*np.abs(field))
     peak = np.fmax.reduce(size, axis=None)
-    soft, thinned = plane.softened(), (slice(None, None, _THINNED),) * 2
+    soft, thinned = plane.softened(2.0), (slice(None, None, _THINNED),) * 2
     change = np.hypot(
         *np.abs(far_field(soft, theta_rad[thinned[0]], phi_rad[thinned[1]]) - field[:, *thinned])
     )
     # The waves from the edge may gather in the beam, so its own mean counts too.
     of_edge = max(_rms(change), _rms(change[size[thinned] > peak / 2]))
-    noise = noise_in(soft)
+    noise = noise_in(plane)
     error = float(np.linalg.norm([of_edge, noise, holes / 2]))
     whole_rings = np.isfinite(size).all(axis=1)
     return field, {
