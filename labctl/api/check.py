@@ -30,8 +30,10 @@ def check(
     Returns
     -------
     Result
-        ``points_total``, ``duration_s`` and ``size_bytes`` describe the run. ``instruments`` has a row for
-        each instrument, with its identity and the settings that it reads back.
+        ``points_total``, ``duration_s`` and ``size_bytes`` describe the run. ``stepped_duration_s`` and
+        ``continuous_duration_s`` compare the two ways to turn. ``coarsest_step_deg`` and
+        ``far_field_distance_m`` follow from the antenna's size. ``instruments`` has a row for each
+        instrument, with its identity and the settings that it reads back.
 
     Raises
     ------

@@ -67,7 +67,7 @@ def test_the_gain_is_right_wherever_the_through_was_made(tmp_path, in_through, s
         for arguments in (run, report):
             with Terminal(*arguments, cwd=tmp_path) as terminal:
                 assert terminal.finish() == 0, terminal.text
-    row = labctl.gain(tmp_path / "run.h5", frequency="868 MHz")["gains"][0]
+    row = labctl.gain(tmp_path / "run.h5", frequency="868 MHz")["points"][0]
     assert row["ieee_gain_dbi"] == pytest.approx(IEEE_GAIN_DBI, abs=0.2)
     assert row["azimuth_deg"] == pytest.approx(0, abs=1)
     assert f"{row['gain_dbi']:.2f}" in (tmp_path / "report.html").read_text("utf-8")
