@@ -121,6 +121,11 @@ def _results(demo, folder):
     yield "watch", labctl.watch(run, duration="0 s")
     yield "serve", labctl.serve(bench, duration="0 s")
     yield "drivers", labctl.drivers()
+    yield "ports", labctl.ports("COM3")
+    on_demo = {"bench": demo / "bench.toml", "simulate": True}
+    yield "sweep", labctl.sweep("108 MHz..137 MHz", points=11, output=folder / "sweep.s1p", **on_demo)
+    yield "move", labctl.move(peak=True, frequency="122.5 MHz", **on_demo)
+    yield "move", labctl.move(find_turns=True, operator=lambda text: "c" * ("which" in text), **on_demo)
     yield "info", labctl.info(FIXTURES / "runs" / "version-1-whole.h5")
     yield "import", labctl.import_files(listing, folder / "a.h5")
     yield "export", labctl.export(listing, folder / "a.csv")
