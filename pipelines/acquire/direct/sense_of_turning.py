@@ -27,7 +27,7 @@ def find_turns(turner: Turner, operator: Operator) -> dict[str, Any]:
         )
     answer = "r"
     while answer in ("r", "repeat"):
-        Dialogue(operator).instruct(f"Watch the antenna, which will turn by {abs(by_deg):g}°")
+        Dialogue(operator).instruct(f"Watch the antenna: it will turn by {abs(by_deg):g}°")
         turner.go_to(start_deg + by_deg)
         answer = _direction(operator)
         turner.go_to(start_deg)
