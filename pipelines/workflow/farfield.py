@@ -6,6 +6,7 @@ from pathlib import Path
 import xarray as xr
 
 from pipelines.analysis.near_field.analyse import dataset_of, transform, with_uncertainty
+from pipelines.analysis.near_field.doubts import reversed_phase
 from pipelines.analysis.near_field.scan import FarField
 from pipelines.analysis.pattern.polarisation.vector_field import with_probe_axes
 from pipelines.formats.load import load_scan
@@ -89,9 +90,10 @@ def transformed_scan(data: xr.Dataset, options: ForFarField) -> Transformed:
         data, wanted = select_frequencies(data, wanted), []
     [data], gate_charts = _gated([without_filler_in_scan(data)], options, {})
     given = scan_input(WholeSweep(data, wanted).picked(data), options)
-    far = transform(given.scan)
+    far, distance_m = transform(given.scan), given.scan.distance_m
+    if distance_m is not None:
+        far = replace(far, caveats=[*far.caveats, *reversed_phase(data, float(distance_m.mean()))])
     made = with_uncertainty(dataset_of(given.scan, far), given.of_range)
-    distance_m = given.scan.distance_m
     figures = {
         "transform": far.method,
         "distance_m": None if distance_m is None else float(distance_m.min()),

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from pipelines.analysis.common.further_axes import spread, where_flagged
+from pipelines.analysis.common.further_axes import a_few, spread, where_flagged
 from pipelines.analysis.near_field.scan import Scan
 from pipelines.analysis.pattern.figure_keys import (
     CUT_FIGURES,
@@ -15,9 +15,10 @@ from pipelines.analysis.pattern.figure_keys import (
     SPHERE_PEAK_FIGURES,
 )
 from pipelines.model.caveats import Caveat
-from pipelines.model.dataset import FloatArray
+from pipelines.model.dataset import FloatArray, name_of
 from pipelines.model.decibels import db_to_field, db_to_power, power_to_db
 from pipelines.model.figure_groups import EFFICIENCY_FIGURES, RADIATION_FIGURES
+from pipelines.model.units import SPEED_OF_LIGHT_M_PER_S
 
 OF_THE_SPHERE = ("directivity_dbi", *EFFICIENCY_FIGURES)
 # These rest on levels far below the peak.
@@ -45,6 +46,30 @@ def graded(share: xr.DataArray, caveat: Caveat) -> list[Caveat]:
             message = f"{caveat.message} (the error is about {below_db:.0f} dB below the peak)"
             found += where_flagged(rows, replace(caveat, message=message, figures=figures))
     return found
+
+
+def reversed_phase(sweep: xr.Dataset, distance_m: float) -> list[Caveat]:
+    """A wave arrives after it has left, so the phase of S21 must fall with frequency.
+
+    At one frequency a conjugated scan is as good a field as the true one, and nothing can tell them apart.
+    labctl's own runs have the right sign, and their cables may have any delay.
+    """
+    if "s21" not in sweep or sweep.sizes.get("frequency", 1) < 2 or "plan" in sweep.attrs:
+        return []
+    steps_hz, flight_s = np.diff(sweep["frequency"].values), distance_m / SPEED_OF_LIGHT_M_PER_S
+    fine = np.flatnonzero(steps_hz * flight_s < 1 / 6)
+    if not fine.size:
+        return []
+    values, some = sweep["s21"].transpose(..., "frequency").values, np.array(a_few(list(fine)))
+    turns = np.nansum((values[..., some + 1] * values[..., some].conj()).reshape(-1, some.size), axis=0)
+    delay_s = np.median(-np.angle(turns) / (2 * np.pi * steps_hz[some]))
+    if not -2 * flight_s < delay_s < -flight_s / 2:
+        return []
+    said = (
+        f"the phase of {name_of(sweep)} rises with frequency as fast as it should fall, so it seems to have "
+        "the wrong sign; change the sign of its phase, or of its imaginary part"
+    )
+    return [Caveat("phase-reversed", said, EVERY_FIGURE)]
 
 
 def recorded_drift(scan: Scan, places: xr.DataArray) -> FloatArray:

@@ -18,6 +18,8 @@ from pipelines.model.dataset import ComplexArray, FloatArray
 _TRIED = 8
 # A smaller residual, as a share of the power, is the rounding in a file.
 _LEAST_RESIDUAL = 1e-9
+# Steps that are this much too coarse leave a trace in which any fault can be seen.
+_MOST_ALIASED = 0.01
 # A fault must explain this share of the trace, and this many waves' worth of noise.
 _LEAST_EXPLAINED, _LEAST_WAVES = 0.03, 25
 # In a trace that is not noise, any pattern explains a little by chance.
@@ -47,7 +49,8 @@ def faults_of(fitter: Fitter, values: ComplexArray, spectrum: Spectrum, time: Fl
     share, count = spectrum.residual / spectrum.power, values.shape[-1]
     tried = np.union1d(a_few(range(count), _TRIED - 1), share.argmax())
     factors = np.zeros((2, tried.size), complex)
-    if (some := share[tried] > _LEAST_RESIDUAL).any():
+    telling = (share > _LEAST_RESIDUAL) & (spectrum.aliased < _MOST_ALIASED * spectrum.power)
+    if (some := telling[tried]).any():
         factors[:, some] = _factors(fitter, values[..., tried[some]], spectrum, tried[some], time)
     # Each pattern takes the worse of its two neighbours.
     after = np.searchsorted(tried, np.arange(count))

@@ -153,7 +153,7 @@ class _Grid:
         if shape == values.shape and not self._over_pole.any():
             rings, columns = np.argsort(self._rings), np.argsort(self._columns[0])
             return np.ascontiguousarray(values[:, rings[:, None], columns]), np.zeros(shape[-1])
-        total, count = np.zeros(shape, complex), np.zeros(shape, np.float32)
+        total, count = np.zeros(shape, complex), np.zeros(shape)
         squares = np.zeros(shape[-1])
         for row, (ring, over_pole) in enumerate(zip(self._rings, self._over_pole, strict=True)):
             known = np.isfinite(values[:, row])
@@ -162,7 +162,7 @@ class _Grid:
             np.add.at(total[:, ring], place, readings)
             np.add.at(count[:, ring], place, known)
             squares += (np.abs(readings) ** 2).sum(axis=(0, 1))
-        total /= np.where(count > 0, count, np.nan)
+        total *= 1 / np.where(count > 0, count, np.nan)
         squares -= np.nansum(count * np.abs(total) ** 2, axis=(0, 1, 2))
         return total, squares.clip(0) / np.maximum(count.sum(axis=(0, 1, 2)), 1)
 
@@ -175,7 +175,7 @@ def _complete_poles(values: ComplexArray, theta_deg: FloatArray, phi_rad: FloatA
             continue
         turn = np.exp(1j * phi_rad * np.cos(np.deg2rad(theta_deg[ring])))[:, None]
         theta, phi = np.where(known, values[:, ring], 0)
-        count = np.where(known.any(axis=0), known.sum(axis=0), np.nan)
-        plus = ((theta + 1j * phi) * turn).sum(axis=0) / count / turn
-        minus = ((theta - 1j * phi) / turn).sum(axis=0) / count * turn
-        values[:, ring] = np.where(known, values[:, ring], [(plus + minus) / 2, (plus - minus) / 2j])
+        share = 1 / np.where(known.any(axis=0), known.sum(axis=0), np.nan)
+        plus = ((theta + 1j * phi) * turn).sum(axis=0) * share * turn.conj()
+        minus = ((theta - 1j * phi) / turn).sum(axis=0) * share * turn
+        values[:, ring] = np.where(known, values[:, ring], [0.5 * (plus + minus), 0.5j * (minus - plus)])

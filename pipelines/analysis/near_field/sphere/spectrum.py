@@ -24,6 +24,8 @@ ROUNDING = 1e-22
 _EVEN_NOISE = 1.5
 # The last two degrees count as still falling if the two before them are this many times as strong.
 _FALLING = 1.6
+# A spectrum that ends above this share of its strongest waves has not begun to fall.
+_FLAT = 0.03
 # In a scan with a gap, the fit enlarges the noise near the edge by about this factor in power.
 _NOISE_BESIDE_A_GAP = 4.0
 
@@ -63,7 +65,7 @@ def spectrum_of(fitter: Fitter, values: ComplexArray, coefficients: ComplexArray
     noise = residual / layout.freedom(kept_waves)
     falls = (last / np.maximum(by_degree[-4:-2].sum(axis=0), ROUNDING * power)).clip(max=1)
     if fitter.exact:
-        runs_out = (falls < 1 / _FALLING) | (last > power / grid.degree / 4)
+        runs_out = (falls < 1 / _FALLING) | (floor > _FLAT * (by_degree / waves[:, None]).max(axis=0))
         noise = np.maximum(noise, floor * np.sqrt(falls))
     else:
         # The fit stops short of the highest degree, so the residual holds what the steps cannot.
