@@ -34,7 +34,13 @@ CORRECTION_CAVEATS = {
         "calibration-interpolated", "the calibration was made at other frequencies and is interpolated"
     ),
 }
-_OF_ONE_CALIBRATION = ("through-doubtful", "through-differs", "through-unanswered", "standard-doubtful", "calibration-check-failed")
+_OF_ONE_CALIBRATION = (
+    "through-doubtful",
+    "through-differs",
+    "through-unanswered",
+    "standard-doubtful",
+    "calibration-check-failed",
+)
 
 
 def correction_caveats(state: str | None) -> list[Caveat]:

@@ -49,7 +49,7 @@ def with_plane(
     if vna.through not in (None, through):
         message = (
             f'the bench says through = "{vna.through}", but {calibration.attrs["source"]} was made '
-            f"{IN_WORDS[through]}, and that is what counts"
+            f"{IN_WORDS[str(through)]}, and that is what counts"
         )
         known = with_caveats(known, Caveat("through-differs", message))
     return with_through(known, through)

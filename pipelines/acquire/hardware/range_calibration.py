@@ -250,7 +250,7 @@ def _passed_on(reference: xr.Dataset, part: Transmission, known: xr.Dataset) -> 
 def _once_cancelled(caveat: Caveat, job: Job) -> list[Caveat]:
     """The reference cancels the VNA's response and its plane, so only S11 still needs the correction."""
     if caveat.code == "through-doubtful":
-        return []
+        return [replace(caveat, figures=())]
     if caveat.code not in ("vna-uncalibrated", "calibration-unknown"):
         return [caveat]
     if "S11" not in job.plan.measure or caveat.message.startswith("S21"):

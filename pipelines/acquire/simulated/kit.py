@@ -1,6 +1,6 @@
 """What a bench says of calibration, made true on the simulated range."""
 
-from dataclasses import astuple
+from dataclasses import asdict, replace
 
 from instruments.simulated.range.model import RangeModel
 from instruments.simulated.range.standards import Standard
@@ -18,9 +18,9 @@ def fit_out(model: RangeModel, bench: Bench) -> None:
 
 
 def standards_of(kit: Kit) -> dict[str, Standard]:
-    return {
-        "open": Standard(*astuple(kit.offset_of("open")), capacitance_farad=kit.open_capacitance_farad),
-        "short": Standard(*astuple(kit.offset_of("short")), inductance_henry=kit.short_inductance_henry),
-        "load": Standard(*astuple(kit.offset_of("load")), resistance_ohm=kit.load_ohm),
-        "through": Standard(*astuple(kit.offset_of("through"))),
+    lines = {name: Standard(**asdict(kit.offset_of(name))) for name in ("open", "short", "load", "through")}
+    return lines | {
+        "open": replace(lines["open"], capacitance_farad=kit.open_capacitance_farad),
+        "short": replace(lines["short"], inductance_henry=kit.short_inductance_henry),
+        "load": replace(lines["load"], resistance_ohm=kit.load_ohm),
     }

@@ -1,10 +1,14 @@
 """A reference antenna's sweep that a run carries with it, as the calibration of its range."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
 from pipelines.analysis.gain.transmission import measured_quantity
+from pipelines.model.caveats import Caveat, caveats_of
 from pipelines.model.decibels import db_to_field
+from pipelines.model.figure_groups import LEVEL_FIGURES
 
 # What the reference antenna read, in dB or dBm, at the power of the run. It may differ with polarisation.
 READING = "range_calibration_reading"
@@ -43,6 +47,19 @@ def on_one_path(data: xr.Dataset) -> xr.Dataset:
     moved = measured + offset_db if quantity == "level" else measured * db_to_field(offset_db)
     evened = data.assign({quantity: measured.copy(data=moved.transpose(*measured.dims).values)})
     return evened.assign_coords({READING: first_db})
+
+
+def doubts_without_reference(data: xr.Dataset) -> list[Caveat]:
+    """The reference made these harmless to the gain. They count again for a method that does not use it."""
+    if not has_kept_reference(data):
+        return []
+    caveats = [replace(c, figures=LEVEL_FIGURES) for c in caveats_of(data) if c.code == "through-doubtful"]
+    if data.attrs.get("correction") == "unknown":
+        message = (
+            "without the reference, the gain rests on a calibration that may not cover these frequencies"
+        )
+        caveats.append(Caveat("calibration-unknown", message, LEVEL_FIGURES))
+    return caveats
 
 
 def _first_reading_db(data: xr.Dataset) -> xr.DataArray:

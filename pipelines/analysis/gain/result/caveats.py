@@ -12,6 +12,7 @@ from pipelines.analysis.common.further_axes import spread, where_flagged
 from pipelines.analysis.common.through import losses_in
 from pipelines.analysis.gain.cable_losses import LOSSES, left_out_caveats, plane_caveats
 from pipelines.analysis.gain.doubts import HARMLESS_DB, NOTICEABLE_DB, gap_caveats, in_words, spans_of
+from pipelines.analysis.gain.kept_reference import doubts_without_reference
 from pipelines.analysis.gain.methods import Equation
 from pipelines.analysis.gain.result.stored_peak import StoredPeak
 from pipelines.analysis.gain.setup import GainSetup
@@ -55,6 +56,7 @@ def link_caveats(
     parts = [part for _, part in equations[0].parts]
     if method == "substitution":
         return caveats + _of_two_planes(parts)
+    caveats += doubts_without_reference(data)
     for part in parts:
         caveats += plane_caveats(part.data, part.link, later=True)
         absent = [option(name) for name in ("tx_loss", "rx_loss") if name not in part.link]

@@ -52,7 +52,7 @@ def test_the_open_and_the_short_of_the_85033e_stay_opposite():
 
 def test_a_quarter_wave_of_75_ohm_line():
     kit = kit_of(
-        'load_delay = "250 ps"\nload_impedance = "75 ohm"\nthrough_delay = "250 ps"\nthrough_impedance = "75 ohm"'
+        "".join(f'{name}_delay = "250 ps"\n{name}_impedance = "75 ohm"\n' for name in ("load", "through"))
     )
     # It turns 50 Ω into 112.5 Ω, which reflects 5/13 and so passes 12/13.
     assert kit.response("load", np.array([1e9])) == pytest.approx(5 / 13)

@@ -62,6 +62,7 @@ def test_a_loss_given_later_does_not_count_twice(folder):
     assert gains(labctl.gain(folder.path / "gain.h5", rx_loss="9 dB")) == TRUE
 
 
+@pytest.mark.slow
 def test_a_loss_that_is_left_out_holds_back_a_verdict_until_it_is_given(folder):
     calibrate(folder, cabled(stated=""), through="ports")
     assert doubts(labctl.check(folder.plan, folder.bench)) == ["loss-left-out"]
@@ -82,6 +83,7 @@ def test_a_loss_that_is_left_out_holds_back_a_verdict_until_it_is_given(folder):
     assert "loss-left-out" not in codes(page)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("word", ["", "y", None])
 @pytest.mark.parametrize("measure", ['["S11", "S21"]', '["S21"]'])
 def test_a_script_that_always_goes_on_leaves_the_stated_cables_out(folder, word, measure):
@@ -97,12 +99,14 @@ def test_a_script_with_one_answer_for_each_standard_still_gets_its_file(folder):
     assert gains(labctl.gain(folder.run(PLAN, cabled()))) == TRUE
 
 
+@pytest.mark.slow
 def test_without_an_answer_or_stated_losses_nothing_is_recorded(folder):
     assert calibrate(folder, cabled(stated=""))["through"] is None
     data = folder.run(PLAN, cabled(stated=""))
     assert gains(labctl.gain(data, rx_loss="1 dB")) == pytest.approx(TRUE_DBI + 1, abs=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("through", ["cables", "ports", "rx"])
 def test_the_bench_states_the_plane_of_the_own_calibration(folder, through):
     data = folder.run(PLAN, cabled(vna=f'through = "{through}"', simulation=""))
@@ -110,6 +114,7 @@ def test_the_bench_states_the_plane_of_the_own_calibration(folder, through):
     assert codes(data) == ["loss-in-through"] * (through != "ports")
 
 
+@pytest.mark.slow
 def test_the_file_counts_where_the_bench_says_otherwise(folder):
     text = cabled(vna=f'{NAMED}through = "cables"')
     assert calibrate(folder, text)["through"] == "cables"
@@ -118,6 +123,7 @@ def test_the_file_counts_where_the_bench_says_otherwise(folder):
     assert gains(labctl.gain(data)) == TRUE and codes(data) == ["through-differs"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("said", "really", "options"),
     [
@@ -137,6 +143,7 @@ def test_the_through_shows_a_wrong_answer(folder, monkeypatch, said, really, opt
     assert "through-doubtful" in doubts(labctl.gain(folder.run(PLAN, cabled(**options))))
 
 
+@pytest.mark.slow
 def test_substitution_between_runs_with_different_planes(folder):
     for through, stated, name in (("cables", "", "a.h5"), ("ports", LOSSES, "b.h5"), ("ports", "", "c.h5")):
         calibrate(folder, cabled(stated=stated), through=through)
@@ -151,6 +158,7 @@ def test_substitution_between_runs_with_different_planes(folder):
     assert "loss-left-out" in doubts(compared("a.h5", "c.h5"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("first", "second"), [("cables", "ports"), ("ports", "cables")])
 def test_a_calibration_applied_afterwards_brings_its_plane(folder, first, second):
     calibrate(folder, cabled(), through=first)
@@ -163,6 +171,7 @@ def test_a_calibration_applied_afterwards_brings_its_plane(folder, first, second
     assert data.attrs["through"] == second and np.abs(data["gain"] - TRUE_DBI).max() < 0.02
 
 
+@pytest.mark.slow
 def test_a_cable_sweep_on_a_calibration_that_holds_the_cable(folder):
     calibrate(folder, cabled(), through="cables")
     assert codes(folder.run(plan(measure='["S21"]', top='cable = "tx"'), cabled()))[-1] == "cable-in-through"

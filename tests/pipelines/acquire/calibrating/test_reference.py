@@ -18,7 +18,7 @@ from tests.pipelines.acquire.calibrating.people import (
     gains,
     person,
 )
-from tests.pipelines.acquire.labs import AZIMUTH, bench, lopsided_dbi, plan
+from tests.pipelines.acquire.labs import AZIMUTH, bench, instrument, lopsided_dbi, plan
 
 DIPOLE = {"reference_gain": "2.15 dBi"}
 TRUE = pytest.approx(TRUE_DBI, abs=0.03)
@@ -68,6 +68,7 @@ def test_the_uncertainty_needs_no_term_for_cables_or_the_range_antenna(folder):
     assert result["points"][0]["uncertainty_db"] == pytest.approx(1, abs=0.005)
 
 
+@pytest.mark.slow
 def test_an_ordinary_run_of_the_reference_serves_too(folder):
     folder.run(plan(AZIMUTH), unmeasured(antenna="dipole").replace("calibration =", "#"))
     folder.output.rename(folder.path / "range.h5")
@@ -76,6 +77,7 @@ def test_an_ordinary_run_of_the_reference_serves_too(folder):
     assert gains(labctl.gain(folder.run(plan(), unmeasured(stated='reference_gain = "0 dBd"')))) == TRUE
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", [PLAN, LEVEL])
 def test_another_power_is_allowed_for(folder, text):
     calibrate(folder, unmeasured(), text, **DIPOLE)
@@ -83,6 +85,7 @@ def test_another_power_is_allowed_for(folder, text):
     assert gains(result) == TRUE and "reference-other-settings" in codes(result) and not doubts(result)
 
 
+@pytest.mark.slow
 def test_another_stated_distance_is_allowed_for_and_another_cable_is_doubted(folder):
     calibrate(folder, unmeasured(stated=f'distance = "9 m"\n{LOSSES}'), **DIPOLE)
     result = labctl.gain(folder.run(PLAN, unmeasured(stated='distance = "12 m"', distance="12 m")))
@@ -90,6 +93,7 @@ def test_another_stated_distance_is_allowed_for_and_another_cable_is_doubted(fol
     assert doubts(labctl.gain(folder.run(PLAN, unmeasured(stated='rx_loss = "4 dB"')))) == ["range-changed"]
 
 
+@pytest.mark.slow
 def test_it_outlasts_a_new_calibration_of_the_vna_at_the_same_plane(folder):
     text = unmeasured(vna=NAMED, simulation=RAW)
     calibrate(folder, text, through="cables")
@@ -104,6 +108,7 @@ def test_it_outlasts_a_new_calibration_of_the_vna_at_the_same_plane(folder):
         labctl.check(*folder.write(PLAN, unmeasured(simulation=RAW)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "bench_text", "message"),
     [
@@ -121,6 +126,7 @@ def test_a_reference_that_does_not_fit_is_refused(folder, text, bench_text, mess
     assert not folder.output.exists()
 
 
+@pytest.mark.slow
 def test_it_is_interpolated_only_where_it_is_smooth(folder):
     other = plan(frequency=BAND.replace("30", "17"))
     calibrate(folder, unmeasured(), plan(), **DIPOLE)
@@ -131,6 +137,7 @@ def test_it_is_interpolated_only_where_it_is_smooth(folder):
     assert "reference-interpolated" in doubts(labctl.gain(folder.run(other, rippling)))
 
 
+@pytest.mark.slow
 def test_each_polarisation_has_its_own_range_loss(folder):
     """Over ground they differ, and an antenna like the reference must still read its gain in each."""
     text, over_ground = plan(BOTH), unmeasured(GROUND, antenna="dipole")
@@ -158,6 +165,7 @@ def test_each_polarisation_has_its_own_range_loss(folder):
     assert "reference-other-polarisation" in doubts(labctl.gain(folder.run(text, over_ground, simulate=True)))
 
 
+@pytest.mark.slow
 def test_a_weak_or_unexpected_reference_is_noticed(folder):
     stated = f'distance = "9 m"\ntx_gain = "7 dBi"\n{LOSSES}'
     assert codes(calibrate(folder, unmeasured(stated=stated), **DIPOLE)) == []
@@ -169,6 +177,7 @@ def test_a_weak_or_unexpected_reference_is_noticed(folder):
     assert "reference-unsteady" in doubts(labctl.gain(folder.run(PLAN, unmeasured())))
 
 
+@pytest.mark.slow
 def test_before_it_is_made_check_says_how(folder):
     folder.write(PLAN, unmeasured(stated='reference_gain = "2.15 dBi"'))
     result = labctl.check(folder.plan, folder.bench)
@@ -180,3 +189,33 @@ def test_before_it_is_made_check_says_how(folder):
         labctl.calibrate(folder.plan, folder.bench, folder.path / "range.h5", force=True, simulate=True)
     with pytest.raises(labctl.InputError, match="gain is not known"):
         calibrate(folder, unmeasured(), reference=True)
+
+
+@pytest.mark.slow
+def test_friis_as_a_cross_check_has_its_own_doubts_again(folder):
+    text = unmeasured(stated=LOSSES).replace("keysight-pna", "keysight-ena")
+    calibrate(folder, text, **DIPOLE)
+    assert not doubts(labctl.gain(folder.run(PLAN, text)))
+    result = labctl.gain(folder.output, tx_gain="7 dBi", distance="9 m")
+    assert result["method"] == "friis" and gains(result) == TRUE and doubts(result) == ["calibration-unknown"]
+
+
+@pytest.mark.slow
+def test_both_sweeps_are_gated_if_the_file_is_given(folder):
+    text = plan(frequency='[frequency]\nstart = "1 GHz"\nstop = "3 GHz"\npoints = 401\n')
+    echoing = unmeasured('[[simulation.echoes]]\nlevel = "-10 dB"\ndelay = "20 ns"\nbearing = "180 deg"\n')
+    calibrate(folder, echoing, text, **DIPOLE)
+    folder.run(text, echoing)
+    middle = {"gate": "12 ns", "frequency": "1.9 GHz..2.1 GHz"}
+    alone = labctl.gain(folder.output, **middle)
+    assert 2 < np.abs(gains(alone) - TRUE_DBI).max() < alone["points"][0]["partial_uncertainty_db"]
+    assert gains(labctl.gain(folder.output, reference=folder.path / "range.h5", **middle)) == TRUE
+
+
+@pytest.mark.slow
+def test_a_rotator_turns_the_polarisation_for_an_analyser(folder):
+    text = plan(BOTH, measure='["level"]')
+    turned = unmeasured(GROUND, instrument("polarisation", "rotctld"), antenna="dipole")
+    calibrate(folder, turned, text, **DIPOLE)
+    result = labctl.gain(folder.run(text, turned))
+    assert gains(result) == pytest.approx(2.15, abs=0.05) and not doubts(result)

@@ -58,6 +58,7 @@ def test_the_standards_reach_the_served_range_and_not_the_wire(folder, driver, a
     assert not any(word in trace.read_text().lower() for word in ("short", "through", "cables"))
 
 
+@pytest.mark.slow
 def test_an_unknown_plane_is_remarked_on_and_a_stopped_calibration_leaves_the_antenna(folder):
     keys = {"driver": "keysight-pna", "simulation": "", "vna": ""}
     with serving(folder, **keys) as resources:
@@ -71,6 +72,7 @@ def test_an_unknown_plane_is_remarked_on_and_a_stopped_calibration_leaves_the_an
     assert "through-unknown" not in codes(labctl.gain(data, tx_loss="0 dB", rx_loss="0 dB"))
 
 
+@pytest.mark.slow
 def test_the_reference_is_aimed_wherever_the_served_turntable_stands(folder):
     keys = {"driver": "keysight-pna", "vna": ""}
     with serving(folder, **keys) as resources:

@@ -48,12 +48,14 @@ def test_each_prompt_shows_the_last_reading_and_names_one_standard(folder):
 )
 def test_a_standard_that_was_left_on_is_asked_for_again_at_once(folder, monkeypatch, mistake, said):
     slip(monkeypatch, mistake)
-    assert codes(calibrate(folder, cabled(), operator=(operator := person()))) == []
+    operator = person()
+    assert codes(calibrate(folder, cabled(), operator=operator)) == []
     again = next(prompt for prompt in operator.prompts if said in prompt)
     assert mistake[0].upper() in again
     assert folder.run(PLAN, cabled())["s11"].values == REFLECTION
 
 
+@pytest.mark.slow
 def test_after_four_tries_it_gives_up_and_keeps_the_old_file(folder, monkeypatch):
     calibrate(folder, cabled())
     before = (folder.path / "cal.h5").read_bytes()
@@ -63,6 +65,7 @@ def test_after_four_tries_it_gives_up_and_keeps_the_old_file(folder, monkeypatch
     assert (folder.path / "cal.h5").read_bytes() == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("simulation", "mistakes", "said"),
     [
@@ -76,6 +79,7 @@ def test_standards_in_the_wrong_order_put_the_match_in_doubt(folder, monkeypatch
     assert "standard-doubtful" in doubts(result, "vswr") and said in operator.prompts[2]
 
 
+@pytest.mark.slow
 def test_an_earlier_standard_is_repeated_by_its_name(folder, monkeypatch):
     slip(monkeypatch, ("open", "antenna"))
     result = calibrate(
@@ -88,6 +92,7 @@ def test_an_earlier_standard_is_repeated_by_its_name(folder, monkeypatch):
     assert folder.run(PLAN, cabled())["s11"].values == REFLECTION
 
 
+@pytest.mark.slow
 def test_the_check_finds_that_an_antenna_stood_in_for_the_load(folder, monkeypatch):
     slip(monkeypatch, ("load", "antenna"))
     assert doubts(calibrate(folder, cabled()), "vswr") == ["calibration-check-failed"]
@@ -103,12 +108,14 @@ def test_only_a_second_load_shows_that_the_first_is_wrong(folder):
     assert calibrate(folder, cabled(bad, '[kit]\nload = "60 ohm"\ncheck_load = "75 ohm"\n'))["check_passed"]
 
 
+@pytest.mark.slow
 def test_without_a_load_the_through_is_made_again(folder, monkeypatch):
     slip(monkeypatch, ("through", "through"), ("through", "through", ["tx"]))
     result = calibrate(folder, cabled(), plan(measure='["S21"]', frequency=BAND))
     assert (result["check_standard"], doubts(result)) == ("through", ["calibration-check-failed"])
 
 
+@pytest.mark.slow
 def test_stopping_saves_nothing_and_skipping_the_check_says_so(folder):
     with pytest.raises(labctl.RunInterrupted):
         calibrate(folder, cabled(), operator=person(LOAD="q"))
