@@ -116,6 +116,8 @@ def _results(demo, folder):
     yield "init", labctl.init("match", folder)
     yield "check", labctl.check(plan, bench)
     yield "calibrate", labctl.calibrate(plan, bench, folder / "cal.h5", simulate=True)
+    level = labctl.init("pattern-analyser", folder / "level")["outputs"]
+    yield "calibrate range", labctl.calibrate(*level, folder / "r.h5", reference_gain="0 dBd", simulate=True)
     yield "run", labctl.run(plan, bench, folder / "run.h5")
     yield "resume", labctl.resume(run)
     yield "watch", labctl.watch(run, duration="0 s")

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pipelines.analysis.common.through import IN_WORDS
 from pipelines.formats.summary import describe
 from pipelines.model.result import Result
 from pipelines.model.tables import format_value
@@ -16,6 +17,8 @@ _RANGE = {
     "tx_gain": ("range antenna gain", "dBi"),
     "tx_loss": ("tx loss", "dB"),
     "rx_loss": ("rx loss", "dB"),
+    "tx_loss_in_through": ("tx loss, in the through", "dB"),
+    "rx_loss_in_through": ("rx loss, in the through", "dB"),
     "noise_floor": ("noise floor", None),
     "drift": ("drift, end less start", "dB"),
 }
@@ -38,6 +41,8 @@ def set_up_of(data: xr.Dataset) -> Result:
         "points": f"{attrs['points_done']} of {attrs['points_total']}" if "points_total" in attrs else None,
         **{label: _span(data, name, unit) for name, (label, unit) in _RANGE.items() if name in data.coords},
         "VNA calibration": _CORRECTIONS.get(attrs.get("correction", "")),
+        "calibrated": IN_WORDS.get(attrs.get("through", "")),
+        "range calibration": attrs.get("range_calibration"),
         "axes": [{key: row[key] for key in ("axis", "points", "covers")} for row in described["ranges"]],
         "instruments": [_instrument(name, entry) for name, entry in attrs.get("instruments", {}).items()],
         "events": [
