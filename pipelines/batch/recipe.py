@@ -84,6 +84,9 @@ def located(tables: Tables, recipe_path: Path) -> tuple[Tables, dict[str, Path]]
         forms = {key: declared.form for key, declared in options_in_table(name).items()}
         for key, given in table.items():
             form = "file" if (name, key) in _FILE_KEYS else forms.get(key)
+            # A probe may also be a waveguide, such as "WR-90".
+            if key == "probe" and not (folder / given).exists() and not Path(given).suffix[1:].isalnum():
+                continue
             if form == "file" or (form == "curve" and curve_path(given, folder)):
                 each = [locate(text, f"{name}.{key}") for text in listed(given)]
                 table[key] = each if isinstance(given, list) else each[0]

@@ -11,6 +11,7 @@ from pipelines.model.errors import InputError
 from pipelines.model.units import parse_quantity
 from pipelines.options.commands import ForReport
 from pipelines.options.declaration import Form, Option, options_in
+from pipelines.options.farfield import TransformOptions
 
 MAX_OVERRIDES = 10_000
 
@@ -29,7 +30,8 @@ _TYPES: dict[Form, Any] = {
 
 
 def options_in_table(name: str) -> dict[str, Option]:
-    return {key: each for key, each in options_in(ForReport).items() if each.heading.recipe_table == name}
+    every = options_in(ForReport) | options_in(TransformOptions)
+    return {key: each for key, each in every.items() if each.heading.recipe_table == name}
 
 
 def _field(declared: Option) -> tuple[Any, Any]:
@@ -79,6 +81,7 @@ _TABLES = {
     "verify": _table("verify", requirements=(str | None, None)),
     "export": _table("export", formats=(_Extensions, [])),
 }
+_FarField = _table("farfield")
 _Override = _table("range", files=(Texts, ...))
 _Report = _table(
     "report",
@@ -91,6 +94,7 @@ _KEYS: dict[str, Any] = {
     **{name: (table, table()) for name, table in _TABLES.items()},
     "overrides": (Annotated[list[_Override], Field(max_length=MAX_OVERRIDES)], []),  # type: ignore[valid-type]
     "uncertainty": (dict[str, Any], {}),
+    "farfield": (_FarField | None, None),
     "report": (_Report | None, None),
 }
 RecipeFile: type[Section] = create_model("RecipeFile", __base__=Section, **_KEYS)
@@ -98,5 +102,7 @@ RecipeFile: type[Section] = create_model("RecipeFile", __base__=Section, **_KEYS
 
 def recipe_key(name: str) -> str | None:
     """Where a recipe gives the option with this Python keyword, as in "range.tx_gain"."""
-    tables = (table for table, model in _TABLES.items() if name in model.model_fields)
+    tables = (
+        table for table, model in (_TABLES | {"farfield": _FarField}).items() if name in model.model_fields
+    )
     return next((f"{table}.{name}" for table in tables), name if name == "uncertainty" else None)

@@ -1,6 +1,8 @@
 """What ``process`` does with one file, in whichever process it runs."""
 
 import json
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +12,11 @@ from pipelines.batch.task import Row, Task
 from pipelines.files.output import write_text
 from pipelines.formats.save import save_dataset
 from pipelines.model.caveats import Caveat, messages_of
+from pipelines.model.result import Result
+from pipelines.model.selection import select_points
 from pipelines.options.commands import ForReport
 from pipelines.options.declaration import given_of
+from pipelines.options.farfield import ForFarField, ForScan
 from pipelines.options.reading import Reading
 from pipelines.report.findings import Findings
 from pipelines.store.correction import recalibrated
@@ -21,6 +26,8 @@ from pipelines.workflow.sources import read_source
 
 # These act after the calibration, the gate and the feed line, which need the whole sweep.
 _PICKING = ("frequency", "select")
+# The transform uses these up, so that they must not act on its far field again.
+_OF_THE_SCAN = (*ForScan.__annotations__, "probe_axes")
 
 
 def apply_recipe(task: Task, folder: Path) -> Row:
@@ -30,16 +37,21 @@ def apply_recipe(task: Task, folder: Path) -> Row:
         if name != "uncertainty"
         for key, value in table.items()
     }
-    data = read_source(task.source, keys, without=_PICKING).assign_attrs(source=task.name)
+    is_scan = "farfield" in task.tables
+    data = _read(task.source, keys, is_scan).assign_attrs(source=task.name)
     if "calibration" in keys:
         data = _recalibrated(data, task.source, Path(keys["calibration"]))
     unused = {
         key: value for key, value in keys.items() if key in _PICKING or key not in Reading.__annotations__
     }
-    options = given_of(ForReport, {**unused, "uncertainty": task.tables.get("uncertainty")})
-    findings = examine(
-        data, keys.get("against", ()), keys.get("requirements"), options, for_page="report" in task.tables
-    )
+    unused["uncertainty"], transform = task.tables.get("uncertainty"), None
+    if is_scan:
+        data, transform = _transformed(data, unused)
+        unused = {key: value for key, value in unused.items() if key not in _OF_THE_SCAN}
+    options, for_page = given_of(ForReport, unused), "report" in task.tables
+    findings = examine(data, keys.get("against", ()), keys.get("requirements"), options, for_page=for_page)
+    if transform is not None:
+        findings = replace(findings, results={"farfield": transform, **findings.results})
     results = {name: dict(result) for name, result in findings.results.items()}
     write_text(folder / "results.json", json.dumps(results, allow_nan=False), force=False)
     caveats = findings.caveats
@@ -49,6 +61,22 @@ def apply_recipe(task: Task, folder: Path) -> Row:
     if "report" in task.tables:
         _write_report(findings, task, folder)
     return _summary(findings, caveats)
+
+
+def _read(source: Path, keys: Mapping[str, Any], is_scan: bool) -> xr.Dataset:
+    if not is_scan:
+        return read_source(source, keys, without=_PICKING)
+    from pipelines.workflow.farfield import read_scan
+
+    return read_scan(source, given_of(ForFarField, {**keys, "select": None}))
+
+
+def _transformed(data: xr.Dataset, keys: Mapping[str, Any]) -> tuple[xr.Dataset, Result]:
+    from pipelines.workflow.farfield import transformed_scan
+
+    result = transformed_scan(select_points(data, keys.get("select") or {}), given_of(ForScan, keys)).result
+    assert result.data is not None
+    return result.data, result
 
 
 def _recalibrated(data: xr.Dataset, source: Path, calibration: Path) -> xr.Dataset:

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from pipelines.analysis.common.further_axes import ANGLE_AXES, highest_like
+from pipelines.analysis.common.further_axes import ANGLE_AXES, highest_like, where_flagged
 from pipelines.analysis.common.sweeps.filler import COMPUTED
 from pipelines.analysis.gain.result.stored_peak import stored_peak
 from pipelines.analysis.near_field.cut.transform import transform_cut
-from pipelines.analysis.near_field.doubts import graded, recorded_drift
+from pipelines.analysis.near_field.doubts import EVERY_FIGURE, graded, recorded_drift
 from pipelines.analysis.near_field.planar.transform import transform_plane
 from pipelines.analysis.near_field.scan import FarField, Scan
 from pipelines.analysis.near_field.sphere.samples import is_sphere
@@ -20,12 +20,13 @@ from pipelines.model.caveats import Caveat, caveat_attributes, caveats_of
 from pipelines.model.dataset import is_planar_scan, name_of, standardise
 from pipelines.model.decibels import field_to_db, power_to_db
 from pipelines.model.errors import InputError
+from pipelines.model.figure_groups import GAIN_FIGURES, LEVEL_FIGURES
 from pipelines.model.option_names import option
 
 METHOD = "near-field transform"
 
-# The caveats of a range that is too short, which the transform has answered.
-_ANSWERED = ("near-field", "far-field-marginal", "distance-unknown", "budget-incomplete")
+# The caveats of a range that is too short, which the transform has answered, and others that it gives anew.
+_ANSWERED = ("near-field", "far-field-marginal", "distance-unknown", "budget-incomplete", "gate-edge")
 # These describe the scan, and would be wrong for its far field.
 _OF_THE_SCAN = (
     *("probe_axes", "polarisation_basis", "range_caveats", "peak_gain_dbi", "gain_kind", "how_read", "parts"),
@@ -57,6 +58,10 @@ def _caveats_of_any_scan(scan: Scan, far: FarField) -> list[Caveat]:
     places = scan.field.isel(dict.fromkeys(scan_axes(scan.data), 0), drop=True)
     said = f"the level of {scan.name} changed between the start and the end of the run; measure it again"
     caveats = graded(places.copy(data=recorded_drift(scan, places) ** 2), Caveat("scan-drift", said))
+    if "gate_edge" in scan.data.coords:
+        said = "the gate cannot vouch for the points near the edges of the band"
+        at_edge = highest_like(scan.data["gate_edge"], places).astype(bool)
+        caveats += where_flagged(at_edge, Caveat("gate-edge", said, EVERY_FIGURE))
     if scan.gain_kind is None:
         shown = "directivity, which leaves out all losses" if far.gain_kind else "only relative"
         cure = f"; give the probe's gain, as in {option('tx_gain', '2.15 dBi')}" if "s21" in scan.data else ""
@@ -80,7 +85,11 @@ def dataset_of(scan: Scan, far: FarField) -> xr.Dataset:
     for axis in made.dims:
         of_scan = scan.data[axis].attrs.get("units", "1") if axis in scan.data.dims else "1"
         made[axis].attrs = {"units": "deg" if axis in ANGLE_AXES else of_scan}
-    caveats = [caveat for caveat in caveats_of(scan.data) if caveat.code not in _ANSWERED]
+    caveats = [
+        replace(caveat, figures=LEVEL_FIGURES) if caveat.figures == GAIN_FIGURES else caveat
+        for caveat in caveats_of(scan.data)
+        if caveat.code not in _ANSWERED
+    ]
     made.attrs = {
         **{name: value for name, value in scan.data.attrs.items() if name not in _OF_THE_SCAN},
         **({"gain_kind": far.gain_kind} if far.gain_kind not in (None, "unstated") else {}),

@@ -8,26 +8,39 @@ import xarray as xr
 from pipelines.analysis.common.further_axes import a_few, spread, where_flagged
 from pipelines.analysis.near_field.scan import Scan
 from pipelines.analysis.pattern.figure_keys import (
+    COVERAGE_FIGURES,
     CUT_FIGURES,
     LOBE_FIGURES,
     NULL_FIGURES,
+    OVER_THE_AIR_FIGURES,
     POLARISATION_FIGURES,
     SPHERE_PEAK_FIGURES,
+    WHOLE_FIGURES,
 )
 from pipelines.model.caveats import Caveat
 from pipelines.model.dataset import FloatArray, name_of
 from pipelines.model.decibels import db_to_field, db_to_power, power_to_db
-from pipelines.model.figure_groups import EFFICIENCY_FIGURES, RADIATION_FIGURES
+from pipelines.model.figure_groups import RADIATION_FIGURES
 from pipelines.model.units import SPEED_OF_LIGHT_M_PER_S
 
-OF_THE_SPHERE = ("directivity_dbi", *EFFICIENCY_FIGURES)
+OF_THE_SPHERE = ("directivity_dbi", *WHOLE_FIGURES, *COVERAGE_FIGURES)
 # These rest on levels far below the peak.
 WEAK_FIGURES = (
     *("front_to_back_db", "front_to_side_db", *LOBE_FIGURES, *NULL_FIGURES, *POLARISATION_FIGURES),
-    *("ripple_db", "margin_db"),
+    *("ripple_db", "margin_db", *COVERAGE_FIGURES),
 )
 EVERY_FIGURE = tuple(
-    dict.fromkeys((*RADIATION_FIGURES, *CUT_FIGURES, *SPHERE_PEAK_FIGURES, *WEAK_FIGURES, "sense"))
+    dict.fromkeys(
+        (
+            *RADIATION_FIGURES,
+            *CUT_FIGURES,
+            *SPHERE_PEAK_FIGURES,
+            *WEAK_FIGURES,
+            *OVER_THE_AIR_FIGURES,
+            "sense",
+            "ecc",
+        )
+    )
 )
 
 # An error this far below the peak moves a lobe at −20 dB by 0.8 dB, and the other moves the peak by 0.2 dB.

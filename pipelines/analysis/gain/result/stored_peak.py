@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from pipelines.analysis.common.field_error import field_error_db, level_uncertainty_db
 from pipelines.analysis.pattern.peak import Peak, find_peak
 from pipelines.model.caveats import Caveat, caveats_of
 from pipelines.model.figure_groups import GAIN_FIGURES
@@ -23,12 +24,16 @@ class StoredPeak:
     gain_dbi: xr.DataArray
     uncertainty_db: xr.DataArray
     cuts: list[tuple[Peak, xr.DataArray]]
+    # The part of that which a near-field transform states.
+    stated_db: xr.DataArray
 
     @property
     def proven_uncertainty_db(self) -> xr.DataArray:
         shown_db = self.uncertainty_db
         for peak, is_highest in self.cuts:
-            shown_db = shown_db.where(~is_highest | shown_db.isnull(), peak.proven_uncertainty_db)
+            shown_db = shown_db.where(
+                ~is_highest | shown_db.isnull(), peak.proven_uncertainty_db + self.stated_db
+            )
         return shown_db
 
     def caveats(self, data: xr.Dataset) -> list[Caveat]:
@@ -47,4 +52,7 @@ def stored_peak(data: xr.Dataset) -> StoredPeak:
         gain_dbi = gain_dbi.where(~higher, other.value_db)
         uncertainty_db = uncertainty_db.where(~higher, other.uncertainty_db)
         cuts = [(peak, where) for peak, where in ((first, ~higher), (other, higher)) if where.any()]
-    return StoredPeak(gain_dbi, uncertainty_db.where(uncertainty_db > _LEAST_UNCERTAINTY_DB), cuts)
+    stated_db = level_uncertainty_db(field_error_db(data, gain_dbi), gain_dbi.values.ravel())
+    stated = gain_dbi.copy(data=stated_db.reshape(gain_dbi.shape))
+    uncertainty_db = uncertainty_db + stated
+    return StoredPeak(gain_dbi, uncertainty_db.where(uncertainty_db > _LEAST_UNCERTAINTY_DB), cuts, stated)
