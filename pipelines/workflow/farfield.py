@@ -21,7 +21,7 @@ from pipelines.options.commands import ForPattern
 from pipelines.options.declaration import PathLike, Source, given_of
 from pipelines.options.farfield import ForFarField, ForScan
 from pipelines.options.reading import Reading
-from pipelines.workflow.gain import _gated
+from pipelines.workflow.gain import gated_sweeps
 from pipelines.workflow.pattern import pattern_figures_of
 from pipelines.workflow.scan_input import scan_input, without_filler_in_scan
 from pipelines.workflow.scan_range import probe_file
@@ -88,7 +88,7 @@ def transformed_scan(data: xr.Dataset, options: ForFarField) -> Transformed:
     wanted = listed(options.get("frequency") or None)
     if wanted and "frequency" not in data.dims:
         data, wanted = select_frequencies(data, wanted), []
-    [data], gate_charts = _gated([without_filler_in_scan(data)], options, {})
+    [data], gate_charts = gated_sweeps([without_filler_in_scan(data)], options, {})
     given = scan_input(WholeSweep(data, wanted).picked(data), options)
     far, distance_m = transform(given.scan), given.scan.distance_m
     if distance_m is not None:

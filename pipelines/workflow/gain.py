@@ -66,7 +66,7 @@ def gain_of(source: Source, other_pairs: Sequence[Source], options: ForGain) -> 
     size = options.get("antenna_size")
     size_m = None if size is None else parse_positive(size, "length", option("antenna_size"))
     setup = GainSetup(options.get("method"), curves, whole[1:], _stated(options.get("uncertainty")), size_m)
-    whole, charts = _gated(whole, options, curves)
+    whole, charts = gated_sweeps(whole, options, curves)
     if not uses_stored_gain(whole[0], setup):
         whole = [surveyed(data) for data in whole]
     data = sweep.picked(whole[0])
@@ -136,7 +136,7 @@ def _known_gain(
     return realised(known, option(name), measured, cable_db)
 
 
-def _gated(
+def gated_sweeps(
     sweeps: list[xr.Dataset], options: GateOptions, curves: Mapping[str, xr.DataArray]
 ) -> tuple[list[xr.Dataset], list[Chart]]:
     span, centre = options.get("gate"), options.get("gate_centre")
