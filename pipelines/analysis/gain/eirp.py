@@ -15,7 +15,8 @@ from pipelines.model.errors import InputError
 from pipelines.model.figure_groups import LEVEL_FIGURES
 from pipelines.model.option_names import option
 
-LINK = ("distance", "tx_gain", "tx_loss", "rx_loss")
+_LOSSES = ("tx_loss", "rx_loss")
+LINK = ("distance", "tx_gain", *_LOSSES)
 
 _NEEDED = {"distance": "3 m", "tx_gain": "2.15 dBi"}
 _UNITS = {"distance": "m", "tx_gain": "dBi", "tx_loss": "dB", "rx_loss": "dB"}
@@ -48,13 +49,16 @@ def with_recorded_eirp(data: xr.Dataset) -> xr.Dataset:
 
 def with_eirp(data: xr.Dataset, given: Mapping[str, xr.DataArray], size_m: float | None = None) -> xr.Dataset:
     """``given`` holds curves under the names of ``LINK``, in place of those that the data records."""
+    if given.keys() & _LOSSES:
+        # There is one cable, so a loss that is given replaces the recorded one under either name.
+        data = data.drop_vars(_LOSSES, errors="ignore")
     frequency_hz, link = require_frequency(data, "EIRP"), known_curves(data, given, *LINK)
     if missing := [name for name in _NEEDED if name not in link]:
         flags = " ".join(option(name, _NEEDED[name]) for name in missing)
         raise InputError(
             f"{name_of(data)} does not record {', '.join(missing)}, which EIRP needs; give {flags}"
         )
-    distance_m, losses = link["distance"], [name for name in LINK[2:] if name in link]
+    distance_m, losses = link["distance"], [name for name in _LOSSES if name in link]
     path_db = distance_m.copy(data=path_loss_db(distance_m.values, frequency_hz))
     level = data["level"].reset_coords(drop=True)
     eirp = level + (path_db - link["tx_gain"] + sum(link[name] for name in losses))
@@ -73,7 +77,7 @@ def with_eirp(data: xr.Dataset, given: Mapping[str, xr.DataArray], size_m: float
         )
         caveats.append(Caveat("taken-as-active", said))
     if not losses:
-        said = f"no {option('tx_loss')} is given for the cable to the analyser, so 0 dB is used"
+        said = f"no {option('rx_loss')} is given for the cable to the analyser, so 0 dB is used"
         caveats.append(Caveat("loss-not-given", said))
     for name in (name for name in losses if (link[name].values < 0).any()):
         said = "is negative, which means an amplifier; a cable's loss is a positive number"
