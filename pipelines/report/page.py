@@ -18,7 +18,7 @@ from pipelines.report.findings import KEY_FIGURES, Findings
 from pipelines.report.headlines import headlines_of
 from pipelines.report.markup import Picture, pictures_of, render
 from pipelines.report.setup_section import notes_of, set_up_of
-from pipelines.report.small_antenna import caveats_on_page, parts_of
+from pipelines.report.small_antenna import at_a_few_frequencies, caveats_on_page, parts_of
 from pipelines.version import __version__
 
 MAX_TABLE_ROWS = 13
@@ -136,13 +136,16 @@ def _sections(findings: Findings) -> Iterator[Section]:
 
 
 def _small_antenna_sections(pattern: Result) -> Iterator[Section]:
-    whole = _section("", pattern)
+    whole = _section("", at_a_few_frequencies(pattern))
+    every = [
+        replace(table, rows_left_out=len(pattern[table.key]) - len(table.rows)) for table in whole.tables
+    ]
     for number, part in enumerate(parts_of(pattern)):
         pictures = [
             *pictures_of(part.narrow, pattern.simulated, f"plane{number}-", narrow=True),
             *pictures_of(part.charts, pattern.simulated, f"pattern{number}-"),
         ]
-        tables = [table for key in part.tables for table in whole.tables if table.key == key]
+        tables = [table for key in part.tables for table in every if table.key == key]
         if pictures or tables:
             yield Section(part.title, () if number else whole.facts, pictures, tables)
 

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, replace
 
+from pipelines.analysis.common.further_axes import a_few
 from pipelines.analysis.pattern.figure_keys import CUT_FIGURES
 from pipelines.model.caveats import Caveat
 from pipelines.model.charts import Chart, Lines, Polar
 from pipelines.model.result import Result
 from pipelines.report.findings import Findings
 
+_FREQUENCIES_SHOWN = 3
 _OF_CUTS = ("cone-cut", "steep-beam", "points-interpolated", "cut-not-measured")
 
 
@@ -36,6 +38,16 @@ def caveats_on_page(findings: Findings) -> list[Caveat]:
     return replace(
         findings, results={**findings.results, "pattern": replace(pattern, caveats=kept, warnings=())}
     ).caveats
+
+
+def at_a_few_frequencies(pattern: Result) -> Result:
+    """Each zone and percentile at the same frequencies. Thinned row by row, each would get others."""
+    figures = dict(pattern)
+    for key in ("zones", "coverage"):
+        frequencies_hz = list(dict.fromkeys(row["frequency_hz"] for row in pattern[key]))
+        shown_hz = set(a_few(frequencies_hz, _FREQUENCIES_SHOWN))
+        figures[key] = [row for row in pattern[key] if row["frequency_hz"] in shown_hz]
+    return replace(pattern, figures=figures)
 
 
 def parts_of(pattern: Result) -> list[Part]:

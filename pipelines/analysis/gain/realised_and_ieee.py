@@ -5,8 +5,7 @@ from dataclasses import replace
 import xarray as xr
 
 from pipelines.analysis.common.further_axes import where_flagged
-from pipelines.analysis.common.mismatch import antenna_mismatch_db as antenna_mismatch_db
-from pipelines.analysis.common.mismatch import knows_mismatch as knows_mismatch
+from pipelines.analysis.common.mismatch import antenna_mismatch_db
 from pipelines.analysis.common.sweeps.filler import without_filler
 from pipelines.model.caveats import Caveat, caveat_attributes, caveats_of, with_caveats
 from pipelines.model.dataset import name_of

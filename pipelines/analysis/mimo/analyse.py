@@ -15,7 +15,7 @@ from pipelines.analysis.mimo.correlation import ECC, Correlation, correlation_of
 from pipelines.analysis.mimo.coverage import coverage_section
 from pipelines.analysis.mimo.ports import Port, at_common_frequencies, joined, ports_of
 from pipelines.analysis.mimo.s_parameters import FROM_S, correlation_of_s_parameters, port_count
-from pipelines.analysis.pattern.analyse import SHOWN_OF_COVERAGE
+from pipelines.analysis.pattern.over_the_air.layout import SHOWN_OF_COVERAGE
 from pipelines.model.caveats import Caveat, caveats_of
 from pipelines.model.charts import Chart, Curve, Lines
 from pipelines.model.dataset import name_of

@@ -137,8 +137,11 @@ def _noise_share(port: Port) -> FloatArray:
     """Of the port's power. Its phase is taken to scatter as much as its magnitude does."""
     radiation = port.radiation
     noise = radiation.whole.top.noise
+    floor_db = np.fmax(
+        noise.floor_db, -np.inf if radiation.field_error_db is None else radiation.field_error_db
+    )
     with np.errstate(invalid="ignore"):
-        floor_share = db_to_power(noise.floor_db - radiation.mean.least_db)
+        floor_share = db_to_power(floor_db - radiation.mean.least_db)
     return np.asarray(np.nan_to_num(floor_share + 2 * (noise.scatter_db / DB_PER_NEPER) ** 2).clip(max=1))
 
 

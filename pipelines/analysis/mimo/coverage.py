@@ -26,7 +26,7 @@ def coverage_section(ports: Sequence[Port], percentiles: Sequence[float]) -> Sec
         said = "there is no coverage, because it needs the gain of every port, or the EIRP of every port"
         return Section(figures, caveats=[*caveats, Caveat("section-omitted", said)])
     first, upper_half = each[0], all(one.over_ground for one in each)
-    own = [coverage_of(one.shown, upper_half=upper_half) for one in each]
+    own = [coverage_of(one.shown, one.field_error_db, upper_half=upper_half) for one in each]
     named = [(BEST, best_of(own)), *zip((port.name for port in ports), own, strict=True)]
     figures["coverage"] = [
         {"port": name} | row

@@ -8,23 +8,17 @@ import xarray as xr
 
 from pipelines.analysis.common.further_axes import key_of, rows_over
 from pipelines.analysis.pattern.caveats import cut_caveats
-from pipelines.analysis.pattern.charts import pattern_charts, selectable_charts, sphere_charts
+from pipelines.analysis.pattern.charts import pattern_charts, selectable_charts
 from pipelines.analysis.pattern.cut.planes import CutChoice, Cuts, Pattern, pattern_of
 from pipelines.analysis.pattern.figure_keys import POLARISATION_FIGURES
-from pipelines.analysis.pattern.over_the_air.charts import (
-    charts_over_frequency,
-    coverage_charts,
-    plane_charts,
-    rows_to_show,
-)
-from pipelines.analysis.pattern.over_the_air.figures import OverTheAirChoice, layout_of, sphere_section
+from pipelines.analysis.pattern.over_the_air.figures import OverTheAirChoice, sphere_section
+from pipelines.analysis.pattern.over_the_air.layout import Layout, is_small
 from pipelines.analysis.pattern.over_the_air.radiation import (
-    Radiation,
     eirp_beside,
     radiation_of,
     with_inherited_doubts,
 )
-from pipelines.analysis.pattern.polarisation.figures import is_pure, polarisation_section
+from pipelines.analysis.pattern.polarisation.figures import is_mostly_linear, is_pure, polarisation_section
 from pipelines.model.caveats import Caveat
 from pipelines.model.charts import Chart
 from pipelines.model.dataset import name_of
@@ -51,19 +45,6 @@ _SHOWN = (
     *("peak", "unit", "peak_angle_deg", "beamwidth_deg", "beamwidth_uncertainty_deg"),
     *("front_to_back_db", "front_to_back_uncertainty_db", "side_lobe_db"),
 )
-_SHOWN_OF_SPHERE = (
-    *("peak", "unit", "elevation_deg", "azimuth_deg", "directivity_dbi", "directivity_uncertainty_db"),
-    *("directivity_at_most_dbi", "efficiency_percent", "efficiency_db", "efficiency_at_least_db"),
-    *("efficiency_kind", "trp_dbm", "trp_uncertainty_db", "trp_at_least_dbm"),
-)
-_SHOWN_OF_ZONE = (
-    *("share_percent", "partial_efficiency_db", "partial_efficiency_at_least_db"),
-    *("partial_trp_dbm", "partial_trp_uncertainty_db", "partial_trp_at_least_dbm"),
-)
-SHOWN_OF_COVERAGE = (
-    *("percentile", "coverage_gain_dbi", "coverage_gain_uncertainty_db", "coverage_gain_at_least_dbi"),
-    *("coverage_eirp_dbm", "coverage_eirp_uncertainty_db", "coverage_eirp_at_least_dbm"),
-)
 
 
 def analyse_pattern(
@@ -84,16 +65,21 @@ def analyse_pattern(
     radiation = radiation_of(data, pattern)
     eirp = radiation and eirp_beside(radiation, choice)
     cuts_asked = linear or choice.elevation_deg is not None or choice.azimuth_deg is not None
-    layout = "beam" if cuts_asked and not wanted.layout else layout_of(radiation, wanted)
+    small = radiation is not None and (
+        wanted.layout == "small" if wanted.layout else not cuts_asked and is_small(radiation)
+    )
+    layout = radiation and Layout(radiation, eirp, wanted, small)
     spheres = sphere_section(radiation, eirp, wanted)
     polarisations = polarisation_section(data, choice.co_angle_deg)
-    assumptions = [*pattern.levels.assumptions, *spheres.assumptions, *polarisations.assumptions]
+    mostly_linear = is_mostly_linear(polarisations.figures["polarisations"])
+    assumptions = [*pattern.levels.assumptions, *spheres.assumptions, *(layout.assumptions if layout else ())]
+    assumptions += () if small and for_page and mostly_linear else polarisations.assumptions
     noisy = any(np.isfinite(cuts.figures.noise_db).any() for cuts in pattern.cuts)
     figures = {
         "method": f"{METHOD}; {METHOD_IN_NOISE}" if noisy else METHOD,
         "gain_kind": data.attrs.get("gain_kind") if pattern.levels.unit == "dBi" else None,
         "polarisation": pattern.levels.polarisation,
-        "layout": layout,
+        "layout": "small" if small else "beam",
         "assumptions": list(dict.fromkeys(assumptions)),
         "cuts": [row for cuts in pattern.cuts for row in cut_rows(cuts, data)],
         **spheres.figures,
@@ -104,22 +90,14 @@ def analyse_pattern(
     if polarisations.figures["polarisations"]:
         caveats = _with_polarisation_figures(caveats, "directivity_dbi" if figures["spheres"] else "peak")
     columns = _columns(pattern, noisy, is_pure(polarisations.figures["polarisations"]))
-    if radiation and layout == "small" and for_page and not cuts_asked:
-        charts, columns["cuts"], columns["method"] = [], [], []
+    charts: list[Chart] = []
+    if small and for_page and not cuts_asked:
+        columns |= {"cuts": [], "method": [], **({"polarisations": []} if mostly_linear else {})}
     else:
-        charts = [
-            *(selectable_charts(pattern) if for_page else ()),
-            *pattern_charts(data, pattern, choice, linear),
-        ]
-    if radiation:
-        small = layout == "small"
-        columns["spheres"] = _with_other_efficiency(columns["spheres"], radiation)
-        columns["zones"] *= small or bool(eirp or wanted.zones)
-        columns["coverage"] *= small or bool(eirp or wanted.percentiles)
-        more = _over_the_air_charts(
-            radiation, eirp, small=small, coverage=bool(columns["coverage"]), alone=not charts
-        )
-        charts = [*charts, *more]
+        charts += selectable_charts(pattern) if for_page else []
+        charts += pattern_charts(data, pattern, choice, linear)
+    if layout:
+        charts, columns = [*charts, *layout.charts(alone=not charts)], columns | layout.columns
     return result_of(
         data,
         f"Pattern of {name_of(data)}",
@@ -129,25 +107,6 @@ def analyse_pattern(
         columns=columns,
         always_shown=("beamwidth_deg",),
     )
-
-
-def _over_the_air_charts(
-    radiation: Radiation, eirp: Radiation | None, *, small: bool, coverage: bool, alone: bool
-) -> list[Chart]:
-    """``alone`` says that there are no charts of the beam, so that these show the sphere too."""
-    rows = rows_to_show(radiation) if small else []
-    charts = charts_over_frequency(radiation, eirp) if small or eirp else []
-    charts += [chart for row in rows[: None if alone else 1] for chart in plane_charts(radiation, row)]
-    if alone and rows:
-        charts += sphere_charts(radiation.shown, rows[0], radiation.pattern.levels.unit)
-    if coverage and (radiation.is_gain or eirp):
-        charts += coverage_charts(eirp or radiation)
-    return charts
-
-
-def _with_other_efficiency(columns: list[str], radiation: Radiation) -> list[str]:
-    other = "radiation" if radiation.efficiency_kind == "total" else "total"
-    return [*columns, f"{other}_efficiency_percent", f"{other}_efficiency_db"]
 
 
 def cut_rows(cuts: Cuts, data: xr.Dataset) -> list[dict[str, Any]]:
@@ -186,7 +145,5 @@ def _columns(pattern: Pattern, noisy: bool, pure: bool) -> dict[str, list[str]]:
     fixed = ["elevation_deg", "azimuth_deg"] if pattern.sphere else []
     omni = np.isnan(first.figures.beamwidth_deg).any() or (first.figures.ripple_db < 10).any()
     more = [*(["ripple_db"] if omni else []), *(["noise_db"] if noisy else [])]
-    columns = {"cuts": [*places, "plane", *fixed, *_SHOWN, *more], "spheres": [*places, *_SHOWN_OF_SPHERE]}
-    columns["zones"], columns["coverage"] = [*places, "zone", *_SHOWN_OF_ZONE], [*places, *SHOWN_OF_COVERAGE]
-    columns["layout"] = []
+    columns = {"cuts": [*places, "plane", *fixed, *_SHOWN, *more], "layout": []}
     return columns | ({"polarisations": []} if pure else {})

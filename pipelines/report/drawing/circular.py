@@ -19,6 +19,7 @@ FEW_ANGLES = 40
 # The id, before its number, of each curve of a chart that a page shows one at a time.
 CHOICE_ID = "choice"
 
+_AXIS_NAMES = ("+x", "+y", "+z")
 _ARC_STEP_DEG = 3.0
 _SMITH_LINES = (0.2, 0.5, 1.0, 2.0, 5.0)
 _BACKED = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.75}
@@ -34,7 +35,8 @@ def draw_polar(panel: Panel, chart: Polar) -> None:
         styles = [styles[0] | {"gid": f"{CHOICE_ID}{number}"} for number in range(len(styles))]
     elif [curve.label for curve in chart.curves] != ["pattern"]:
         panel.legend(chart.curves, [bool(places.any()) for places in markers])
-    axes = panel.axes(0.35, 0.22, 0.35, 0.18, projection="polar")
+    axis_names = {mark.x: mark.label for mark in chart.marks if mark.label in _AXIS_NAMES}
+    axes = panel.axes(0.35, 0.22, 0.35, 0.34 if axis_names else 0.18, projection="polar")
     axes.set_theta_zero_location("N" if upright else "E")
     rings = rings_of(chart)
     for curve, style, places in zip(chart.curves, styles, markers, strict=True):
@@ -47,18 +49,25 @@ def draw_polar(panel: Panel, chart: Polar) -> None:
         else:
             sector = np.deg2rad(np.linspace(mark.x, mark.x + wrap_degrees(mark.x_end - mark.x), 60))
             axes.fill_between(sector, rings[0], rings[-1], color=MUTED, alpha=0.09, linewidth=0)
-        if mark.label and number < MAX_MARK_LABELS:
+        if mark.label and number < MAX_MARK_LABELS and mark.x not in axis_names:
             look = {"size": 6, "color": MUTED, "ha": "center", "bbox": _BACKED, "zorder": 5}
             axes.text(start, rings[0] + 0.8 * np.ptp(rings), literal(mark.label, 24), **look)
     spokes_deg = range(0, 360, 30)
     labels = [f"{a if upright or a <= 180 else a - 360}°".replace("-", "−") for a in spokes_deg]
+    if axis_names:
+        # Such a chart may be small, so only its axes are named.
+        labels = [
+            f"{axis_names[a]}\n{text}" if a in axis_names else text * (a % 90 == 0)
+            for a, text in zip(spokes_deg, labels, strict=True)
+        ]
     axes.set_thetagrids(spokes_deg, labels)
-    axes.tick_params(axis="x", pad=-1 if upright else 0)
+    axes.tick_params(axis="x", pad=3 if axis_names else -1 if upright else 0)
     axes.set_ylim(rings[0], rings[-1])
     axes.set_yticks(rings[1:-1], [])
+    ring_labels_deg = (225 if upright else 315) if axis_names else (255 if upright else 285)
     for ring in rings[1:]:
         look = {"size": 6.5, "color": MUTED, "ha": "center", "va": "center", "bbox": _BACKED, "zorder": 4}
-        axes.text(math.radians(255 if upright else 285), ring, f"{ring:zg}".replace("-", "−"), **look)
+        axes.text(math.radians(ring_labels_deg), ring, f"{ring:zg}".replace("-", "−"), **look)
 
 
 def rings_of(chart: Polar) -> FloatArray:

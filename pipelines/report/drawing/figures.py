@@ -25,7 +25,7 @@ FILE_PANEL_IN = (4.4, 3.6)
 # Two of these fill the width of an A4 page.
 PAGE_PANEL_IN = (3.55, 2.95)
 # And so do three of these.
-NARROW_PANEL_IN = (2.37, 2.75)
+NARROW_PANEL_IN = (2.37, 2.85)
 
 _DRAW: dict[type, Callable[[Panel, Any], None]] = {
     Lines: draw_lines,

@@ -40,6 +40,8 @@ STEEP_DEG = 60.0
 # Within these distances from the peak, a pole counts as the beam, a second lobe as its like, and a whole
 # cone as round.
 _NEAR_POLE_DB, _LIKE_LOBE_DB, _ROUND_DB = 0.25, 1.0, 1.5
+# A narrow beam that squints from a pole by so little is still cut in the planes of its aperture.
+_SQUINT_DEG, _SQUINT_DB = 4.0, 1.0
 
 
 @dataclass(frozen=True)
@@ -196,7 +198,14 @@ def transverse_cut(sphere: Sphere, elevation_deg: ArrayLike, azimuth_deg: ArrayL
     angle_deg = np.linspace(-180, 180, count + 1)[1:]
     cos, sin = np.cos(np.deg2rad(angle_deg)), np.sin(np.deg2rad(angle_deg))
     axes = zip(unit_vector(up, round_), unit_vector(0 * up, round_ + 90), strict=True)
-    values_db = sphere.towards(*angles_of(*(beam * cos + left * sin for beam, left in axes)))
+    up_deg, round_deg = angles_of(*(beam * cos + left * sin for beam, left in axes))
+    # This cut runs between the samples, where straight lines would make the beam too narrow.
+    values_db = np.empty((len(sphere.values_db), angle_deg.size))
+    _, firsts, which = np.unique(np.hstack(np.broadcast_arrays(up, round_)), True, True, axis=0)
+    for number, first in enumerate(firsts):
+        rows = np.flatnonzero(np.broadcast_to(which.ravel(), len(values_db)) == number)
+        some = sphere if rows.size == len(values_db) else replace(sphere, values_db=sphere.values_db[rows])
+        values_db[rows] = some.smoothly_towards(up_deg[first], round_deg[first])[0]
     return _cuts("transverse", sphere, angle_deg, values_db, unit, elevation_deg=up, azimuth_deg=round_)
 
 
@@ -265,7 +274,8 @@ def _steady_planes_deg(sphere: Sphere) -> tuple[FloatArray, FloatArray]:
     if sphere.planes_only:
         return up, round_
     steep, pole_deg = np.abs(up) > STEEP_DEG, _column(np.copysign(90, up))
-    on_pole = steep & (sphere.towards(pole_deg, azimuth_deg[0])[:, 0] >= peak_db - _NEAR_POLE_DB)
+    within_db = np.where(np.abs(up) >= 90 - _SQUINT_DEG, _SQUINT_DB, _NEAR_POLE_DB)
+    on_pole = steep & (sphere.towards(pole_deg, azimuth_deg[0])[:, 0] >= peak_db - within_db)
     rings_db = np.fmax(*(sphere.towards(_column(way * up), azimuth_deg) for way in (1, -1)))
     best = np.abs(signed_degrees(azimuth_deg - _column(round_))).argmin(axis=1)
     like = nearest_like_lobe(azimuth_deg, rings_db, best, _LIKE_LOBE_DB, _ROUND_DB)

@@ -19,7 +19,7 @@ from pipelines.analysis.pattern.polarisation.levels import components_of, levels
 from pipelines.analysis.pattern.sphere.grid import Sphere, sphere_of
 from pipelines.model.charts import Chart, Curve, Lines, Mark, Polar
 from pipelines.model.dataset import POLARISATION_PAIRS, FloatArray
-from pipelines.model.decibels import db_to_power
+from pipelines.model.decibels import db_to_power, power_to_db
 
 _SHOWN_RANGE_DB = 30.0
 _FEW_FREQUENCIES = 5
@@ -129,6 +129,24 @@ def coverage_chart(title: str, unit: str, curves: Sequence[tuple[str, Coverage, 
         title += ", of the measured directions"
     quantity = "Gain" if unit == "dBi" else "EIRP"
     return [Lines(title, quantity, unit, "Directions below", "%", shown, y_limits=(0, 100))]
+
+
+def elevation_chart(radiation: Radiation) -> list[Chart]:
+    """The mean round each ring, which shows where the power of the zones goes."""
+    rings, places = radiation.whole.upright.rings, radiation.whole.places
+    mean_db = np.where(rings.missing > 0, np.nan, power_to_db(rings.measured))
+    curves = [
+        Curve(label_of_row(places, row) or "mean", rings.latitude_deg, mean_db[row])
+        for row in rows_to_show(radiation)
+        if np.isfinite(mean_db[row]).any()
+    ]
+    if not curves:
+        return []
+    levels_db = np.concatenate([np.asarray(curve.y) for curve in curves])
+    top_db, unit = float(highest(levels_db)), radiation.pattern.levels.unit
+    limits = (top_db - _SHOWN_RANGE_DB, top_db + 2) if (levels_db < top_db - _SHOWN_RANGE_DB).any() else None
+    quantity = "Gain" if unit == "dBi" else "EIRP"
+    return [Lines("Mean over azimuth", "Elevation", "°", quantity, unit, curves, y_limits=limits)]
 
 
 def coverage_charts(radiation: Radiation) -> list[Chart]:

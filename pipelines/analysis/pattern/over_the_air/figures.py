@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pipelines.analysis.common.field_error import level_uncertainty_db
 from pipelines.analysis.common.further_axes import Section, key_on, rows_over
 from pipelines.analysis.pattern.over_the_air.percentiles import USUAL_PERCENTILES, Coverage
 from pipelines.analysis.pattern.over_the_air.radiation import Radiation
@@ -20,9 +21,6 @@ BEST = "best"
 Columns = dict[str, FloatArray]
 Rows = list[dict[str, Any]]
 
-# Below the first directivity an antenna counts as small. Up to the second it does if it has no clear back.
-_SMALL_DBI, _MAYBE_SMALL_DBI, _CLEAR_BACK_DB = 5.5, 8.0, 10.0
-
 
 @dataclass(frozen=True)
 class OverTheAirChoice:
@@ -31,21 +29,6 @@ class OverTheAirChoice:
     zones: Sequence[Zone] = ()
     percentiles: Sequence[float] = ()
     layout: str | None = None
-
-
-def layout_of(radiation: Radiation | None, choice: OverTheAirChoice) -> str:
-    """A small antenna has no beam to speak of, so what counts is how much it radiates."""
-    if radiation is None:
-        return "beam"
-    if choice.layout:
-        return choice.layout
-    directivity_dbi = radiation.whole.top.level_db - radiation.mean.value_db
-    known = np.isfinite(directivity_dbi)
-    if not known.any() or not (radiation.is_gain or radiation.is_eirp):
-        return "small" if radiation.is_eirp else "beam"
-    back_db = np.nan_to_num(radiation.pattern.cuts[0].figures.front_to_back_db, posinf=100)
-    limit_dbi = _MAYBE_SMALL_DBI if np.median(back_db) < _CLEAR_BACK_DB else _SMALL_DBI
-    return "small" if np.median(directivity_dbi[known]) < limit_dbi else "beam"
 
 
 def sphere_section(radiation: Radiation | None, eirp: Radiation | None, choice: OverTheAirChoice) -> Section:
@@ -94,19 +77,20 @@ def _rows(places: xr.DataArray, data: xr.Dataset, columns: dict[str, Any]) -> Ro
 def _sphere_rows(radiation: Radiation, eirp: Radiation | None) -> Rows:
     sphere, mean = radiation.shown, radiation.mean
     top, size = sphere.top, sphere.places.size
+    peak_uncertainty_db = top.uncertainty_db + level_uncertainty_db(radiation.field_error_db, top.level_db)
     found = np.where(np.isnan(top.level_db), np.nan, 0)
     efficiency = bounded_columns("efficiency", "db", mean if radiation.is_gain else None, size)
     percent = 100 * db_to_power(efficiency["efficiency_db"])
     columns: dict[str, Any] = {
         "peak": top.level_db,
         "unit": radiation.pattern.levels.unit,
-        "peak_uncertainty_db": top.uncertainty_db,
+        "peak_uncertainty_db": peak_uncertainty_db,
         "elevation_deg": sphere.beam_deg[0] + found,
         "azimuth_deg": sphere.beam_deg[1] + found,
         "direction_uncertainty_deg": top.direction_uncertainty_deg,
         "measured_percent": (100 * (1 - mean.missing)).round(6),
         "directivity_dbi": top.level_db - mean.value_db,
-        "directivity_uncertainty_db": top.uncertainty_db + mean.uncertainty_db,
+        "directivity_uncertainty_db": peak_uncertainty_db + mean.uncertainty_db,
         "directivity_at_most_dbi": np.where(radiation.beam_unseen, np.nan, top.level_db - mean.at_least_db),
         "efficiency_percent": percent,
         "efficiency_uncertainty_percent": percent * (db_to_power(mean.uncertainty_db) - 1),

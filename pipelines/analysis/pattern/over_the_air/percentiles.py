@@ -95,12 +95,13 @@ def _level_at(ranked_db: FloatArray, share: FloatArray, known: FloatArray) -> Fl
     return np.where(share < 0, -np.inf, np.where(share > known, np.inf, level_db))
 
 
-def coverage_of(sphere: Sphere, *, upper_half: bool = False) -> Coverage:
+def coverage_of(sphere: Sphere, error_db: FloatArray | None = None, *, upper_half: bool = False) -> Coverage:
+    """``error_db`` is a stated error of the field, which acts as a floor of noise does."""
     noise = sphere.top.noise
     level_db, rough_db = sphere.smoothly_towards(*even_directions_deg(upper_half))
     scatter_db = np.nan_to_num(np.fmax(noise.scatter_db, noise.rounding_db))
     # The sum of two polarisations scatters as one does, but has twice its floor.
-    floor_db = np.fmax(noise.floor_db + HALF_POWER_DB, -np.inf)
+    floor_db = np.fmax(noise.floor_db + HALF_POWER_DB, -np.inf if error_db is None else error_db)
     return Coverage(level_db, rough_db, scatter_db, floor_db)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from pipelines.analysis.common.angles import BoolArray
+from pipelines.analysis.common.field_error import field_error_db, level_uncertainty_db
 from pipelines.analysis.common.further_axes import highest_like, spread, where_flagged
 from pipelines.analysis.common.mismatch import antenna_mismatch_db, knows_mismatch
 from pipelines.analysis.common.reflection import reflection_of
@@ -25,10 +26,10 @@ from pipelines.analysis.pattern.over_the_air.percentiles import Coverage, best_o
 from pipelines.analysis.pattern.polarisation.levels import pattern_variable
 from pipelines.analysis.pattern.sphere.bounded import Bounded, bounded_mean
 from pipelines.analysis.pattern.sphere.grid import Sphere
-from pipelines.analysis.pattern.sphere.quadrature import WHOLE, WIDEST_STEP_DEG
+from pipelines.analysis.pattern.sphere.quadrature import WHOLE, WIDEST_STEP_DEG, Span, share_of
 from pipelines.model.caveats import Caveat, caveat_attributes, caveats_of
 from pipelines.model.dataset import FloatArray, name_of
-from pipelines.model.decibels import DB_PER_NEPER, db_to_power
+from pipelines.model.decibels import DB_PER_NEPER, db_to_power, power_to_db
 from pipelines.model.zones import Zone
 
 INCOMPLETE, ONE_POLARISATION = "sphere-incomplete", "one-polarisation"
@@ -46,6 +47,8 @@ _OF_THE_PEAK = (
 )
 # The mean is still right on a grid that is too coarse for the peak, down to this many steps in the beam.
 _STEPS_FOR_THE_MEAN = 2.0
+# Solvers keep to their own balance of power about this well.
+_STATED_WITHIN_DB = 0.3
 _EFFICIENCY_KINDS = {"realised": "total", "gain": "radiation"}
 _OF_KIND = {"total": TOTAL_EFFICIENCY_FIGURES, "radiation": RADIATION_EFFICIENCY_FIGURES}
 
@@ -85,14 +88,23 @@ class Radiation:
 
     @cached_property
     def mean(self) -> Bounded:
-        return bounded_mean(self.whole, WHOLE, over_ground=self.over_ground)
+        return self._mean_in(WHOLE)
 
     def in_zone(self, zone: Zone) -> Bounded:
-        return bounded_mean(self.whole, (zone.lowest_deg, zone.highest_deg), over_ground=self.over_ground)
+        return self._mean_in((zone.lowest_deg, zone.highest_deg))
+
+    def _mean_in(self, zone_deg: Span) -> Bounded:
+        found = bounded_mean(self.whole, zone_deg, over_ground=self.over_ground)
+        level_db = found.least_db - power_to_db(share_of(zone_deg))
+        return found.plus(0.0, level_uncertainty_db(self.field_error_db, level_db))
+
+    @cached_property
+    def field_error_db(self) -> FloatArray | None:
+        return field_error_db(self.data, self.whole.places)
 
     @cached_property
     def coverage(self) -> Coverage:
-        return coverage_of(self.shown, upper_half=self.over_ground)
+        return coverage_of(self.shown, self.field_error_db, upper_half=self.over_ground)
 
     @cached_property
     def best_port(self) -> tuple[str, xr.DataArray, Coverage] | None:
@@ -240,7 +252,24 @@ class Radiation:
         if self.efficiency_kind == "total" and (lossless := self.efficiency("radiation")):
             rows = self._too_high(lossless) & ~too_high
             found += self._impossible(lossless, rows, "a radiation efficiency", RADIATION_EFFICIENCY_FIGURES)
-        return found
+        return [*found, *self._against_stated_efficiency()]
+
+    def _against_stated_efficiency(self) -> list[Caveat]:
+        data, places = self.data, self.whole.places
+        kind = data.attrs.get("efficiency_kind") if "efficiency" in data and not self.over_ground else None
+        if (
+            not kind
+            or not set(data["efficiency"].dims) <= set(places.dims)
+            or not (own := self.efficiency(kind))
+        ):
+            return []
+        off_db = own.value_db - power_to_db(spread(data["efficiency"], places).ravel())
+        said = (
+            f"the pattern of {name_of(data)} adds up to a {kind} efficiency that is "
+            f"{off_db[np.nan_to_num(np.abs(off_db)).argmax()]:+.2f} dB from the one that the file states"
+        )
+        differs = np.abs(off_db) > _STATED_WITHIN_DB + own.uncertainty_db
+        return self._flagged(differs, Caveat("efficiency-differs", said))
 
     def _too_high(self, found: Bounded) -> BoolArray:
         allowed_db = np.where(self.whole.top.noisy, np.maximum(found.own_uncertainty_db, 0.1), 0.1)

@@ -29,6 +29,7 @@ PURE_DB = 40.0
 
 LUDWIG, CIRCULAR = ("co", "cross"), ("rhcp", "lhcp")
 
+_NEARLY_CIRCULAR_DB = 6.0
 _FARTHEST_OFF_PEAK_DEG = 20.0
 _SMALLEST_RATIO = 1e-5
 
@@ -100,6 +101,11 @@ def polarisation_section(data: xr.Dataset, co_angle_deg: float | None) -> Sectio
 
 def is_pure(rows: list[dict[str, Any]]) -> bool:
     return all(row["sense"] == "linear" and row["cross_polar_db"] > PURE_DB for row in rows)
+
+
+def is_mostly_linear(rows: list[dict[str, Any]]) -> bool:
+    """Whether the antenna is nowhere near to circular, so that it was hardly meant to be."""
+    return not any(row["axial_ratio_db"] < _NEARLY_CIRCULAR_DB for row in rows)
 
 
 def _uncertainty_db(ratio: xr.DataArray, peak: Peak) -> xr.DataArray:

@@ -53,7 +53,7 @@ class Bounded:
             narrow = (self.most_db - self.least_db <= HARMLESS_DB) & ~np.isnan(self.value_db)
         return self.has_hole & ~narrow
 
-    def plus(self, change_db: FloatArray, uncertainty_db: FloatArray | float = 0.0) -> "Bounded":
+    def plus(self, change_db: FloatArray | float, uncertainty_db: FloatArray | float = 0.0) -> "Bounded":
         return Bounded(
             self.value_db + change_db,
             np.hypot(self.own_uncertainty_db, uncertainty_db),

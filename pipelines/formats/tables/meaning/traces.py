@@ -182,6 +182,8 @@ def _with_hints(table: Table, heading: Heading, hints: Hints) -> Heading:
     relative = name in ("level", "field", "gain") and kind_of(unit) not in ("power", "gain")
     if hints.quantity and ((name is None and (vague or kind_of(unit) not in ("power", "gain"))) or relative):
         name = hints.quantity
+    if hints.quantity == "eirp" and name in (None, "level") and kind_of(unit) == "power":
+        name = "eirp"
     return replace(heading, name=name, unit=unit)
 
 
