@@ -64,6 +64,8 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
             data["mismatch_loss"] = _over_frequency(
                 power_to_db(stimulated_w / accepted_w), frequency_hz, "dB"
             )
+    for indices in under("position")[:1]:
+        data.attrs["phase_origin_m"] = number_rows(file, indices, 3, 1)[0].tolist()
     frame = [number_rows(file, indices, 3, 1)[0].tolist() for indices in under("zaxis") + under("xaxis")]
     if frame not in ([], [[0, 0, 1], [1, 0, 0]]):
         return with_caveats(

@@ -99,7 +99,9 @@ def _one_grid(table: Table, axes: list[Axis], traces: list[Trace]) -> xr.Dataset
     data = with_missing_azimuths(standard_angles(place(table, axes, traces), str(table.file.path)))
     # A tidy table repeats in every row what does not depend on the direction.
     for name in (
-        {"s11", "efficiency"} & {*data.data_vars} if {"gain", "field", "level", "s21"} & {*data} else ()
+        {"s11", "efficiency"} & {*data.data_vars}
+        if {"gain", "eirp", "field", "level", "s21"} & {*data}
+        else ()
     ):
         for axis in {"azimuth", "elevation"} & {*data[name].dims}:
             first = data[name].isel({axis: 0}, drop=True)

@@ -24,6 +24,7 @@ _QUANTITIES = (
     "s12",
     "s22",
     "level",
+    "eirp",
     "gain",
     "field",
     "vswr",
@@ -77,6 +78,8 @@ def convert(quantity: str | None, unit: str | None, values: NDArray[Any], over_a
             return Meaning("phase", found.to_inside(values), "deg")
         if found and kind == "power" and quantity in (None, "level"):
             return Meaning("level", found.to_inside(values), "dBm")
+        if found and kind == "power" and quantity == "eirp":
+            return Meaning("eirp", found.to_inside(values), "dBm")
         if found and kind == "gain" and quantity in (None, "gain", "level"):
             return Meaning("gain", found.to_inside(values), "dBi")
         if quantity == "gain" and unit == "linear":
@@ -131,7 +134,7 @@ def with_phase(meaning: Meaning, phase_deg: NDArray[Any]) -> list[Meaning]:
     """A level or a gain stays as it is, and a complex field joins it."""
     with np.errstate(all="ignore"):
         turn = np.exp(1j * np.radians(phase_deg))
-        if meaning.name in ("level", "gain"):
+        if meaning.name in ("level", "gain", "eirp"):
             return [meaning, Meaning("field", db_to_field(meaning.values) * turn, "1")]
         if meaning.name in ("value", "phase", "efficiency"):
             return [meaning, Meaning("phase", phase_deg, "deg")]
@@ -186,7 +189,12 @@ def apply_meaning(data: xr.Dataset, quantity: str | None, unit: str | None) -> x
 
 
 def _units_wanted(quantity: str) -> str:
-    units = {"level": "dBm, dBuV or mW", "gain": "dBi, dBd or linear", "phase": "deg or rad"}
+    units = {
+        "level": "dBm, dBuV or mW",
+        "eirp": "dBm or mW",
+        "gain": "dBi, dBd or linear",
+        "phase": "deg or rad",
+    }
     return (
         f"{option('quantity', quantity)} needs a {option('unit')} of {units.get(quantity, 'dB, linear or %')}"
     )
