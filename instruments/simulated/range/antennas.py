@@ -136,7 +136,7 @@ def _lpda_strengths() -> tuple[Floats, Complexes]:
     # Fed from 50 Ω with 1 W available, the feed has this voltage.
     volts = math.sqrt(8 * PORT_OHM) * impedance_ohm / (impedance_ohm + PORT_OHM)
     scale = -1e-3j * volts * wavenumber_of(known_hz) * math.sqrt(FREE_SPACE_OHM / (8 * math.pi))
-    return known_hz, scale[:, None] * (table[:, 3::2] + 1j * table[:, 4::2])
+    return known_hz, np.asarray(scale[:, None] * (table[:, 3::2] + 1j * table[:, 4::2]), complex)
 
 
 @dataclass(frozen=True)

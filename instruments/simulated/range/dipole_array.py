@@ -78,7 +78,7 @@ class DipoleArray:
         ways_m, way = np.unique(apart_m.round(9), axis=0, return_inverse=True)
         products = np.bincount(way.ravel(), np.outer(self._feeds, self._feeds.conj()).real.ravel())
         distance_m = np.linalg.norm(ways_m[1:], axis=1)
-        return distance_m, (ways_m[1:, 1] / distance_m) ** 2, products[1:]
+        return distance_m, (ways_m[1:, 1] / distance_m) ** 2, products[1:].astype(float)
 
     def radiated(self, frequency_hz: Floats) -> Floats:
         """The mean of the squared pattern for feeds of 1, from the dipoles' mutual resistances."""

@@ -1,7 +1,7 @@
 """How a wave gets from the range antenna to the antenna under test: the direct ray, the ground and echoes."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -83,9 +83,12 @@ class Pose:
 
 def pose_of(axes: Mapping[str, float], polarisation_deg: float) -> Pose:
     """From the axes that there are: angles in degrees, and x and y in millimetres, as controllers count."""
-    angles_deg = (axes.get(name, 0.0) for name in ("azimuth", "elevation", "roll"))
-    places_m = (axes.get(name, 0.0) / 1000 for name in ("x", "y"))
-    return Pose(*angles_deg, axes.get("polarisation", polarisation_deg), *places_m)
+    azimuth, elevation, roll, x_mm, y_mm = (
+        axes.get(n, 0.0) for n in ("azimuth", "elevation", "roll", "x", "y")
+    )
+    return Pose(
+        azimuth, elevation, roll, axes.get("polarisation", polarisation_deg), x_mm / 1000, y_mm / 1000
+    )
 
 
 @dataclass(frozen=True)
@@ -130,6 +133,7 @@ def _probed(
     # The ground shows the scanner upside down.
     up = down if ray.rise_deg else -down
     point_m = np.outer(ray.path_m, direction) + pose.x_m * left + pose.y_m * up - link.offset_m
+    assert isinstance(antenna, Hashable)
     field = _currents(antenna, frequency_hz.tobytes()).field_at(frequency_hz, point_m)
     tilt = math.radians(pose.polarisation_deg)
     taken = ray.horizontal * math.cos(tilt) * (field @ left) + ray.vertical * math.sin(tilt) * (field @ down)
@@ -138,7 +142,7 @@ def _probed(
 
 
 @lru_cache(maxsize=2)
-def _currents(antenna: Antenna, frequencies: bytes) -> Currents:
+def _currents(antenna: Hashable, frequencies: bytes) -> Currents:
     assert isinstance(antenna, HasCurrents)
     return antenna.currents(np.frombuffer(frequencies))
 

@@ -17,7 +17,7 @@ def highest_mode(radius_m: float, frequency_hz: float, digits: float = _DIGITS) 
 
     This is the excess bandwidth formula of the fast multipole method.
     """
-    size_rad = 2 * math.pi * radius_m / wavelength_m(frequency_hz)
+    size_rad: float = 2 * math.pi * radius_m / wavelength_m(frequency_hz)
     return math.ceil(size_rad + 1.8 * math.cbrt(digits**2 * size_rad))
 
 

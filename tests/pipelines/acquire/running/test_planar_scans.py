@@ -107,7 +107,8 @@ def test_both_axes_are_served_on_one_port(folder):
 
 
 def test_check_predicts_the_time_of_a_scan(folder, ranges):
-    texts = scan(), scanner(x=LIMITS + 'settle = "1 s"\n')
+    near = 'limits = ["-1 m", "1 m"]\nspeed = "200 mm/s"\nsettle = "1 s"\n'
+    texts = scan(top="drift = false\nnoise_floor = false"), scanner(x=near, y=near)
     expected_s = labctl.check(*folder.write(*texts))["duration_s"]
     folder.run(*texts)
     assert expected_s == pytest.approx(ranges[-1].model.clock.now_s(), rel=0.1)
