@@ -166,6 +166,8 @@ CASES = {
         "M" * 111 + "{position}"
     ),
     "Set-up commands of a rotator": lambda: instruments.TextCommands("M{position}", setup=("A",) * 21),
+    "Sweeps of `max_hold`": lambda: check(plan("[receiver]\nmax_hold = 10001\n")),
+    "Columns or rows of the simulated array": lambda: check(plan(), bench("[simulation.array]\nrows = 17\n")),
     "Simulated echoes": lambda: check(
         plan(), bench('[[simulation.echoes]]\nlevel = "-9 dB"\ndelay = "1 ns"\n' * 101)
     ),
