@@ -18,6 +18,7 @@ _ANTENNA_EDGE_DB = -15.0
 _SHOWN_DB, _PHASE_SHOWN_DB = 40.0, 20.0
 _MARGIN_WAVELENGTHS = 1.5
 _MOST_PLOTTED = 3
+_CLEARLY_SHARPER = 1.1
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def outline_of(plane: Plane, radius_m: float | None, centre_m: tuple[float, floa
 def converges(plane: Plane, z_m: float) -> bool:
     """Whether the field gathers in front of the scan, as it seems to if its phase has the wrong sign."""
     behind, ahead = (_power_at(plane, place_m) for place_m in (z_m, 2 * plane.distance_m - z_m))
-    return bool((ahead**2).sum() > 1.5 * (behind**2).sum())
+    return bool((ahead**2).sum() > _CLEARLY_SHARPER * (behind**2).sum())
 
 
 def _power_at(plane: Plane, z_m: float) -> FloatArray:

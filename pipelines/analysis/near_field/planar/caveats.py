@@ -46,10 +46,15 @@ def caveats_of_plane(scan: Scan, found: xr.Dataset) -> list[Caveat]:
     ]
 
 
+def own_edge_db(found: xr.Dataset) -> xr.DataArray:
+    """NaN where the edge shows only noise, which a larger scan would not lower."""
+    return found["edge_db"].where(~found["is_edge_noise"])
+
+
 def _of_the_grid(scan: Scan, found: xr.Dataset) -> _Flagged:
     said = f"{scan.name} is hardly wider than the antenna, so no direction is safe; scan a larger area"
     yield found["is_too_small"], Caveat("scan-truncated", said, EVERY_FIGURE)
-    edge_db = found["edge_db"]
+    edge_db = own_edge_db(found)
     for rows, figures in (
         (edge_db > HIGH_EDGE_DB, EVERY_FIGURE),
         ((edge_db > GOOD_EDGE_DB) & (edge_db <= HIGH_EDGE_DB), WEAK_FIGURES),

@@ -22,8 +22,8 @@ _WEAKEST_PROBE = 0.25
 # From here on in u² + v², the spectrum should hold nothing but errors.
 _SURELY_EMPTY = 1.2
 _FEWEST_EMPTY_BINS = 12
-# The fade at each side is no wider than any of these. The clearance ends where the field is strong.
-_FADE_WAVELENGTHS, _FADE_OF_SPAN, _FADE_OF_CLEARANCE, _STRONG = 3.0, 0.12, 0.35, 0.25
+# A side fades only if it is this far from where the field is strong. Nearer, a fade would cut into the beam.
+_CLEAR_WAVELENGTHS, _STRONG, _FADE_WAVELENGTHS = 5.0, 0.25, 3.0
 # The share of a lone sample that may be wrong after it has been filled in.
 _LEFT_AFTER_FILLING = 0.1
 
@@ -63,15 +63,18 @@ class Plane:
         u, v = self.bins(*self.field.shape[1:])
         return np.asarray(u**2 + v**2 > _SURELY_EMPTY)
 
-    def softened(self, times: float = 1.0) -> "Plane":
-        """Fading out at its rim, well clear of the beam. A hard edge would lay a ripple over the pattern."""
+    def softened(self, further: bool = False) -> "Plane":
+        """Fading out at each side that is well clear of the beam: a hard edge lays a ripple over the pattern.
+
+        With ``further``, every side fades over two wavelengths more, which shows how much the edge matters.
+        """
         size = np.hypot(*np.abs(self.field))
         is_strong, fades = size >= _STRONG * size.max(), []
         for axis, place_m in enumerate((self.x_m, self.y_m)):
             clear_m = np.abs(place_m[is_strong.any(axis=axis)][[0, -1]] - place_m[[0, -1]])
-            most_m = min(_FADE_WAVELENGTHS * self.wavelength_m, _FADE_OF_SPAN * np.ptp(place_m))
-            widths_m = np.clip(_FADE_OF_CLEARANCE * clear_m, self.steps_m[axis] / 2, None)
-            fades.append(_fade(place_m, times * np.minimum(widths_m, most_m)))
+            widths = np.clip((clear_m / self.wavelength_m - _CLEAR_WAVELENGTHS) / 2, 0, _FADE_WAVELENGTHS)
+            widths_m = np.minimum((widths + 2 * further) * self.wavelength_m, np.ptp(place_m) / 4)
+            fades.append(_fade(place_m, np.maximum(widths_m, self.steps_m[axis] / 2)))
         return replace(self, field=self.field * fades[0] * fades[1][:, None])
 
 

@@ -12,7 +12,7 @@ from pipelines.analysis.near_field.planar.aperture import (
     converges,
     outline_of,
 )
-from pipelines.analysis.near_field.planar.caveats import HIGH_EDGE_DB, caveats_of_plane
+from pipelines.analysis.near_field.planar.caveats import HIGH_EDGE_DB, caveats_of_plane, own_edge_db
 from pipelines.analysis.near_field.planar.samples import samples_of
 from pipelines.analysis.near_field.planar.spectrum import Plane, far_field, noise_in, without_holes
 from pipelines.analysis.near_field.planar.valid_region import ValidRegion, valid_region
@@ -34,7 +34,6 @@ _LISTED = (
     *("valid_angle_deg", "edge_db", "step_wavelengths", "distance_wavelengths"),
     *("antenna_width_m", "antenna_height_m", "missing_points", "noise_db", "error_db"),
 )
-_FLAGS = ("is_too_small", "is_aliased", "converges")
 
 
 def transform_plane(scan: Scan) -> FarField:
@@ -56,7 +55,6 @@ def transform_plane(scan: Scan) -> FarField:
     found = xr.Dataset(
         {key: places.copy(data=np.reshape([row[key] for row in rows], places.shape)) for key in rows[0]}
     )
-    found = found.assign({key: found[key].astype(bool) for key in _FLAGS})
     aperture = aperture_of(planes, outlines, places, "1/m" if scan.gain_kind else "1")
     sized = "" if radius_m else f"; {option('antenna_radius')} sets its size"
     axes = {"polarisation": ["theta", "phi"], "elevation": np.round(90 - theta_deg, 9), "azimuth": phi_deg}
@@ -79,7 +77,7 @@ def transform_plane(scan: Scan) -> FarField:
         caveats=[*samples.caveats, *caveats_of_plane(scan, found)],
         charts=aperture_charts(aperture),
         # Power that the antenna sent past the scan would show at its edge.
-        attrs={"beam_in_scan": True} if found["edge_db"].max() <= HIGH_EDGE_DB else {},
+        attrs={"beam_in_scan": True} if not (own_edge_db(found) > HIGH_EDGE_DB).any() else {},
         aperture=aperture,
     )
 
@@ -130,7 +128,7 @@ def _one_pattern(
     field[:, ~(region.holds(theta_rad, phi_rad) & plane.field.any())] = np.nan
     size = np.hypot(*np.abs(field))
     peak = np.fmax.reduce(size, axis=None)
-    soft, thinned = plane.softened(2.0), (slice(None, None, _THINNED),) * 2
+    soft, thinned = plane.softened(further=True), (slice(None, None, _THINNED),) * 2
     change = np.hypot(
         *np.abs(far_field(soft, theta_rad[thinned[0]], phi_rad[thinned[1]]) - field[:, *thinned])
     )
@@ -138,15 +136,25 @@ def _one_pattern(
     of_edge = max(_rms(change), _rms(change[size[thinned] > peak / 2]))
     noise = noise_in(plane)
     error = float(np.linalg.norm([of_edge, noise, holes / 2]))
+    # The highest of a few hundred readings of noise is about this many times their RMS.
+    highest_noise = 2.5 * noise / plane.per_sample / np.sqrt(plane.field[0].size)
+    edge, highest = _edge_and_highest(plane)
     whole_rings = np.isfinite(size).all(axis=1)
     return field, {
         "valid_angle_deg": float(theta_deg[whole_rings].max(initial=0)),
         "beam_reach_deg": float(theta_deg[(size >= peak / np.sqrt(2)).any(axis=1)].max(initial=0)),
+        "edge_db": field_to_db(edge / highest),
+        "is_edge_noise": bool(edge < highest_noise),
         "error": error,
         "error_db": field_to_db(error / peak),
         "noise_db": field_to_db(noise / peak),
         "holes_db": field_to_db(holes / peak),
     }
+
+
+def _edge_and_highest(plane: Plane) -> tuple[float, float]:
+    size = np.hypot(*np.abs(plane.field))
+    return float(max(size[[0, -1]].max(), size[:, [0, -1]].max())), float(size.max() or np.nan)
 
 
 def _rms(values: FloatArray) -> float:
@@ -155,15 +163,12 @@ def _rms(values: FloatArray) -> float:
 
 
 def _about_the_scan(plane: Plane, antenna: Outline, region: ValidRegion) -> dict[str, float]:
-    size = np.hypot(*np.abs(plane.field))
-    edge = max(size[[0, -1]].max(), size[:, [0, -1]].max())
     return {
-        "edge_db": field_to_db(edge / size.max()) if size.any() else np.nan,
         "step_wavelengths": max(plane.steps_m) / plane.wavelength_m,
         "distance_wavelengths": (plane.distance_m - antenna.z_m) / plane.wavelength_m,
         "antenna_width_m": antenna.sizes_m[0],
         "antenna_height_m": antenna.sizes_m[1],
-        "is_too_small": region.is_too_small and bool(size.any()),
+        "is_too_small": region.is_too_small and bool(plane.field.any()),
         "is_aliased": region.is_aliased,
         "converges": converges(plane, antenna.z_m),
     }

@@ -22,7 +22,7 @@ from pipelines.model.dataset import FloatArray, is_planar_scan
 PLANE_AXES = ("x", "y")
 
 _FILLER = r"(?:pos(?:ition)?|coo?r(?:d(?:inate)?)?s?|koordinate|probe|sonde|axis|achse|scan(?:ner)?)"
-_POSITION = re.compile(rf"(?:{_FILLER} ?)*([xy])(?: ?{_FILLER})*(?: in(?= ))?(?: ?([^\W\d_]+))?")
+_POSITION = re.compile(rf"(?:{_FILLER} ?)*([xy])(?: ?{_FILLER})*(?: in(?= ))?(?: ?([^\W\d_]+)(?: \2)?)?")
 _LENGTHS = {"inch": "in", "inches": "in"} | {
     f"{prefix}{word}": f"{prefix[:1]}m"
     for prefix in ("", "centi", "milli")
@@ -148,7 +148,7 @@ def on_even_steps(places: FloatArray) -> FloatArray:
 def without_position_jitter(table: Table, axes: list[Axis]) -> list[Axis]:
     """A scanner's encoders read a little differently in each row."""
     plane = [axis for axis in axes if axis.name in PLANE_AXES and axis.unit == "m"]
-    if len(plane) < 2:
+    if len(plane) < 2 or any(np.isinf(axis.values).any() for axis in plane):
         return axes
     even = {axis.name: replace(axis, values=on_even_steps(axis.values)) for axis in plane}
     places = [np.unique(axis.values).size for axis in plane]
