@@ -49,15 +49,15 @@ _SPOILS_WEAK_LEVELS, _SPOILS_ALL = db_to_power(-40), db_to_power(-33)
 
 def graded(share: xr.DataArray, caveat: Caveat) -> list[Caveat]:
     """The caveat wherever the error matters. ``share`` is its mean square over the power of the peak."""
-    found = []
+    found, shares = [], share.values
     for rows, figures in (
-        (share > _SPOILS_ALL, EVERY_FIGURE),
-        ((share > _SPOILS_WEAK_LEVELS) & (share <= _SPOILS_ALL), WEAK_FIGURES),
+        (shares > _SPOILS_ALL, EVERY_FIGURE),
+        ((shares > _SPOILS_WEAK_LEVELS) & (shares <= _SPOILS_ALL), WEAK_FIGURES),
     ):
-        if rows.values.any():
-            below_db = max(-power_to_db(share.values[rows.values].max()), 0)
+        if rows.any():
+            below_db = max(-power_to_db(shares[rows].max()), 0)
             message = f"{caveat.message} (the error is about {below_db:.0f} dB below the peak)"
-            found += where_flagged(rows, replace(caveat, message=message, figures=figures))
+            found += where_flagged(share.copy(data=rows), replace(caveat, message=message, figures=figures))
     return found
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
 
-from pipelines.analysis.near_field.waves.expansion import WaveGrid, squared
+from pipelines.analysis.near_field.waves.expansion import WaveGrid, squared, summed_squares
 from pipelines.model.dataset import ComplexArray, FloatArray
 
 _MOST_ROUNDS = 120
@@ -14,7 +14,7 @@ LEAST_PROGRESS, LEAST_PROGRESS_WITH_GAP = 1e-4, 1e-2
 
 def integral(areas: FloatArray, values: ComplexArray) -> FloatArray:
     """Of |values|² over the measured part, for each pattern."""
-    return np.asarray(areas.ravel() @ squared(values).sum(axis=0).reshape(areas.size, -1))
+    return np.asarray(areas.ravel() @ summed_squares(values).reshape(areas.size, -1))
 
 
 class RingSolver:

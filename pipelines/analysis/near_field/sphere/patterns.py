@@ -1,21 +1,22 @@
 """Solving all patterns of a scan, in groups that have the same samples and fit into the cache."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from pipelines.analysis.common.angles import BoolArray, IndexArray
 from pipelines.analysis.near_field.scan import Scan
-from pipelines.analysis.near_field.sphere.faults import faults_of
+from pipelines.analysis.near_field.sphere.faults import facts_of_faults, fault_factors, patterns_to_try
 from pipelines.analysis.near_field.sphere.fitting import Fitter, fitter_for
 from pipelines.analysis.near_field.sphere.layout import Layout
 from pipelines.analysis.near_field.sphere.samples import Samples
 from pipelines.analysis.near_field.sphere.solution import Solution, solve
-from pipelines.analysis.near_field.sphere.spectrum import spectrum_of
+from pipelines.analysis.near_field.waves.expansion import summed_squares
 from pipelines.model.dataset import ComplexArray, FloatArray
 from pipelines.model.errors import InputError
 
-VALUES_AT_ONCE = 1 << 20
+VALUES_AT_ONCE = 1 << 21
 _FEWEST_RINGS, _FEWEST_COLUMNS = 3, 3
 # With more sets of missing points than this, the patterns share one, if that loses so few of their samples.
 _MOST_LAYOUTS, _FEW_LOST = 4, 0.05
@@ -27,11 +28,26 @@ def solutions_of(scan: Scan, samples: Samples) -> list[Solution]:
     for columns, fitter, time in _groups(samples):
         # The filter works on a finer grid than the scan's.
         size = 2 * fitter.layout.measured.size * (1 if scan.offset_m is None else 4)
-        for part in np.array_split(columns, min(-(-columns.size * size // VALUES_AT_ONCE), columns.size)):
-            values, repeats = _values(samples, fitter.layout, part), samples.repeat_power[part]
-            solutions.append(
-                solve(scan, fitter, values, part, rolled=samples.rolled, time=time, repeat_power=repeats)
+        parts = np.array_split(
+            np.arange(columns.size), min(-(-columns.size * size // VALUES_AT_ONCE), columns.size)
+        )
+        found = [
+            solve(
+                scan,
+                fitter,
+                _values(samples, fitter.layout, some),
+                some,
+                rolled=samples.rolled,
+                repeat_power=samples.repeat_power[some],
             )
+            for some in (columns[part] for part in parts)
+        ]
+        tried = patterns_to_try(np.concatenate([each.facts["residual_share"] for each in found]))
+        facts = facts_of_faults(_factors(samples, fitter, columns[tried], time), tried, columns.size)
+        solutions += [
+            replace(each, facts=each.facts | {name: values[part] for name, values in facts.items()})
+            for each, part in zip(found, parts, strict=True)
+        ]
     if not solutions:
         raise InputError(
             f"{scan.name} has too few directions with both polarisations for a spherical transform; it needs "
@@ -46,13 +62,22 @@ def fits_better_with_other_sign(samples: Samples) -> bool | None:
     if group is None:
         return None
     columns, fitter, _ = group
-    values = _values(samples, fitter.layout, columns[np.unique([0, columns.size // 2, columns.size - 1])])
-    votes = []
-    for signs in ((1, 1), (1, -1)):
-        signed = values * np.array(signs)[:, None, None, None]
-        faults = faults_of(fitter, signed, spectrum_of(fitter, signed, fitter.coefficients(signed)), None)
-        votes.append(np.count_nonzero(faults.phi_factor.real < 0))
+    tried = columns[np.unique([0, columns.size // 2, columns.size - 1])]
+    votes = [
+        np.count_nonzero(np.abs(_factors(samples, fitter, tried, None, sign)[0]) > 1) for sign in (1, -1)
+    ]
     return None if votes[0] == votes[1] else bool(votes[0] > votes[1])
+
+
+def _factors(
+    samples: Samples, fitter: Fitter, columns: IndexArray, time: FloatArray | None, sign: int = 1
+) -> ComplexArray:
+    signs = np.array([1, sign])[:, None, None, None]
+    # The search works on several copies of each pattern.
+    parts = [columns] if 16 * fitter.layout.measured.size < VALUES_AT_ONCE else list(columns[:, None])
+    return np.hstack(
+        [fault_factors(fitter, _values(samples, fitter.layout, part) * signs, time) for part in parts]
+    )
 
 
 def _groups(samples: Samples) -> Iterator[tuple[IndexArray, Fitter, FloatArray | None]]:
@@ -70,10 +95,11 @@ def _groups(samples: Samples) -> Iterator[tuple[IndexArray, Fitter, FloatArray |
 
 def _alike(values: ComplexArray) -> list[tuple[IndexArray, BoolArray]]:
     """The patterns that have the same samples, and those samples. A pattern of zeros has none."""
+    power = summed_squares(values).sum(axis=(0, 1))
+    if np.isfinite(power).all():
+        return [(np.flatnonzero(power), np.ones(values.shape[1:3], bool))] if power.any() else []
     measured = np.isfinite(values).all(axis=0)
     radiating = np.flatnonzero((measured & (values != 0).any(axis=0)).any(axis=(0, 1)))
-    if measured.all():
-        return [(radiating, measured[..., 0])] if radiating.size else []
     groups: dict[bytes, list[int]] = {}
     for column in radiating:
         groups.setdefault(np.packbits(measured[..., column]).tobytes(), []).append(int(column))

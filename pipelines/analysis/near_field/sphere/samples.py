@@ -71,7 +71,7 @@ def samples_of(scan: Scan) -> Samples:
     values, repeat_power = grid.place(values)
     time = _time_of(scan, axes, order)
     theta_rad, phi_rad = np.deg2rad(grid.theta_deg), np.deg2rad(grid.phi_deg)
-    _complete_poles(values, grid.theta_deg, phi_rad)
+    values = _with_whole_poles(values, grid.theta_deg, phi_rad)
     time = None if time is None else grid.place(time, turns_round=False)[0][..., 0].real
     return Samples(theta_rad, phi_rad, values, places, rolled, repeat_power, time, sign_known, missing)
 
@@ -152,7 +152,9 @@ class _Grid:
         shape = (2, self.theta_deg.size, self.phi_deg.size, values.shape[-1])
         if shape == values.shape and not self._over_pole.any():
             rings, columns = np.argsort(self._rings), np.argsort(self._columns[0])
-            return np.ascontiguousarray(values[:, rings[:, None], columns]), np.zeros(shape[-1])
+            if (np.diff(rings) == -1).all() and (np.diff(columns) == 1).all():
+                return values[:, ::-1], np.zeros(shape[-1])
+            return values[:, rings[:, None], columns], np.zeros(shape[-1])
         total, count = np.zeros(shape, complex), np.zeros(shape)
         squares = np.zeros(shape[-1])
         for row, (ring, over_pole) in enumerate(zip(self._rings, self._over_pole, strict=True)):
@@ -167,15 +169,17 @@ class _Grid:
         return total, squares.clip(0) / np.maximum(count.sum(axis=(0, 1, 2)), 1)
 
 
-def _complete_poles(values: ComplexArray, theta_deg: FloatArray, phi_rad: FloatArray) -> None:
+def _with_whole_poles(values: ComplexArray, theta_deg: FloatArray, phi_rad: FloatArray) -> ComplexArray:
     """All azimuths of a pole are one point, so one reading of it gives the others."""
     for ring in np.flatnonzero(np.isin(theta_deg, (0, 180))):
         known = np.isfinite(values[:, ring]).all(axis=0)
         if known.all():
             continue
+        values = values.copy()
         turn = np.exp(1j * phi_rad * np.cos(np.deg2rad(theta_deg[ring])))[:, None]
         theta, phi = np.where(known, values[:, ring], 0)
         share = 1 / np.where(known.any(axis=0), known.sum(axis=0), np.nan)
         plus = ((theta + 1j * phi) * turn).sum(axis=0) * share * turn.conj()
         minus = ((theta - 1j * phi) / turn).sum(axis=0) * share * turn
         values[:, ring] = np.where(known, values[:, ring], [0.5 * (plus + minus), 0.5j * (minus - plus)])
+    return values

@@ -6,7 +6,6 @@ import numpy as np
 
 from pipelines.analysis.common.angles import IndexArray
 from pipelines.analysis.near_field.scan import Scan
-from pipelines.analysis.near_field.sphere.faults import faults_of
 from pipelines.analysis.near_field.sphere.fitting import Fitter
 from pipelines.analysis.near_field.sphere.layout import Gap
 from pipelines.analysis.near_field.sphere.mode_filter import filtered
@@ -54,14 +53,12 @@ def solve(
     columns: IndexArray,
     *,
     rolled: bool,
-    time: FloatArray | None,
     repeat_power: FloatArray,
 ) -> Solution:
     at = columns % scan.frequency_hz.size
     wavenumber_per_m = scan.wavenumber_per_m[at]
     scanned = fitter.coefficients(values)
     spectrum = spectrum_of(fitter, values, scanned)
-    faults = faults_of(fitter, values, spectrum, time)
     coefficients = up_to(scanned, spectrum.kept)
     factors = _to_far_field(scan, at, degree_of(coefficients))
     coefficients *= factors[:, None]
@@ -83,9 +80,6 @@ def solve(
         "enlargement": enlarged.sum(axis=0) / scale / np.cumsum(waves)[spectrum.kept - 1],
         "repeat_error": 2 * repeat_power * scale,
         "aliased_share": spectrum.aliased / spectrum.power,
-        "imbalance": faults.imbalance,
-        "phi_factor": faults.phi_factor,
-        "drift": faults.drift,
         "edge_error": _FROM_THE_EDGE**2 * scale * _edge_power(fitter, values),
         "own_radius_m": fitter.own_degree / wavenumber_per_m,
     }

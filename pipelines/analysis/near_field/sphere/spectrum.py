@@ -13,6 +13,7 @@ from pipelines.analysis.near_field.sphere.fitting import Fitter
 from pipelines.analysis.near_field.waves.expansion import (
     power_by_degree,
     squared,
+    summed_squares,
     up_to,
     waves_by_degree,
 )
@@ -57,7 +58,9 @@ def spectrum_of(fitter: Fitter, values: ComplexArray, coefficients: ComplexArray
     last = by_degree[-2:].sum(axis=0)
     floor = np.maximum(last / waves[-2:].sum(), ROUNDING * power)
     kept = _last_above(by_degree, waves, floor) if fitter.exact else np.full(power.shape, grid.degree)
-    left = squared(values - grid.field(up_to(coefficients, kept))).sum(axis=0).reshape(-1, power.size)
+    misfit = grid.field(up_to(coefficients, kept))
+    misfit -= values
+    left = summed_squares(misfit).reshape(-1, power.size)
     areas = layout.areas.ravel()
     residual = np.maximum(areas @ left, ROUNDING * power)
     bunching = (areas @ (left / residual) ** 2) * areas.sum() / _EVEN_NOISE

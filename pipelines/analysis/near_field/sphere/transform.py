@@ -19,7 +19,14 @@ from pipelines.analysis.near_field.sphere.patterns import (
 from pipelines.analysis.near_field.sphere.report import SHOWN, rows_of, spectrum_charts
 from pipelines.analysis.near_field.sphere.samples import Samples, samples_of
 from pipelines.analysis.near_field.sphere.solution import Solution
-from pipelines.analysis.near_field.waves.expansion import WaveGrid, degree_of, far_field, order_of, squared
+from pipelines.analysis.near_field.waves.expansion import (
+    WaveGrid,
+    degree_of,
+    far_field,
+    order_of,
+    squared,
+    summed_squares,
+)
 from pipelines.analysis.pattern.polarisation.vector_field import PROBE_AXES, probe_unknown
 from pipelines.model.caveats import Caveat
 from pipelines.model.dataset import ComplexArray, FloatArray
@@ -38,7 +45,8 @@ def transform_sphere(scan: Scan) -> FarField:
     step_deg = sphere_step_deg(scan.step_deg, int(np.nanmax(facts["main_degree"])), places.size)
     elevation_deg = np.linspace(-90, 90, round(180 / step_deg) + 1).round(9)
     azimuth_deg = (np.arange(round(360 / step_deg)) * step_deg).round(9)
-    values = np.full((2, elevation_deg.size, azimuth_deg.size, places.size), np.nan, complex)
+    values = np.empty((2, elevation_deg.size, azimuth_deg.size, places.size), complex)
+    values[..., np.isnan(facts["power"])] = np.nan
     facts |= _sum_into(
         values, np.deg2rad(90 - elevation_deg), np.deg2rad(azimuth_deg), scan, samples, solutions
     )
@@ -145,7 +153,7 @@ def _sum_into(
     towards = np.roll(directions(theta_rad, phi_rad), -1 if samples.rolled else 0, axis=-1)
     areas = np.sin(theta_rad) / np.sin(theta_rad).sum() / phi_rad.size
     clearances_rad: dict[int, FloatArray] = {}
-    at_once = max(2 * VALUES_AT_ONCE // values[..., 0].size, 1)
+    at_once = max(VALUES_AT_ONCE // values[..., 0].size, 1)
     for solution in solutions:
         for start in range(0, solution.columns.size, at_once):
             part = slice(start, start + at_once)
@@ -168,7 +176,7 @@ def _sum_into(
                     facts["left_open_error"][columns] = (differs * valid).max(axis=(0, 1)) / _PEAK_OVER_MEAN
                 facts["margin_deg"][columns] = np.rad2deg(margin_rad)
                 facts["valid_share"][columns] = areas @ valid.sum(axis=1)
-            facts["peak_power"][columns] = np.fmax.reduce(squared(field).sum(axis=0), axis=(0, 1))
+            facts["peak_power"][columns] = np.fmax.reduce(summed_squares(field), axis=(0, 1))
             in_a_row = columns[-1] - columns[0] + 1 == columns.size
             values[..., slice(columns[0], columns[-1] + 1) if in_a_row else columns] = field
     return facts

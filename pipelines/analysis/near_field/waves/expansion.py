@@ -45,9 +45,18 @@ def squared(values: ComplexArray) -> FloatArray:
     return np.asarray(values.real**2 + values.imag**2)
 
 
+def summed_squares(values: ComplexArray) -> FloatArray:
+    """|values|², summed over the first axis. Large arrays are read only once."""
+    if values.strides[-1] != values.itemsize:
+        return np.asarray(squared(values).sum(axis=0))
+    parts = values.view(float)
+    sums = np.einsum("i...,i...->...", parts, parts)
+    return np.asarray(sums[..., ::2] + sums[..., 1::2])
+
+
 def power_by_degree(coefficients: ComplexArray) -> FloatArray:
     """With the shape (N, patterns). Their sum is the integral of |F|² over the sphere."""
-    return np.asarray(squared(coefficients).sum(axis=(0, 1)))
+    return np.asarray(summed_squares(coefficients).sum(axis=0))
 
 
 def waves_by_degree(degree: int, order: int) -> FloatArray:
