@@ -25,6 +25,7 @@ MAX_TABLE_ROWS = 13
 
 _TITLES = {
     "pattern": "Pattern",
+    "farfield": "Near-field transform",
     "mimo": "Ports",
     "gain": "Gain",
     "efficiency": "Efficiency",
@@ -37,6 +38,7 @@ _TITLES = {
 _BUDGETS = {"link_budget": "Link budget", "budget": "Uncertainty budget"}
 # Only lists over frequency or angle are thinned; each row of another says something of its own.
 _THINNED = (
+    "transforms",
     "points",
     "cuts",
     "spheres",
@@ -56,6 +58,7 @@ _TABLE_TITLES = {
     "points": "Values",
     "cuts": "Cuts",
     "spheres": "Whole sphere",
+    "transforms": "Quality of the transform",
     "zones": "Zones of elevation",
     "coverage": "Percentiles",
     "pairs": "Envelope correlation",

@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from pipelines.analysis.common.angles import BoolArray, IndexArray, highest, measured_groups
+from pipelines.analysis.common.field_error import level_uncertainty_db
 from pipelines.analysis.pattern.estimation.beam import Beam, Curve, beam_of, curve_of
 from pipelines.analysis.pattern.estimation.dropouts import bridged_dropouts
 from pipelines.analysis.pattern.estimation.lobes_and_nulls import lobe_figures, null_figures, side_figures
@@ -91,6 +92,31 @@ class CutFigures(BeamFigures):
             front_to_side_uncertainty_db=self.front_to_side_uncertainty_db + 4 * error_db,
             side_lobe_uncertainty_db=self.side_lobe_uncertainty_db + 4 * error_db,
         )
+
+    def with_field_error(self, error_db: FloatArray) -> "CutFigures":
+        """With wider uncertainties, for a smooth error of this RMS size in each row."""
+        at_peak_db = level_uncertainty_db(error_db, self.peak)
+
+        def below_peak_db(by_db: FloatArray | float) -> FloatArray:
+            return np.asarray(at_peak_db + level_uncertainty_db(error_db, self.peak - by_db))
+
+        # A beam is about a parabola in dB. One with a flat top falls more slowly at its edges.
+        width_deg = self.beamwidth_deg * below_peak_db(HALF_POWER_DB) / 4
+        lobe_deg = np.nan_to_num(self.beamwidth_deg, nan=360) / np.sqrt(4 * HALF_POWER_DB)
+        more = {
+            "peak_uncertainty_db": at_peak_db,
+            "peak_angle_uncertainty_deg": lobe_deg * np.sqrt(at_peak_db),
+            "beamwidth_uncertainty_deg": width_deg,
+            "beam_centre_uncertainty_deg": width_deg / 2,
+            "front_to_back_uncertainty_db": below_peak_db(self.front_to_back_db),
+            "front_to_side_uncertainty_db": below_peak_db(self.front_to_side_db),
+            "side_lobe_uncertainty_db": below_peak_db(self.side_lobe_db),
+            "side_lobe_angle_uncertainty_deg": lobe_deg / 2 * np.sqrt(below_peak_db(self.side_lobe_db)),
+            "null_depth_uncertainty_db": below_peak_db(self.null_depth_db),
+            "ripple_uncertainty_db": below_peak_db(self.ripple_db),
+            "level_uncertainty_db": level_uncertainty_db(error_db[:, None], self.level_db),
+        }
+        return replace(self, **{name: getattr(self, name) + extra for name, extra in more.items()})
 
 
 Figures = TypeVar("Figures", bound=BeamFigures)

@@ -13,6 +13,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from pipelines.analysis.common.angles import interpolate, nearest_like_lobe
+from pipelines.analysis.common.field_error import field_error_db
 from pipelines.analysis.common.gaps import SAME_ANGLE_DEG
 from pipelines.analysis.pattern.coverage import no_doubts
 from pipelines.analysis.pattern.cut.beam_and_lobes import CutFigures, cut_figures
@@ -69,6 +70,8 @@ class Cuts:
     fixed: dict[str, FloatArray] = field(default_factory=dict)
     # The step of the sphere, if the cut runs between its samples.
     interpolated_step_deg: float = 0.0
+    # For each row, an error of the field that the data states and the cut itself cannot show.
+    error_db: FloatArray | None = None
 
     @property
     def angle_deg(self) -> FloatArray:
@@ -87,6 +90,7 @@ class Cuts:
     @cached_property
     def figures(self) -> CutFigures:
         found = cut_figures(self.angle_deg, self.values_db)
+        found = found if self.error_db is None else found.with_field_error(self.error_db)
         return found.interpolated(self.interpolated_step_deg) if self.interpolated_step_deg else found
 
     def at(self, angle_deg: ArrayLike) -> FloatArray:
@@ -148,16 +152,21 @@ def pattern_of(data: xr.Dataset, choice: CutChoice | None = None) -> Pattern:
     whole = levels_of(data, variables[0]) if choice.polarisation else levels
     whole_sphere = sphere_of(whole.db if whole.polarisation == "total" else levels.db)
     if whole_sphere is None:
-        cuts = [_lone_cut(each, choice, name_of(data)) for each in every]
+        cuts = [_with_error_of(data, _lone_cut(each, choice, name_of(data))) for each in every]
         return Pattern(cuts, levels, None, (*levels.caveats, *_roll_caveats(levels.db)))
     sphere = (
         whole_sphere if whole is levels else sphere_of(levels.db, check_polarisation=False) or whole_sphere
     )
     cuts, caveats = _cuts_of_sphere(sphere, whole_sphere, choice, levels.unit, name_of(data))
+    cuts = [_with_error_of(data, each) for each in cuts]
     if not sphere.planes_only:
         caveats += _unseen_beam_caveats(whole_sphere, data, choice)
     known_whole = whole_sphere if whole.polarisation == "total" else None
     return Pattern(cuts, levels, sphere, (*levels.caveats, *caveats), known_whole)
+
+
+def _with_error_of(data: xr.Dataset, cuts: Cuts) -> Cuts:
+    return replace(cuts, error_db=field_error_db(data, cuts.places)) if "field_error" in data.coords else cuts
 
 
 def is_steep(beam_elevation_deg: FloatArray) -> bool:

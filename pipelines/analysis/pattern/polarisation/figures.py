@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pipelines.analysis.common.further_axes import Section, rows_over, where_flagged
+from pipelines.analysis.common.further_axes import Section, highest_like, rows_over, where_flagged
 from pipelines.analysis.common.gaps import steps_deg
 from pipelines.analysis.pattern.estimation.noise import student_widening
 from pipelines.analysis.pattern.estimation.windows import Circle, difference
@@ -62,12 +62,12 @@ def polarisation_at_peak(
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
         if "co" in db:
             ratio = db_to_field(db["cross"] - db["co"]).clip(max=1 / _SMALLEST_RATIO)
-            cross_polar = (peak.pick(db["co"]) - peak.pick(db["cross"]), _uncertainty_db(ratio, peak))
+            cross_polar = (peak.pick(db["co"]) - peak.pick(db["cross"]), _uncertainty_db(ratio, peak, data))
         if "rhcp" in db:
             right_db, left_db = peak.pick(db["rhcp"]), peak.pick(db["lhcp"])
             right, left = db_to_field(db["rhcp"]), db_to_field(db["lhcp"])
             # The signed ratio of the ellipse's axes runs smoothly from circular through linear.
-            uncertainty_db = _uncertainty_db((right - left) / (right + left), peak)
+            uncertainty_db = _uncertainty_db((right - left) / (right + left), peak, data)
             axial_ratio, right_handed = (
                 (axial_ratio_db(right_db, left_db), uncertainty_db),
                 right_db > left_db,
@@ -108,7 +108,7 @@ def is_mostly_linear(rows: list[dict[str, Any]]) -> bool:
     return not any(row["axial_ratio_db"] < _NEARLY_CIRCULAR_DB for row in rows)
 
 
-def _uncertainty_db(ratio: xr.DataArray, peak: Peak) -> xr.DataArray:
+def _uncertainty_db(ratio: xr.DataArray, peak: Peak, data: xr.Dataset) -> xr.DataArray:
     """Of a field ratio at the peak: from its scatter in the beam, and its change near the peak."""
     at_peak = peak.pick(ratio)
     error = xr.zeros_like(at_peak)
@@ -129,6 +129,8 @@ def _uncertainty_db(ratio: xr.DataArray, peak: Peak) -> xr.DataArray:
             Circle(ratio[axis].values.astype(float)), line, total_db, index[:, 0], off_deg[:, 0]
         )
         error = error.copy(data=np.maximum(error.values, along.reshape(at_peak.shape)))
+    if "field_error" in data.coords:
+        error = error + 2 * db_to_field(highest_like(data["field_error"], peak.value_db) - peak.value_db)
     size = abs(at_peak).clip(min=_SMALLEST_RATIO)
     return xr.DataArray(field_to_db(size / (size - error).clip(min=_SMALLEST_RATIO)))
 
