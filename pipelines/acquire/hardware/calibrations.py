@@ -8,6 +8,7 @@ import xarray as xr
 from pipelines.acquire.definition.job import Job
 from pipelines.acquire.definition.named_calibrations import RANGE_KEY, VNA_KEY, Calibrations
 from pipelines.acquire.hardware.range_calibration import with_range_calibration
+from pipelines.acquire.simulated.side_door import find_side_door
 from pipelines.analysis.common.through import IN_WORDS, LOSS_NAMES, with_through
 from pipelines.analysis.gain.cable_losses import plane_caveats
 from pipelines.model.caveats import Caveat, caveat_attributes, caveats_of, with_caveats
@@ -69,6 +70,6 @@ def _loss_caveats(known: xr.Dataset, job: Job) -> list[Caveat]:
     # Substitution cancels the cables.
     if "reference_gain" in known.coords and "antenna" in known.coords:
         return []
-    return plane_caveats(
-        known, {name: known[name] for name in LOSS_NAMES if name in known.coords}, later=False
-    )
+    losses = {name: known[name] for name in LOSS_NAMES if name in known.coords}
+    is_served = find_side_door([known.attrs["instruments"]["vna"]["resource"]]) is not None
+    return plane_caveats(known, losses, later=False, is_served=is_served)

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable, Mapping
 import xarray as xr
 
 from pipelines.analysis.common.through import CABLES, IN_THROUGH, IN_WORDS, losses_in
-from pipelines.model.caveats import Caveat
+from pipelines.model.caveats import Caveat, caveats_of
 from pipelines.model.figure_groups import LEVEL_FIGURES
 from pipelines.model.option_names import option
 
@@ -14,12 +14,14 @@ LOSSES = tuple(f"{cable}_loss" for cable in CABLES)
 _CODES = ("loss-in-through", "loss-left-out", "through-unknown")
 
 
-def plane_caveats(data: xr.Dataset, link: Mapping[str, xr.DataArray], *, later: bool) -> list[Caveat]:
+def plane_caveats(
+    data: xr.Dataset, link: Mapping[str, xr.DataArray], *, later: bool, is_served: bool = False
+) -> list[Caveat]:
     """``link`` holds the losses beyond the plane. ``later`` is true once the run has been made."""
     through, caveats = data.attrs.get("through"), []
     if through is None:
         stated = [name for name in LOSSES if name in link and link[name].values.any()]
-        return [_of_unknown_plane(stated, later)] if stated and _has_real_calibration(data) else []
+        return [_of_unknown_plane(stated, later)] if stated and _may_hold_cables(data, is_served) else []
     if twice := [name for name in losses_in(through) if name + IN_THROUGH in link]:
         message = (
             f"the stated {' and '.join(twice)} {'are' if twice[1:] else 'is'} not added to the gain: the "
@@ -49,9 +51,13 @@ def without_plane_caveats(caveats: Iterable[Caveat]) -> list[Caveat]:
     return [caveat for caveat in caveats if caveat.code not in _CODES]
 
 
-def _has_real_calibration(data: xr.Dataset) -> bool:
+def _may_hold_cables(data: xr.Dataset, is_served: bool) -> bool:
+    """A simulated VNA is calibrated at its ports, unless it is served from a bench file of its own."""
     vna = data.attrs.get("instruments", {}).get("vna")
-    return bool(vna) and vna.get("resource") != "simulated" and data.attrs.get("correction", "off") != "off"
+    if not vna or data.attrs.get("correction", "off") == "off":
+        return False
+    is_simulated = "simulated" in f"{vna.get('resource')} {vna.get('identity')}".lower()
+    return not is_simulated or is_served or any(c.code == "through-unknown" for c in caveats_of(data))
 
 
 def _of_unknown_plane(stated: list[str], later: bool) -> Caveat:

@@ -202,3 +202,11 @@ def test_a_bench_may_name_the_file_before_it_is_made(folder, cli):
 def test_bad_requests_are_named(folder, text, bench_text, options, message):
     with pytest.raises(labctl.InputError, match=message):
         calibrate(folder, bench_text, text, **options)
+
+
+def test_losses_on_a_real_vna_of_unknown_plane_get_a_remark(folder):
+    data = folder.run(PLAN, cabled(vna="", simulation=""))
+    assert "through-unknown" not in codes(labctl.gain(data))
+    data.attrs["instruments"]["vna"] |= {"resource": "GPIB0::16::INSTR", "identity": "Keysight,N5227B,1,1"}
+    result = labctl.gain(data)
+    assert "through-unknown" in codes(result) and gains(result) == TRUE and not doubts(result)
