@@ -189,6 +189,7 @@ def _known(prepared: PreparedStation, stated: StatedValues) -> xr.Dataset:
         "antenna_size_m": bench.range.antenna_size_m,
         "antenna_radius_m": bench.range.antenna_radius_m,
         "far_field_law": prepared.station.follows_far_field_law or None,
+        "scanner": bool(job.plan.x or job.plan.y) or None,
         "active": job.plan.source.active or None,
         "range_caveats": {
             key: [caveat.to_json() for caveat in found]

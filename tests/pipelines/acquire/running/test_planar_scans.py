@@ -121,6 +121,13 @@ def test_a_series_may_still_be_called_x(folder):
     assert data["x"].values.tolist() == ["b", "a"]
 
 
+def test_two_series_of_lengths_called_x_and_y_are_no_planar_scan(folder):
+    series = [f'[[series]]\nname = "{name}"\nvalues = ["2 cm", "1 cm"]\n' for name in ("x", "y")]
+    data = folder.run(plan(*series), bench(), simulate=True)
+    assert data["s21"].dims == ("x", "y", "frequency") and data["x"].values.tolist() == [0.02, 0.01]
+    assert labctl.gain(folder.output).data["gain"].sizes["x"] == 2
+
+
 @pytest.mark.parametrize(
     ("plan_text", "bench_text", "cause"),
     [
