@@ -95,6 +95,7 @@ class Attributes(TypedDict, total=False):
     range_calibration: str
     uncertainty: dict[str, UncertaintyTerm]
     active: bool
+    scanner: bool
     antenna_size_m: Positive
     antenna_radius_m: Positive
     plan: str

@@ -71,7 +71,8 @@ def standardise(data: xr.Dataset) -> xr.Dataset:
 def is_planar_scan(data: xr.Dataset) -> bool:
     """Whether ``x`` and ``y`` are the places of a probe. A series of one's own may have such a name too."""
     in_metres = all(name in data.dims and data[name].attrs.get("units") == "m" for name in ("x", "y"))
-    return in_metres and not {"azimuth", "elevation"} & set(data.dims)
+    are_series = "plan" in data.attrs and not data.attrs.get("scanner")
+    return in_metres and not are_series and not {"azimuth", "elevation"} & set(data.dims)
 
 
 def _wrap_azimuth(data: xr.Dataset) -> xr.Dataset:
