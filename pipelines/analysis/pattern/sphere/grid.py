@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from pipelines.analysis.common.angles import BoolArray, between, bracket, highest, peak_index
+from pipelines.analysis.common.angles import BoolArray, between, bracket, highest, interpolate, peak_index
 from pipelines.analysis.pattern.coverage import Doubts, complete_arcs
 from pipelines.analysis.pattern.estimation.windows import row_chunks
 from pipelines.analysis.pattern.peak_search import ON_HORIZON_DB, ON_POLE_DB
@@ -142,10 +142,13 @@ class Sphere:
         the straight line then stands in for them.
         """
         up, round_ = self.on_grid_deg(np.ravel(elevation_deg), np.ravel(azimuth_deg))
-        curved, straight = (stencil(self.latitude_deg, self.longitude_deg, up, round_, n) for n in (None, 2))
+        rings = np.flatnonzero(~np.isnan(self.values_db).all(axis=(0, 2)))
+        rings = rings if rings.size > 1 else np.arange(self.latitude_deg.size)
+        latitude_deg = self.latitude_deg[rings]
+        curved, straight = (stencil(latitude_deg, self.longitude_deg, up, round_, n) for n in (None, 2))
         smooth_db, straight_db = np.empty((2, len(self.values_db), up.size))
         for part in row_chunks(len(self.values_db), max(self.values_db[0].size, up.size), _VALUES_IN_BLOCK):
-            field = db_to_field(self.values_db[part])
+            field = db_to_field(_bridged(latitude_deg, self.longitude_deg, self.values_db[part][:, rings]))
             smooth_db[part], straight_db[part] = power_to_db(curved(field**2)), field_to_db(straight(field))
         with np.errstate(invalid="ignore"):
             sound = np.abs(smooth_db - straight_db) < _MOST_CURVED_DB
@@ -160,6 +163,16 @@ class Sphere:
         up_deg, round_deg = np.linspace(-90, 90, steps + 1), np.linspace(0, 360, 2 * steps + 1)[:-1]
         values_db = self.smoothly_towards(*np.meshgrid(up_deg, round_deg, indexing="ij"))[0]
         return Sphere(self.places, up_deg, round_deg, values_db.reshape(-1, up_deg.size, round_deg.size))
+
+
+def _bridged(latitude_deg: FloatArray, longitude_deg: FloatArray, values_db: FloatArray) -> FloatArray:
+    """Fills in single lost points, and the other azimuths of a pole that was read once."""
+    lost = np.isnan(values_db)
+    holed = lost.any(axis=2) & ~lost.all(axis=2)
+    values_db[holed] = interpolate(longitude_deg, values_db[holed], longitude_deg)
+    for pole in np.flatnonzero(np.abs(latitude_deg) == 90):
+        np.copyto(values_db[:, pole], highest(values_db[:, pole])[:, None], where=lost[:, pole])
+    return values_db
 
 
 def sphere_of(db: xr.DataArray, *, check_polarisation: bool = True) -> Sphere | None:

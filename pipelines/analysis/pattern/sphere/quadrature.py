@@ -25,6 +25,8 @@ WHOLE: Span = (-90.0, 90.0)
 
 # In steps of less than 1°, cubics through neighbouring rings leave nothing to correct.
 _HIGHEST_DEGREE = 180
+# At the full degree, the weights of uneven rings would swing about, and so pick up noise.
+_OF_UNEVEN_RINGS = 0.8
 _WORST_CONDITION = 1e3
 
 
@@ -112,7 +114,8 @@ def _made_exact(weights: FloatArray, latitude_deg: FloatArray, span_deg: Span, p
     )
     steps = -np.diff(np.arccos([-1, *place, 1]))
     widths = steps[:-1] + steps[1:]
-    degree = min(int(np.pi / steps.max() + 1e-3), place.size - 1, _HIGHEST_DEGREE)
+    allowed = np.pi / steps.max() * (1 if np.ptp(np.diff(latitude_deg)) < 1e-3 else _OF_UNEVEN_RINGS)
+    degree = min(int(allowed + 1e-3), place.size - 1, _HIGHEST_DEGREE)
     while True:
         basis = chebyshev.chebvander(place, degree)
         products = basis.T @ (widths[:, None] * basis)
