@@ -21,6 +21,7 @@ _HOLD_S = 0.3
 class _Glide:
     position_deg: float
     legs_deg: list[float]
+    settle_s: float
     halted_s: float | None = None
 
 
@@ -64,13 +65,14 @@ class Glider(Positioner):
         return min(max(on_grid_deg, self._low_deg), high_deg)
 
     @contextmanager
-    def bound_for(self, position_deg: float) -> Iterator[None]:
+    def bound_for(self, position_deg: float, settles: bool) -> Iterator[None]:
         """In this block every move goes to that very position, whatever angle it is given."""
-        self._pinned_deg = position_deg
+        settle_s = self._settle_s
+        self._pinned_deg, self._settle_s = position_deg, settle_s * settles
         try:
             yield
         finally:
-            self._pinned_deg = None
+            self._pinned_deg, self._settle_s = None, settle_s
 
     def start(self, angle_deg: float) -> None:
         super().start(angle_deg if self._pinned_deg is None else self._angle_of(self._pinned_deg))
@@ -83,7 +85,7 @@ class Glider(Positioner):
         """The antenna's angle, which trails the reading by half the backlash."""
         return super().wait(meanwhile) - self._sense * self.last_direction * self.backlash_deg / 2
 
-    def set_off(self, to_deg: float) -> Glance:
+    def set_off(self, to_deg: float, settles: bool) -> Glance:
         """Begin a glide, and return at once with the last reading at rest."""
         here_deg, asked_s = self._here_deg(), self._clock.now_s()
         read_deg = here_deg + wrapped_deg(self._rotator.position_deg() - here_deg)
@@ -92,7 +94,7 @@ class Glider(Positioner):
         legs_deg = [self._on_grid(here_deg + (to_deg - here_deg) * n / count) for n in range(1, count)]
         self._reached_deg = self._move = None
         self.last_direction = 1 if to_deg > here_deg else -1
-        self._glide = _Glide(here_deg, [*legs_deg, to_deg])
+        self._glide = _Glide(here_deg, [*legs_deg, to_deg], self._settle_s * settles)
         self._take_leg(self._glide)
         return at_rest
 
@@ -101,7 +103,7 @@ class Glider(Positioner):
         glide = self._glide
         assert glide is not None
         with self._stopping_on_failure():
-            glance = self._arrival.glance(self._settle_s, glide.halted_s, max(_HOLD_S, self._settle_s))
+            glance = self._arrival.glance(glide.settle_s, glide.halted_s, _HOLD_S)
             glide.position_deg = glance.position_deg
             if glide.halted_s is None and self._arrival.course.target_deg != glide.legs_deg[0]:
                 self.went_round = True

@@ -28,10 +28,20 @@ def cut(start, stop, step, *tables, points=3, motion="continuous", **options):
     return plan(azimuth(start, stop, step, motion), *tables, frequency=frequencies(points), **options)
 
 
-def mast(*tables, driver="rotctld", vna="keysight-pna", rotator="", simulation=ROUGH, antenna="lpda", top=""):
+def mast(
+    *tables,
+    driver="rotctld",
+    vna="keysight-pna",
+    rotator="",
+    simulation=ROUGH,
+    antenna="lpda",
+    top="",
+    noise=QUIET,
+    link=RANGE,
+):
     radios = instrument("vna", vna) + instrument("generator", "rs-smb") + instrument("analyser", "keysight-x")
-    truth = f'[simulation]\nantenna = "{antenna}"\n{QUIET}{simulation}\n'
-    return "".join([f"{top}\n", radios, instrument("rotator", driver, rotator), RANGE, truth, *tables])
+    truth = f'[simulation]\nantenna = "{antenna}"\n{noise}{simulation}\n'
+    return "".join([f"{top}\n", radios, instrument("rotator", driver, rotator), link, truth, *tables])
 
 
 def true_s21(data, antenna="lpda", **pose):

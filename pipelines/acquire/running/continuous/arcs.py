@@ -20,6 +20,8 @@ from pipelines.model.decibels import field_to_db
 _HARMLESS_SHIFT, _HARMLESS_INTERPOLATION = 0.0023, 0.005
 # Below this share of the strongest field, the error that is allowed shrinks no further.
 _WEAK = 0.03
+# One late sweep may leave so wide a gap. The error of the interpolation must be small there too.
+_WIDEST_GAP_STEPS = 1.5
 _MOST_NOISE_GAIN = 2.0
 _MOST_PHASE_STEP = 2.5
 _SIGMAS = 6.0
@@ -154,7 +156,9 @@ class Arcs:
         allowed = _HARMLESS_INTERPOLATION * np.maximum(size, _WEAK * known.strongest)
         # Without phase, noise is not alike in all directions, and shows most near no field at all.
         in_noise = _SIGMAS * noise * (found.noise_in_error if np.iscomplexobj(values) else 0.5)
-        spoilt = (found.error > allowed + in_noise) | (found.gap_deg > known.pace.step_deg * 1.001)
+        spoilt = (found.error > allowed + in_noise) | (
+            found.gap_deg > _WIDEST_GAP_STEPS * known.pace.step_deg
+        )
         spoilt |= found.noise_gain > _MOST_NOISE_GAIN
         spoilt |= (found.phase_step > _MOST_PHASE_STEP) & (size > np.maximum(_SIGMAS * noise, allowed))
         return ~np.asarray(spoilt.any(axis=1))

@@ -93,11 +93,11 @@ def _turning_s(prepared: PreparedStation, pace: Pace, speed: float, full_speed: 
     stretches = [places_deg[part] for part in stretches_of(places_deg, pace.step_deg)]
     between_deg = places_deg[-1] - places_deg[0] - sum(each[-1] - each[0] for each in stretches)
     span_deg = ends_deg[1] - ends_deg[0]
-    cut_s = (
-        (span_deg - between_deg) / speed + between_deg / full_speed + len(stretches) * (_REST_S + settle_s)
-    )
+    cut_s = (span_deg - between_deg) / speed + between_deg / full_speed + len(stretches) * _REST_S
+    # With no room for a run-up or a run-out, the mast settles there.
+    cut_s += settle_s * sum(abs(ends_deg[end] - places_deg[end]) < pace.run_up_deg / 2 for end in (0, -1))
     # Before each cut but the first, the other axes move, and the azimuth may go back meanwhile.
-    back_s = 0.0 if azimuth.serpentine else span_deg / full_speed + settle_s
+    back_s = 0.0 if azimuth.serpentine else span_deg / full_speed
     others_s = [_moves_s(prepared, axis) for axis in scan.motor_axes if axis is not azimuth]
     between_s = np.max([np.r_[0, np.full(cuts - 1, back_s), 0], *others_s], axis=0).sum()
 
@@ -109,9 +109,7 @@ def _turning_s(prepared: PreparedStation, pace: Pace, speed: float, full_speed: 
     first = int(azimuth.serpentine and abs(ends_deg[1] - here_deg) < abs(ends_deg[0] - here_deg))
     last_deg = ends_deg[(first + cuts) % 2 if azimuth.serpentine else 1]
     travel_deg += abs(ends_deg[first] - here_deg) + min((abs(p - last_deg) for p in reference_deg), default=0)
-    return float(
-        cuts * cut_s + between_s + travel_deg / full_speed + settle_s * (1 + 2 * bool(reference_deg))
-    )
+    return float(cuts * cut_s + between_s + travel_deg / full_speed + settle_s * 2 * bool(reference_deg))
 
 
 def _moves_s(prepared: PreparedStation, axis: Axis) -> np.ndarray:

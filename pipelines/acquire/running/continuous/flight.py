@@ -45,13 +45,14 @@ class Flight:
     def fly(
         self,
         to_deg: float,
+        settles: bool,
         closest_deg: float,
         expected_deg_per_s: float,
         poll_s: float,
         goes_on: Callable[[], bool] = lambda: True,
     ) -> None:
         """``goes_on`` is asked between the sweeps. If this fails, the caller stops the rotator."""
-        clock, self._to_deg = self._clock, to_deg
+        clock, self._to_deg, self._settles = self._clock, to_deg, settles
         self.direction = 1 if to_deg > self._glider.here_deg() else -1
         self.sweeps.append(self._take())
         with nullcontext() if self._shares_a_bus else repeating(self._glance, poll_s, clock):
@@ -88,7 +89,7 @@ class Flight:
             return
         try:
             if not self.glances:
-                self.glances.append(self._glider.set_off(self._to_deg))
+                self.glances.append(self._glider.set_off(self._to_deg, self._settles))
                 return
             if self._halts and self.halted_s is None:
                 self.halted_s = self._clock.now_s()

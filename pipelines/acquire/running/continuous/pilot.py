@@ -64,11 +64,17 @@ class Pilot:
         self._flight, self._may_halt = self._new_flight(), may_halt
         self._arcs = Arcs(self._flight, stretch.places_deg, known, widest_deg)
         self._keep_raw = self._raw_keeper(self._flight)
+        settles = abs(stretch.to_deg - stretch.places_deg[-1]) < pace.run_up_deg / 2
         # Storing must not hold up the sweeps, or a slow disk would leave gaps.
         with ThreadPoolExecutor(1) as self._worker:
             try:
                 self._flight.fly(
-                    stretch.to_deg, pace.closest_deg, known.speed_deg_per_s, pace.poll_s, self._goes_on
+                    stretch.to_deg,
+                    settles,
+                    pace.closest_deg,
+                    known.speed_deg_per_s,
+                    pace.poll_s,
+                    self._goes_on,
                 )
             except BaseException:
                 if self._job and not self._job.exception():
@@ -163,7 +169,11 @@ class Pilot:
         back = self._new_flight()
         self._set_speed()
         back.fly(
-            to_deg, min(known.pace.closest_deg, length_deg / _SWEEPS_IN_A_PASS), speed, known.pace.poll_s
+            to_deg,
+            False,
+            min(known.pace.closest_deg, length_deg / _SWEEPS_IN_A_PASS),
+            speed,
+            known.pace.poll_s,
         )
         self._raw_keeper(back)()
         onsets = [onset_of(flight.glances, known.pace.reading_deg) for flight in (forward, back)]

@@ -149,7 +149,8 @@ class ContinuousRunner(Runner):
         here_deg = glider.here_deg()
         if 0 <= direction * (from_deg - here_deg) <= _NEAR_DEG and not self._has_stop_in_south:
             from_deg = glider.within_reach_deg(here_deg, direction)
-        with glider.bound_for(from_deg):
+        # The mast needs to settle only where a sweep at rest may be taken for a point.
+        with glider.bound_for(from_deg, settles=abs(from_deg - places_deg[0]) < run_up_deg / 2):
             self._motion.forget()
             self._arrive(points[0], rf_on=True)
         self._motion.forget()
