@@ -109,7 +109,7 @@ class Arrival:
             ready_s = max(self._changed_s, halted_s) + max(hold_s, min(2 * self._held_s, _LONGEST_STEP_S))
         else:
             ready_s = self._ready_s(look.error_deg, settle_s) if look.is_there else math.inf
-        return Glance(look.asked_s, look.answered_s, look.position_deg, look.asked_s >= ready_s)
+        return Glance(look.asked_s, look.answered_s, look.position_deg, bool(look.asked_s >= ready_s))
 
     def wait(self, settle_s: float, meanwhile: Callable[[], object] | None = None) -> float:
         """The position, ``settle_s`` after the axis has come to rest."""

@@ -25,6 +25,7 @@ SETTLE = 'settle = "0.5 s"'
 REAL_TIME = 'timing = "realistic"\n'
 # The LPDA fits into a sphere of 1.78 m, which is one wavelength at 168 MHz.
 ONE_WAVELENGTH = '[frequency]\nstart = "150 MHz"\nstop = "168 MHz"\npoints = 201\n'
+COMPARED = ["150 MHz", "159 MHz", "168 MHz"]
 FAR_RANGE = '[range]\ndistance = "300 m"\nantenna_size = "1.78 m"\n'
 
 
@@ -82,11 +83,10 @@ def _sphere(folder, step, motion, mechanics):
 def sphere():
     with TemporaryDirectory() as path:
         folder = Folder(Path(path))
-        stepped_s = _sphere(folder, "3 deg", "stepped", "")
-        stepped = folder.read()["s21"].isel(frequency=slice(None, None, 50))
         flown_s = _sphere(folder, "auto", "continuous", ROUGH)
-        chosen = [f"{hertz:.0f} Hz" for hertz in stepped["frequency"].values]
-        field = labctl.farfield(folder.output, step="3 deg", frequency=chosen).data["field"]
+        field = labctl.farfield(folder.output, step="3 deg", frequency=COMPARED).data["field"]
+        stepped_s = _sphere(folder, "3 deg", "stepped", "")
+        stepped = folder.read()["s21"].sel(frequency=field["frequency"])
     field = field.sel({axis: stepped[axis] for axis in stepped.dims}).transpose(*stepped.dims)
     ours, theirs = (each.values.reshape(-1, stepped.sizes["frequency"]) for each in (field, stepped))
     # A far field and an S21 differ by one complex factor at each frequency.

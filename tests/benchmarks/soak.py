@@ -31,7 +31,7 @@ _LABS = {
 _PRELOADED = [
     *("labctl.api.run", "labctl.api.resume", "pipelines.acquire.running.continuous.runner"),
     *("pyvisa_py", "instruments.vna.scpi.keysight_pna", "instruments.simulated.vna.scpi.keysight_pna"),
-    "tests.benchmarks.soak",
+    "tests.pipelines.acquire.flying",
 ]
 _PER_POINT = ("s11", "s21", "time", "azimuth_actual")
 
