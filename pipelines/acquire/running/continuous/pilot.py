@@ -9,6 +9,7 @@ import numpy as np
 
 from instruments.base.clock import is_instant
 from pipelines.acquire.hardware.preparation import PreparedStation
+from pipelines.acquire.hardware.station import Station
 from pipelines.acquire.running.continuous.arcs import Arc, Arcs, Knowledge
 from pipelines.acquire.running.continuous.flight import Flight
 from pipelines.acquire.running.continuous.lag import Lag, fit_lag
@@ -89,12 +90,8 @@ class Pilot:
         return ending
 
     def _new_flight(self) -> Flight:
-        station, names = self._station, ("rotator", *self._station.job.radio_names)
-        on_gpib = [
-            station.is_real(name) and "GPIB" in station.entries[name].resource.upper() for name in names
-        ]
         take = partial(self._meter.take_timed, self._clock, self._stretch.frequency)
-        return Flight(self._glider, self._clock, take, self._show_simulation, on_gpib[0] and any(on_gpib[1:]))
+        return Flight(self._glider, self._clock, take, self._show_simulation, _shares_a_bus(self._station))
 
     def _show_simulation(self, position_deg: float) -> None:
         """So that simulated receivers follow a real rotator too."""
@@ -204,3 +201,12 @@ class Pilot:
                     2 * error_deg,
                 )
             )
+
+
+def _shares_a_bus(station: Station) -> bool:
+    """A GPIB bus is held for as long as one instrument on it waits for the end of its sweep."""
+    rotator, *radios = (
+        station.is_real(name) and "GPIB" in station.entries[name].resource.upper()
+        for name in ("rotator", *station.job.radio_names)
+    )
+    return rotator and any(radios)

@@ -28,8 +28,6 @@ _MOST_PASSES = 3
 _MOST_HALTS = 3
 # Flying is given up if it has missed more than half of at least so many points.
 _FAIR_TRIAL = 16
-# Within this distance behind the first angle, a glide sets off from where the antenna stands.
-_NEAR_DEG = 45.0
 
 
 @dataclass
@@ -147,7 +145,11 @@ class ContinuousRunner(Runner):
             ends_deg = tuple(np.clip(ends_deg, *side_deg))
         from_deg, to_deg = map(glider.within_reach_deg, ends_deg, (-direction, direction))
         here_deg = glider.here_deg()
-        if 0 <= direction * (from_deg - here_deg) <= _NEAR_DEG and not self._has_stop_in_south:
+        # After a pass back it sets off from where it stands.
+        near_deg = (
+            self._pace.arc_deg(self._known.speed_deg_per_s, self._pace.wanted_deg) if self._known else 0
+        )
+        if 0 <= direction * (from_deg - here_deg) <= near_deg and not self._has_stop_in_south:
             from_deg = glider.within_reach_deg(here_deg, direction)
         # The mast needs to settle only where a sweep at rest may be taken for a point.
         with glider.bound_for(from_deg, settles=abs(from_deg - places_deg[0]) < run_up_deg / 2):

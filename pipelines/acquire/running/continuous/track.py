@@ -94,11 +94,13 @@ def _evidence(
     speed = float(np.median(paces)) if paces.size else 0.0
     rounding_deg = math.hypot(reading_deg * _EVEN, _LEAST_DEG)
 
-    edges = changes[is_held[:-1] | is_held[1:]]
+    # Where most readings hold for a while, one that is seen only once may be old too.
+    is_lone = ~is_held & (is_held.mean() < 0.5)
+    edges = changes[~(is_lone[:-1] & is_lone[1:])]
     edge_s = np.hypot(
         _EVEN * (moment_s[edges + 1] - moment_s[edges]), (late_s[edges] + late_s[edges + 1]) / 2
     )
-    lone = firsts[~is_held]
+    lone = firsts[is_lone]
     parts = [
         (_between(moment_s, edges), _between(read_deg, edges), np.hypot(speed * edge_s, _LEAST_DEG)),
         (moment_s[lone], read_deg[lone], np.hypot(speed * late_s[lone], rounding_deg)),
