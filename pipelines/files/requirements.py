@@ -129,6 +129,7 @@ class _Band(Section):
     max_ripple: Down | None = None
     max_mean_deviation: Percent | None = None
     max_deviation: Percent | None = None
+    min_efficiency: Efficiency | None = None
     min_total_efficiency: Efficiency | None = None
     min_radiation_efficiency: Efficiency | None = None
     min_trp: Dbm | None = None
@@ -208,6 +209,7 @@ class _Uncertainty(Section):
     mean_deviation: Percent | None = None
     deviation: Percent | None = None
     mask: Down | None = None
+    efficiency: Down | None = None
     total_efficiency: Down | None = None
     radiation_efficiency: Down | None = None
     partial_efficiency: Down | None = None

@@ -27,6 +27,9 @@ def read_source(
     """Of the options, only ``probe_axes`` and those for reading are used, less those in ``without``."""
     reading = {key: value for key, value in given_of(Reading, options or {}).items() if key not in without}
     data = load(source if isinstance(source, xr.Dataset) else Path(source), **reading)
+    # xr.concat leaves a new axis, such as that of the ports, without values.
+    if bare := {name: data[name].values for name in data.dims if name not in data.coords}:
+        data = data.assign_coords(bare)
     return with_probe_axes(with_recorded_eirp(data), (options or {}).get("probe_axes"))
 
 

@@ -183,10 +183,13 @@ def test_limits_on_efficiency(judged):
     assert judged(matched, *limits) == ["pass", "fail", "pass"]
     assert judged(gain, *limits) == ["pass", "fail", "not tested"]
     assert judged(gain.assign_attrs(gain_kind=None), *limits) == ["not tested"] * 3
+    as_held = ('min_efficiency = "45 %"', 'min_efficiency = "50 %"')
+    assert judged(gain.assign_attrs(gain_kind=None), *as_held) == ["pass", "fail"]
     stated = (
         matched[["s11"]].assign(efficiency=("frequency", [0.64])).assign_attrs(efficiency_kind="radiation")
     )
     assert judged(stated, *limits) == ["pass", "fail", "pass"]
+    assert judged(stated, *as_held) == ["pass", "pass"]
     of_s11 = with_caveats(matched, Caveat("s11-behind-cable", "…", ("ieee_gain_dbi",)))
     assert judged(of_s11, *limits) == ["pass", "fail", "not tested"]
     others = (

@@ -25,7 +25,7 @@ UNITS = {
     "mean_deviation": "%",
     "deviation": "%",
     "mask": "dB",
-    **dict.fromkeys(("total_efficiency", "radiation_efficiency", "partial_efficiency"), "dB"),
+    **dict.fromkeys(("efficiency", "total_efficiency", "radiation_efficiency", "partial_efficiency"), "dB"),
     **dict.fromkeys(("trp", "partial_trp", "eirp", "coverage_eirp"), "dBm"),
     "coverage_gain": "dBi",
     "ecc": "",

@@ -87,7 +87,7 @@ class _LimitCheck:
         of_samples = self._highest(figure.data_uncertainty)
         margins = self._sign * self._rows(self._values)
         between = self.points.error_between(self.known_hz, margins)
-        if bound.figure in ("gain", "total_efficiency"):
+        if bound.figure in ("gain", "efficiency", "total_efficiency"):
             kinks_db = self.points.kinks(self.known_hz, margins)
             sharp = kinks_db > _SHARP_KINK_DB + np.minimum(np.nan_to_num(of_samples), _MOST_EXCUSED_DB)
             between = np.where(sharp, np.maximum(between, _HIDDEN_IN_KINK * kinks_db), between)

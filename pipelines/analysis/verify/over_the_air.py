@@ -36,6 +36,7 @@ from pipelines.model.requirements import RequiredBand
 
 # Each figure with its JSON key.
 KEYS = {
+    "efficiency": "efficiency_db",
     "total_efficiency": "total_efficiency_db",
     "radiation_efficiency": "radiation_efficiency_db",
     "partial_efficiency": "partial_efficiency_db",
@@ -60,6 +61,8 @@ class OverTheAir:
             return self._ecc()
         if name == "eirp":
             return self._peak_eirp()
+        if name == "efficiency":
+            return self._efficiency_as_held()
         if name in ("total_efficiency", "radiation_efficiency"):
             return self._efficiency(name.partition("_")[0])
         radiation = self._of_gain() if name in ("partial_efficiency", "coverage_gain") else self._of_eirp()
@@ -142,6 +145,20 @@ class OverTheAir:
         whole = np.nan if name == "radiation_efficiency" or radiation.is_eirp else whole_db
         return Figure(values, doubts, whole, least_db.where(whole_db.notnull()), of_data)
 
+    def _efficiency_as_held(self) -> Figure:
+        """Of whichever kind the data holds, which the row then names."""
+        radiation = self._radiation
+        has_own = radiation and radiation.is_gain and np.isfinite(radiation.mean.value_db).any()
+        if "efficiency" in self._data and not has_own:
+            kind, found = (
+                self._data.attrs.get("efficiency_kind"),
+                self._stated_efficiency("", converted=False),
+            )
+        else:
+            radiation = self._of_gain()
+            kind, found = radiation.efficiency_kind, self._bounded("efficiency", radiation, radiation.mean)
+        return replace(found, basis=f"{kind} efficiency" if kind else "efficiency of unstated kind")
+
     def _efficiency(self, kind: str) -> Figure:
         radiation, data = self._radiation, self._data
         found = radiation.efficiency(kind) if radiation else None
@@ -150,10 +167,8 @@ class OverTheAir:
             return self._bounded(f"{kind}_efficiency", radiation, found)
         if stated == kind or (stated and knows_mismatch(data)):
             return self._stated_efficiency(kind, converted=stated != kind)
-        if "efficiency" not in data and self._of_gain().efficiency_kind is None:
-            raise NotTested("the file does not say whether its gain includes the mismatch")
-        if "efficiency" in data and not stated:
-            raise NotTested("the file does not say whether its efficiency includes the mismatch")
+        if not (stated if "efficiency" in data else self._of_gain().efficiency_kind):
+            raise NotTested("the file does not say whether it includes the mismatch; use min_efficiency")
         raise NotTested(f"{kind} efficiency needs the antenna's S11 here; {option('s11')} supplies it")
 
     def _stated_efficiency(self, kind: str, *, converted: bool) -> Figure:

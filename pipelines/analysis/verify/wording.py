@@ -14,6 +14,7 @@ def figure_in_words(figure: str, band: RequiredBand, basis: str | None) -> str:
     percentile = f" at {band.percentile:g} %" if band.percentile else ""
     best = f", {basis}" if basis and basis.startswith("best") else ""
     name = {
+        "efficiency": basis or "efficiency",
         "eirp": "peak EIRP",
         "partial_trp": f"partial TRP{zone}",
         "partial_efficiency": f"partial {basis or 'efficiency'}{zone}",

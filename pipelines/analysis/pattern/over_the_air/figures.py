@@ -116,11 +116,13 @@ def _zone_rows(gain: Radiation | None, eirp: Radiation | None, zones: Sequence[Z
         of_gain, of_eirp = (each.in_zone(zone) if each else None for each in (gain, eirp))
         part = of_gain or of_eirp
         assert part is not None
+        with np.errstate(invalid="ignore"):
+            share_percent = 100 * db_to_power(part.value_db - either.mean.value_db)
         columns = {
             "zone": zone.name,
             "lowest_elevation_deg": zone.lowest_deg,
             "highest_elevation_deg": zone.highest_deg,
-            "share_percent": 100 * db_to_power(part.value_db - either.mean.value_db),
+            "share_percent": share_percent,
             **bounded_columns("partial_efficiency", "db", of_gain, places.size),
             **bounded_columns("partial_trp", "dbm", of_eirp, places.size),
         }
