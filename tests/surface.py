@@ -137,6 +137,9 @@ def _results(demo, folder):
     yield "gain", labctl.gain(*pairs, distance="3 m")
     yield "gain", labctl.gain(run)
     yield "pattern", labctl.pattern(sphere)
+    dipoles = [FIXTURES / "over-the-air" / f"dipole-{number}.csv" for number in (1, 2)]
+    yield "pattern", labctl.pattern(FIXTURES / "over-the-air" / "tracker-eirp.csv")
+    yield "mimo", labctl.mimo(*dipoles, output=folder / "ports.h5")
     yield "phase", labctl.phase(run)
     yield "phase", labctl.phase(FIXTURES / "phase" / "splitter.s3p")
     yield "phase", labctl.phase(FIXTURES / "phase" / "open-cable.s1p", velocity_factor=0.66)

@@ -57,6 +57,12 @@ def array(view=None, **tables):
     labctl.array({"frequency": "1 GHz", "pattern": {"model": "dipole"}, **layout, **tables}, **(view or {}))
 
 
+def mimo(ports, frequencies):
+    sweep = (["frequency"], np.full(frequencies, 0.1j))
+    axes = {"frequency": 1e9 + np.arange(frequencies)}
+    labctl.mimo(make_dataset({"s11": sweep, f"s{ports}_{ports}": sweep}, axes))
+
+
 def verify(text):
     labctl.verify(WHIP, requirements=written("r.toml", text))
 
@@ -210,6 +216,9 @@ CASES = {
     "Sectors of a requirement's mask": lambda: verify(
         "[[bands]]\n" + '[[bands.mask]]\nstart = "0 deg"\nstop = "1 deg"\nmax = "0 dB"\n' * 721
     ),
+    "Zones, and percentiles of coverage": lambda: labctl.pattern(WHIP, zone=["upper"] * 101),
+    "Ports of `mimo`": lambda: mimo(65, 1),
+    "Rows of `mimo`: pairs of ports × frequencies": lambda: mimo(20, 3000),
     "Overrides in a recipe": lambda: labctl.process(
         written("r.toml", '[[overrides]]\nfiles = "a"\n' * 10_001), WHIP, "out"
     ),
