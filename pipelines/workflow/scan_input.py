@@ -14,6 +14,7 @@ from pipelines.analysis.gain.result.caveats import without_earlier_caveats
 from pipelines.analysis.gain.transmission import known_curves
 from pipelines.analysis.near_field.analyse import METHOD, require_scan, scan_axes
 from pipelines.analysis.near_field.scan import GainKind, Scan
+from pipelines.analysis.near_field.sphere.samples import is_sphere
 from pipelines.analysis.pattern.polarisation.levels import levels_of
 from pipelines.formats.value_or_curve import load_curve
 from pipelines.model.caveats import Caveat, caveat_attributes, caveats_of, with_caveats
@@ -44,9 +45,13 @@ def scan_input(data: xr.Dataset, options: ForFarField) -> ScanInput:
     require_scan(data)
     data = with_checked_s11(without_earlier_caveats(data))
     variable = _variable_with_phase(data)
-    require_frequency(data, "the transform")
+    if not is_sphere(data[variable]) or {"antenna_radius", "tx_gain", "probe"} & options.keys():
+        require_frequency(data, "the transform")
     distance_m, unused = _distance_m(data, options)
-    field, of_range = data[variable].reset_coords(drop=True).transpose(..., "frequency"), None
+    field, of_range = (
+        data[variable].reset_coords(drop=True).transpose(..., "frequency", missing_dims="ignore"),
+        None,
+    )
     probe, assumptions = GivenProbe(), ["the data is a far field already"]
     if distance_m is None:
         data = with_caveats(data, *_far_field_assumed(data))
@@ -57,6 +62,10 @@ def scan_input(data: xr.Dataset, options: ForFarField) -> ScanInput:
             of_range = range_alone(data, options, distance_m, probe)
             is_small = probe.pattern is None
             assumptions = ["the probe is a short dipole" if is_small else "the probe is symmetric"]
+        if of_range is not None and of_range.attrs["gain_method"] == "substitution":
+            assumptions.append(
+                "the reference antenna stood at the centre of rotation, or at its stated distance"
+            )
         if of_range is None:
             reason = "the probe's gain is not known" if variable == "s21" else "the file holds no S21"
             # To a plane, the probe's gain also tells whether the probe is small.
@@ -74,7 +83,7 @@ def scan_input(data: xr.Dataset, options: ForFarField) -> ScanInput:
         gain_kind,
         distance_m,
         probe.pattern,
-        probe_gain_dbi=probe_gain_dbi(data, options, probe),
+        probe_gain_dbi=None if distance_m is None else probe_gain_dbi(data, options, probe),
     )
     return ScanInput(_with_geometry(scan, options), of_range, assumptions, unused)
 
@@ -127,8 +136,10 @@ def _distance_m(data: xr.Dataset, options: ForFarField) -> tuple[FloatArray | No
     given = {}
     if "distance" in options:
         given["distance"] = load_curve(str(options["distance"]), "length", Path(), option("distance"))
-    if (distance := known_curves(data, given, "distance").get("distance")) is not None:
-        return np.asarray(distance.values, float), {}
+    if given or "distance" in data.coords:
+        require_frequency(data, "the transform")
+        if (distance := known_curves(data, given, "distance").get("distance")) is not None:
+            return np.asarray(distance.values, float), {}
     interpolates = (
         "step" in options or "offset" in options or ("gain" in data and "s21" not in data) or is_computed
     )

@@ -21,6 +21,7 @@ from pipelines.analysis.near_field.waveguide_probe import gain_is_estimated, ope
 from pipelines.formats.value_or_curve import load_known_gain
 from pipelines.model.caveats import Caveat, with_caveats
 from pipelines.model.dataset import FloatArray, name_of
+from pipelines.model.decibels import field_to_db
 from pipelines.model.errors import InputError
 from pipelines.model.figure_groups import LEVEL_FIGURES
 from pipelines.model.option_names import option
@@ -123,9 +124,14 @@ def _of_the_reference(link: xr.Dataset, distance_m: FloatArray) -> list[Caveat]:
     error_db = np.nanmax(
         [near_field_error_db(name, needed_m, stood_m) for name, needed_m in needs.items()], 0
     )
+    if "reference_distance" not in known:
+        # It may have stood anywhere in the place of the antenna under test.
+        radius_m = link.attrs.get("antenna_radius_m", link.attrs.get("antenna_size_m", 0) / 2)
+        error_db = np.maximum(error_db, field_to_db(1 + radius_m / distance_m))
     said = (
-        "the reference antenna that calibrated the range stood in its own near field, so every gain is in "
-        f"doubt; give the probe's gain with {option('tx_gain')} in its place"
+        "the reference antenna that calibrated the range stood so near that its own size and place matter, "
+        "so every gain is in doubt; state its reference_distance, or give the probe's gain with "
+        f"{option('tx_gain')}"
     )
     too_near = known["reference_gain"].copy(data=error_db > NOTICEABLE_DB)
     return where_flagged(too_near, Caveat("reference-too-near", said, LEVEL_FIGURES))

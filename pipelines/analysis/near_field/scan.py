@@ -49,7 +49,10 @@ class Scan:
 
     @property
     def frequency_hz(self) -> FloatArray:
-        return np.asarray(self.field["frequency"].values, dtype=float)
+        """One NaN for a far field that states none, which can still be interpolated."""
+        return np.asarray(
+            self.field["frequency"].values if "frequency" in self.field.dims else [np.nan], float
+        )
 
     @property
     def wavenumber_per_m(self) -> FloatArray:

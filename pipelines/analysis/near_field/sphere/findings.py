@@ -100,7 +100,8 @@ def caveats_of_facts(scan: Scan, samples: Samples, facts: Facts) -> list[Caveat]
         cuts = (facts["removed_share"] > _MOST_REMOVED) | (facts["at_cut_share"] > _MOST_AT_CUT)
         add(cuts, Caveat("filter-cuts-antenna", _of_filter(scan, facts), EVERY_FIGURE))
         said = (
-            f"the mode filter leaves echoes in {name}; mount the antenna further from the centre of rotation"
+            f"the spectrum of {name} is still strong where the mode filter cuts it; check {option('offset')} "
+            f"and {option('antenna_radius')}, or else echoes remain and need a larger offset"
         )
         said = said if scan.offset_m else _of_filter(scan, facts)
         grade(

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -19,6 +20,9 @@ from pipelines.analysis.near_field.sphere.least_squares import (
 from pipelines.analysis.near_field.waves.expansion import WaveGrid, waves_by_degree
 from pipelines.model.dataset import ComplexArray, FloatArray
 
+# Above this, least squares take minutes and gigabytes.
+MAX_FITTED_DEGREE = 360
+_RUNGS, _MOSTLY_FITTED = (24, 40, 64, 104, 168), 0.03
 # The lowest degree is taken whose residual is within this factor of the highest's, or below this share.
 _AS_GOOD, _GOOD_ENOUGH = 1.3, 1e-10
 # The waves up to the degree k·r₀ hold about all but this share of an antenna's power.
@@ -100,7 +104,15 @@ def fitter_for(layout: Layout, values: ComplexArray) -> Fitter:
         return np.asarray(residual(degree) / layout.freedom(waves_by_degree(degree, layout.order).sum()))
 
     # The highest degree stays in the residual, which so shows whether the steps were fine enough.
-    highest = max(layout.degree - 1, 1)
+    highest = min(max(layout.degree - 1, 1), MAX_FITTED_DEGREE)
+    # A scan in needlessly fine steps is spared the fits of high degrees.
+    for lower, higher in pairwise(degree for degree in _RUNGS if degree < highest):
+        if (
+            (residual(lower) < _MOSTLY_FITTED)
+            & (per_wave(lower) <= _AS_GOOD * per_wave(higher) + _GOOD_ENOUGH / lower**2)
+        ).all():
+            highest = higher
+            break
     least = _AS_GOOD * per_wave(highest)
     enough = _lowest(highest, lambda n: ((per_wave(n) <= least) | (residual(n) < _GOOD_ENOUGH)).all())
     fitter = _with_degree(layout, min(enough + 1, highest))

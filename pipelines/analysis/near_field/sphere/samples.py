@@ -13,6 +13,8 @@ from pipelines.model.dataset import ComplexArray, FloatArray, check_size
 from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
 
+MAX_RINGS = 2000
+
 _PROBE_PAIRS = (("theta", "phi"), ("vertical", "horizontal"))
 # Angles that agree in this many decimals of a degree are the same.
 _DECIMALS = 4
@@ -67,6 +69,11 @@ def samples_of(scan: Scan) -> Samples:
         # The turntable moves the probe along θ, and down is against φ.
         values, order = np.array([values[1], -values[0]]), order[::-1]
     grid = _Grid(theta_deg, phi_deg)
+    if grid.theta_deg.size > MAX_RINGS:
+        raise InputError(
+            f"{scan.name} has {grid.theta_deg.size:,} rings from pole to pole, and the limit is "
+            f"{MAX_RINGS:,}; keep only every second or third"
+        )
     check_size(2 * grid.theta_deg.size * grid.phi_deg.size * places.size, f"the sphere of {scan.name}")
     values, repeat_power = grid.place(values)
     time = _time_of(scan, axes, order)

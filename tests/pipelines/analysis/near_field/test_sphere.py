@@ -218,6 +218,27 @@ def test_a_coarse_far_field_is_interpolated():
     assert error_db(far(result.data, {}, step="5 deg").data, ANTENNA) < -60
 
 
+def test_a_far_field_needs_no_frequency_to_be_interpolated():
+    result = far(far_field_file(ANTENNA, *sphere(10)).isel(frequency=0, drop=True), {})
+    assert result["transforms"][0]["frequency_hz"] is None
+    assert error_db(result.data.expand_dims(frequency=[FREQUENCY_HZ]), ANTENNA) < -60
+
+
+def test_a_reference_antenna_calibrates_each_polarisation():
+    """A range that loses 20 dB and 23 dB more than free space, and a reference antenna of 3 dBi."""
+    reading_db = 3 + 1.7609 - 20 * np.log10(4 * np.pi * 4) - np.array([[20], [23]])
+    data = times(usual(), 10 ** (-np.array([20, 23]) / 20)).assign_coords(
+        range_calibration_reading=(("polarisation", "frequency"), reading_db),
+        reference_gain=("frequency", [3.0]),
+    )
+    result = far(data, {"distance": "4 m"})
+    assert error_db(result.data, ANTENNA) < -90
+    assert doubting(result) == set()
+    assert doubting(far(data.assign_attrs(antenna_radius_m=1.5), {"distance": "4 m"})) == {
+        "reference-too-near"
+    }
+
+
 def test_conjugated_phase_shows_in_a_sweep():
     antennas = [replace(ANTENNA, frequency_hz=FREQUENCY_HZ - step * 5e6) for step in (2, 1, 0)]
     sweep = xr.concat([usual(antenna, 10) for antenna in antennas], "frequency")
