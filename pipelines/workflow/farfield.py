@@ -41,8 +41,8 @@ class Transformed:
 def far_field_of(
     source: Source, options: ForFarField, output: PathLike | None, aperture: PathLike | None, force: bool
 ) -> Result:
-    for path in filter(None, (output, aperture)):
-        check_output(Path(path), force)
+    for wanted in filter(None, (output, aperture)):
+        check_output(Path(wanted), force)
     data = read_scan(source, options)
     if aperture is not None and not is_planar_scan(data):
         raise InputError(f"{option('aperture')} needs a planar scan, and {name_of(data)} is none")

@@ -23,8 +23,8 @@ from pipelines.model.dataset import ComplexArray, FloatArray
 # Above this, least squares take minutes and gigabytes.
 MAX_FITTED_DEGREE = 360
 _RUNGS, _MOSTLY_FITTED = (24, 40, 64, 104, 168), 0.03
-# The lowest degree is taken whose residual is within this factor of the highest's, or below this share.
-_AS_GOOD, _GOOD_ENOUGH = 1.3, 1e-10
+# A lower degree may leave this much more noise, for each wave of a higher one, or this share of the power.
+_SPARE, _GOOD_ENOUGH = 0.3, 1e-10
 # The waves up to the degree k·r₀ hold about all but this share of an antenna's power.
 _BEYOND_OWN_SIZE = 3e-3
 # A fit that is better conditioned than this has bridged whatever is missing.
@@ -100,21 +100,23 @@ def fitter_for(layout: Layout, values: ComplexArray) -> Fitter:
             fitted = tried.coefficients(values)
         return tried.power(values - tried.grid.field(fitted))
 
-    def per_wave(degree: int) -> FloatArray:
-        return np.asarray(residual(degree) / layout.freedom(waves_by_degree(degree, layout.order).sum()))
+    def waves(degree: int) -> float:
+        return float(waves_by_degree(degree, layout.order).sum())
+
+    def is_as_good(lower: int, higher: int) -> np.bool_:
+        """Whether the waves in between take little more from the residual than their share of the noise."""
+        noise = residual(higher) / layout.freedom(waves(higher))
+        spare = _SPARE * min(waves(higher), float(layout.freedom(waves(higher))))
+        return (residual(lower) <= noise * (layout.freedom(waves(lower)) + spare) + _GOOD_ENOUGH).all()
 
     # The highest degree stays in the residual, which so shows whether the steps were fine enough.
     highest = min(max(layout.degree - 1, 1), MAX_FITTED_DEGREE)
     # A scan in needlessly fine steps is spared the fits of high degrees.
     for lower, higher in pairwise(degree for degree in _RUNGS if degree < highest):
-        if (
-            (residual(lower) < _MOSTLY_FITTED)
-            & (per_wave(lower) <= _AS_GOOD * per_wave(higher) + _GOOD_ENOUGH / lower**2)
-        ).all():
+        if (residual(lower) < _MOSTLY_FITTED).all() and is_as_good(lower, higher):
             highest = higher
             break
-    least = _AS_GOOD * per_wave(highest)
-    enough = _lowest(highest, lambda n: ((per_wave(n) <= least) | (residual(n) < _GOOD_ENOUGH)).all())
+    enough = _lowest(highest, lambda n: is_as_good(n, highest))
     fitter = _with_degree(layout, min(enough + 1, highest))
     condition = fitter.rings.condition_number if fitter.rings else condition_number(fitter.grid, layout.areas)
     gap = layout.gap(fitter.grid.degree) if condition > _BRIDGES else None
