@@ -8,7 +8,7 @@ from tests.pipelines.acquire.labs import bench, plan
 
 BAND = '[frequency]\nstart = "108 MHz"\nstop = "137 MHz"\npoints = 30\n'
 PLAN = plan(frequency=BAND)
-GEOMETRY = '[range]\ndistance = "3 m"\ntx_gain = "2.15 dBi"\n'
+GEOMETRY = '[range]\ndistance = "20 m"\ntx_gain = "2.15 dBi"\n'
 LOSSES = 'tx_loss = "1.5 dB"\nrx_loss = "2.5 dB"\n'
 CABLES = f'{LOSSES}tx_delay = "25 ns"\nrx_delay = "15 ns"\n'
 RAW = "vna_corrected = false\n"

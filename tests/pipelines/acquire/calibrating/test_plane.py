@@ -66,10 +66,9 @@ def test_a_loss_given_later_does_not_count_twice(folder):
 def test_a_loss_that_is_left_out_holds_back_a_verdict_until_it_is_given(folder):
     calibrate(folder, cabled(stated=""), through="ports")
     assert doubts(labctl.check(folder.plan, folder.bench)) == ["loss-left-out"]
-    far = {"distance": "3 m"}
     folder.run(PLAN, cabled(stated=""))
     assert doubts(folder.result) == ["loss-left-out"]
-    half = labctl.gain(folder.output, tx_loss="1.5 dB", **far)
+    half = labctl.gain(folder.output, tx_loss="1.5 dB")
     assert "no rx_loss is stated" in half.caveats[codes(half).index("loss-left-out")].message
     whole = labctl.gain(folder.output, tx_loss="1.5 dB", rx_loss="2.5 dB")
     assert gains(whole) == TRUE and "loss-left-out" not in codes(whole)
