@@ -1,0 +1,1 @@
+"""The Explore view: any file that labctl reads, with its analyses."""
