@@ -44,6 +44,18 @@ def need_program(name, package):
     return shutil.which(name) or absent(f"{name} is not installed (Debian: apt-get install {package})")
 
 
+@pytest.fixture(scope="session")
+def browser():
+    """One for all tests: Playwright cannot be started twice in a thread."""
+    from playwright.sync_api import sync_playwright
+
+    quiet = [f"--disable-{name}" for name in ("background-networking", "component-update", "sync", "quic")]
+    path = need_program("chromium", "chromium")
+    with sync_playwright() as playwright:
+        # Without a graphics card, 3-D charts need the software renderer.
+        yield playwright.chromium.launch(executable_path=path, args=[*quiet, "--enable-unsafe-swiftshader"])
+
+
 @pytest.fixture(scope="session", autouse=True)
 def own_state_folder(tmp_path_factory):
     """The tests' runs stay out of the user's list of own runs."""

@@ -1,7 +1,10 @@
-"""How long ``serve`` and ``watch`` go on."""
+"""How long ``serve``, ``watch`` and ``ui`` go on, and how a page is opened."""
 
 import math
+import os
+import sys
 import time
+import webbrowser
 
 from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
@@ -22,3 +25,9 @@ def wait(duration_s: float) -> None:
     end_s = time.monotonic() + duration_s
     while (left_s := end_s - time.monotonic()) > 0:
         time.sleep(min(left_s, _NAP_S))
+
+
+def open_in_browser(url: str) -> None:
+    """Not without a screen, where a text browser would take over the terminal."""
+    if sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY"))):
+        webbrowser.open(url)

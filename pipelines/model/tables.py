@@ -47,6 +47,9 @@ class Table:
     rows: list[list[str]]
     numeric: list[bool]
     rows_left_out: int
+    # The JSON key of each column, and each row's place in the result's list.
+    columns: Sequence[str] = ()
+    row_places: Sequence[int] = ()
 
 
 def facts_of(result: Result) -> list[tuple[str, str]]:
@@ -74,7 +77,8 @@ def tables_of(result: Result, max_rows: int, thinned: Collection[str] | None = N
             for name in names
             if name in result.always_shown or any(row.get(name) is not None for row in rows)
         ]
-        shown = _thin(rows, max_rows) if thinned is None or key in thinned else rows
+        places = _thin(range(len(rows)), max_rows if thinned is None or key in thinned else len(rows))
+        shown = [rows[place] for place in places]
         tables.append(
             Table(
                 key,
@@ -83,6 +87,8 @@ def tables_of(result: Result, max_rows: int, thinned: Collection[str] | None = N
                 [[_cell(result, name, row.get(name)) for name in names] for row in shown],
                 [any(type(row.get(name)) in (int, float) for row in shown) for name in names],
                 len(rows) - len(shown),
+                names,
+                places,
             )
         )
     return tables

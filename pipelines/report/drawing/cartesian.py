@@ -75,12 +75,16 @@ def _name_axis(axis: Any, label: str, unit: str, values: list[Any]) -> float:
     """Gives the scale of the prefix that it chose."""
     every = np.concatenate([floats(part) for part in (*values, [0.0])])
     largest = np.abs(every[np.isfinite(every)]).max()
-    prefixes = _PREFIXES.get(unit, (("", 1.0),))
-    prefix, scale = next((pair for pair in prefixes if largest >= pair[1] or not largest), prefixes[-1])
+    prefix, scale = prefix_of(unit, largest)
     axis.set_label_text(literal(f"{label} ({prefix}{unit})" if unit else label, 44))
     in_turns = unit in ("°", "deg") and largest >= 90 and np.ptp(every[np.isfinite(every)][:-1]) >= 90
     axis.set_major_locator(MaxNLocator(7, steps=[1, 1.5, 3, 4.5, 6, 9, 10] if in_turns else [1, 2, 5, 10]))
     return scale
+
+
+def prefix_of(unit: str, largest: float) -> tuple[str, float]:
+    prefixes = _PREFIXES.get(unit, (("", 1.0),))
+    return next((pair for pair in prefixes if largest >= pair[1] or not largest), prefixes[-1])
 
 
 def draw_map(panel: Panel, chart: Map) -> None:

@@ -19,7 +19,7 @@ FEW_ANGLES = 40
 # The id, before its number, of each curve of a chart that a page shows one at a time.
 CHOICE_ID = "choice"
 
-_AXIS_NAMES = ("+x", "+y", "+z")
+AXIS_NAMES = ("+x", "+y", "+z")
 _ARC_STEP_DEG = 3.0
 _SMITH_LINES = (0.2, 0.5, 1.0, 2.0, 5.0)
 _BACKED = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.75}
@@ -28,19 +28,19 @@ _BACKED = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "non
 def draw_polar(panel: Panel, chart: Polar) -> None:
     """Azimuth has 0° at the top and runs counter-clockwise; elevation has the front horizon on the right."""
     upright = chart.plane == "azimuth"
-    markers = [_samples(curve) for curve in chart.curves]
+    markers = [sample_places(curve) for curve in chart.curves]
     panel.footnote("Radius: relative field" if chart.unit == "field" else f"Radius: {literal(chart.unit)}")
     styles = styles_of(chart.curves)
     if chart.one_at_a_time:
         styles = [styles[0] | {"gid": f"{CHOICE_ID}{number}"} for number in range(len(styles))]
     elif [curve.label for curve in chart.curves] != ["pattern"]:
         panel.legend(chart.curves, [bool(places.any()) for places in markers])
-    axis_names = {mark.x: mark.label for mark in chart.marks if mark.label in _AXIS_NAMES}
+    axis_names = {mark.x: mark.label for mark in chart.marks if mark.label in AXIS_NAMES}
     axes = panel.axes(0.35, 0.22, 0.35, 0.34 if axis_names else 0.18, projection="polar")
     axes.set_theta_zero_location("N" if upright else "E")
     rings = rings_of(chart)
     for curve, style, places in zip(chart.curves, styles, markers, strict=True):
-        angle_deg, radius, shown = _along_arcs(floats(curve.x), np.maximum(floats(curve.y), rings[0]), places)
+        angle_deg, radius, shown = along_arcs(floats(curve.x), np.maximum(floats(curve.y), rings[0]), places)
         axes.plot(np.deg2rad(angle_deg), radius, markevery=shown, **style)
     for number, mark in enumerate(chart.marks):
         start = math.radians(mark.x)
@@ -83,7 +83,7 @@ def rings_of(chart: Polar) -> FloatArray:
     return np.linspace(rim - POLAR_RANGE_DB, rim, 5)
 
 
-def _samples(curve: Curve) -> np.ndarray:
+def sample_places(curve: Curve) -> np.ndarray:
     """A cut is closed at ±180°, which is no sample unless it keeps the step."""
     places, steps = marker_places(curve, FEW_ANGLES), np.diff(floats(curve.x))
     if curve.style == "line" and steps.size > 2 and not np.isclose(steps[0], steps[1]):
@@ -91,7 +91,7 @@ def _samples(curve: Curve) -> np.ndarray:
     return places
 
 
-def _along_arcs(
+def along_arcs(
     angle_deg: FloatArray, radius: FloatArray, places: np.ndarray
 ) -> tuple[FloatArray, FloatArray, list[int]]:
     """With points in between, as the analyses interpolate. A chord would show a level that is not there."""

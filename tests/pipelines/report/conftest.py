@@ -1,17 +1,6 @@
 import pytest
-from playwright.sync_api import sync_playwright
 
-from tests.conftest import need_program
 from tests.pipelines.acquire.labs import Folder
-
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = need_program("chromium", "chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=_QUIET)
 
 
 @pytest.fixture
