@@ -38,12 +38,12 @@ bench: .venv-bench/installed
 oldest: .venv/installed
 	.venv/$(BIN)/python $(PIP) uv
 	.venv/$(BIN)/uv venv --quiet --clear --python .venv/$(BIN)/python .venv-oldest
-	.venv/$(BIN)/uv pip install --quiet --python .venv-oldest --resolution lowest-direct -e ".[nec,cluster,test]"
+	.venv/$(BIN)/uv pip install --quiet --python .venv-oldest --resolution lowest-direct -e ".[nec,cluster,test,ui]"
 	.venv-oldest/$(BIN)/python $(PYTEST)
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	.venv/$(BIN)/python $(PIP) -e ".[cluster,test]"
+	.venv/$(BIN)/python $(PIP) -e ".[cluster,test,ui]"
 	.venv/$(BIN)/python $(PIP) -e ".[nec]" || echo "PyNEC did not install; labctl nec will need nec2c or 4nec2."
 	touch $@
 

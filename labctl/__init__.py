@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from labctl.api.run import run
     from labctl.api.serve import serve
     from labctl.api.sweep import sweep
+    from labctl.api.ui import ui
     from labctl.api.verify import verify
     from labctl.api.watch import watch
 
@@ -80,6 +81,7 @@ __all__ = [
     "run",
     "serve",
     "sweep",
+    "ui",
     "verify",
     "watch",
 ]

@@ -17,7 +17,7 @@ from pipelines.model.option_names import as_flag, naming_options
 # Each is a module of labctl.commands that holds a `command`: a function, or a Typer of subcommands.
 # It may also hold a `Parser`, which then reads its arguments.
 COMMANDS = {
-    "Start": ("demo", "init"),
+    "Start": ("demo", "init", "ui"),
     "At the bench": ("ports", "sweep", "move"),
     "Measure": ("check", "calibrate", "run", "resume", "watch", "serve", "drivers"),
     "Files": ("info", "import", "export"),
