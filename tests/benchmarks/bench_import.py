@@ -45,11 +45,11 @@ def memory_mb(folder):
 def measure():
     with tempfile.TemporaryDirectory() as root:
         small, large = (folder_of(Path(root), files) for files in (360, 3600))
-        small_s, peer_s = best_times_s(lambda: ours(small), lambda: peer(small), rounds=3)
+        small_s, peer_s = best_times_s(lambda: ours(small), lambda: peer(small), rounds=5)
         large_s = best_time_s(lambda: ours(large), repeats=1)
         small_mb, large_mb = memory_mb(small), memory_mb(large)
     return [
-        Ratio("import 360 .s2p of 1601 points", small_s, peer_s, "s", "scikit-rf loop", at_least=1.5),
+        Ratio("import 360 .s2p of 1601 points", small_s, peer_s, "s", "scikit-rf loop", at_least=3),
         Ratio("import 3600 such files: time", large_s, small_s, "s", "360 files", at_most=12),
         Ratio("import 3600 such files: memory", large_mb, small_mb, "MB", "360 files", at_most=12),
     ]

@@ -8,6 +8,7 @@ import io
 import math
 import warnings
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -38,14 +39,16 @@ def recognises(file: SourceFile) -> bool:
 def read(file: SourceFile, hints: Hints) -> xr.Dataset:
     header, rows, lines = read_rows(file)
     rows = _fitted_to_ports(file, header, rows, lines[0])
-    bad = np.isposinf(rows).any(axis=1) | ~((rows[:, 0] >= 0) & (rows[:, 0] < 1e18))
+    bad, all_finite = ~((rows[:, 0] >= 0) & (rows[:, 0] < 1e18)), np.isfinite(rows).all()
+    if not all_finite:
+        bad |= np.isposinf(rows).any(axis=1)
     if header.format == "db":
         bad |= (rows[:, 1::2] > 1000).any(axis=1)
     if bad.any():
         raise file.error("has a frequency or a value that cannot be", int(lines[np.argmax(bad)]))
     matrix, port_ohm = _direct(header, rows) if header.is_plain else _through_scikit_rf(file, header, rows)
     frequency_hz, matrix = _ascending(header, scaled(rows[:, 0], HERTZ[header.unit]), matrix, lines)
-    if (gaps := np.isnan(rows).any(axis=1)).any():
+    if not all_finite and (gaps := np.isnan(rows).any(axis=1)).any():
         header.caveats.append(
             Caveat("values-missing", f"line {lines[np.argmax(gaps)]}: a value is missing, and kept as a gap")
         )
@@ -59,9 +62,19 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
         attrs["port_impedances_ohm"] = port_ohm
     if SIMULATED_MARK in file.head[:2000]:
         attrs["simulated"] = True
-    # Already in standard form. make_dataset would take a third of the time of reading a folder.
-    variables = {name: ("frequency", s, {"units": "1"}) for name, s in _measured_parameters(matrix).items()}
-    return xr.Dataset(variables, {"frequency": ("frequency", frequency_hz, {"units": "Hz"})}, attrs)
+    parameters = _measured_parameters(matrix)
+    data = _blank(tuple(parameters), frequency_hz.tobytes()).copy(deep=True, data=parameters)
+    data.attrs = attrs
+    return data
+
+
+@lru_cache(maxsize=1)
+def _blank(names: tuple[str, ...], frequency_bytes: bytes) -> xr.Dataset:
+    """A data set in standard form. For the files of a folder, a copy is far quicker than a new one."""
+    frequency_hz = np.frombuffer(frequency_bytes)
+    variable = ("frequency", np.broadcast_to(0j, frequency_hz.shape), {"units": "1"})
+    axis = ("frequency", frequency_hz.copy(), {"units": "Hz"})
+    return xr.Dataset(dict.fromkeys(names, variable), {"frequency": axis})
 
 
 def _fitted_to_ports(file: SourceFile, header: Header, rows: FloatArray, line: int) -> FloatArray:

@@ -1,13 +1,12 @@
 """The text of a Touchstone file: its option line, its keywords, and one row of numbers for each frequency."""
 
-import io
 import re
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
+from pipelines.files.number_table import number_table
 from pipelines.formats.common.source import SourceFile
 from pipelines.model.caveats import Caveat
 from pipelines.model.dataset import FloatArray
@@ -19,6 +18,7 @@ HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 Lines = NDArray[np.int64]
 
 _HASH_LINE = re.compile(r"#([^!\n]{0,2000})")
+_OPTIONS_AND_COMMENTS = re.compile(r"(.*)\n?(?:[ \t]*+(?:!.*)?\n)*+")
 _WORD = re.compile(r"[a-z]+|[-+\d.,][-+\d.,e]*|\S")
 _OPTIONS = {*HERTZ, *"syzgh", "ri", "ma", "db", "r", "ohm", "ohms"}
 _KEYWORD = re.compile(r"\[([^\]]{1,40})\](.*)")
@@ -86,11 +86,16 @@ def read_rows(file: SourceFile) -> tuple[Header, FloatArray, Lines]:
     if option is None:
         raise file.error("has no Touchstone option line, such as '# MHz S RI R 50'")
     header = Header(ports_in_extension(file.path.suffix))
-    _read_options(file, header, option)
-    start = next((i for i in range(option + 1, len(file.lines)) if file.lines[i].lstrip()[:1] not in "!"), 0)
-    quick = _regular_rows(file, start) if start and header.ports in (1, 2) else None
+    # The usual file is never split into lines, which would take as long as to parse its numbers.
+    start = 0
+    for _ in range(option):
+        start = file.text.index("\n", start) + 1
+    head = _OPTIONS_AND_COMMENTS.match(file.text, start)
+    assert head is not None
+    _read_options(file, header, head[1], option)
+    quick = number_table(file.text, head.end()) if header.ports in (1, 2) else None
     if quick is not None:
-        rows, lines = quick, np.arange(len(quick)) + start + 1
+        rows, lines = quick, np.arange(len(quick)) + option + head[0].count("\n") + 1
     else:
         rows, lines = _irregular_rows(file, header, option)
     if header.ports > MAX_PORTS:
@@ -99,8 +104,8 @@ def read_rows(file: SourceFile) -> tuple[Header, FloatArray, Lines]:
     return header, rows, lines
 
 
-def _read_options(file: SourceFile, header: Header, index: int) -> None:
-    words, numbers = _WORD.findall(file.lines[index].partition("!")[0].strip()[1:].lower()), []
+def _read_options(file: SourceFile, header: Header, line: str, index: int) -> None:
+    words, numbers = _WORD.findall(line.partition("!")[0].strip()[1:].lower()), []
     for word in words:
         if word in HERTZ:
             header.unit = word
@@ -120,26 +125,6 @@ def _impedances(file: SourceFile, words: list[str], line: int | None) -> list[fl
                 f"'{word[:20]}' is neither a Touchstone option nor an impedance above zero", line
             )
     return [float(word.replace(",", ".")) for word in words]
-
-
-def _regular_rows(file: SourceFile, start: int) -> FloatArray | None:
-    """The usual file: from here on nothing but rows of equal length."""
-    body = file.lines[start:]
-    content = "\n".join(body).encode()
-    if content.translate(None, b"0123456789.+-eE \t\n") or not content.strip():
-        return None
-    try:
-        table = _parse_table(io.BytesIO(content))
-    except ValueError:
-        return None
-    return table if len(table) == len(body) else None
-
-
-def _parse_table(text: io.BytesIO) -> FloatArray:
-    # From 3.1 on pandas is exact and twice as quick as NumPy. Before, it drops the last digits.
-    if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
-        return np.loadtxt(text, ndmin=2)
-    return np.asarray(pd.read_csv(text, sep=r"\s+", header=None, dtype=float, na_filter=False))
 
 
 def _irregular_rows(file: SourceFile, header: Header, option: int) -> tuple[FloatArray, Lines]:
@@ -262,7 +247,7 @@ def _row_width(header: Header, widths: list[int]) -> int:
 
 
 def _warn_if_cut_off(file: SourceFile, header: Header, lines: Lines) -> None:
-    if lines[-1] == len(file.lines) and file.last_number_is_short():
+    if file.last_number_is_short() and lines[-1] == len(file.lines):
         header.caveats.append(
             Caveat(
                 NUMBER_CUT_OFF,
