@@ -54,7 +54,7 @@ def parts_of(pattern: Result) -> list[Part]:
     """The sections that the pattern's result is spread over."""
     lines = [chart for chart in pattern.charts if isinstance(chart, Lines)]
     planes = tuple(chart for chart in pattern.charts if isinstance(chart, Polar))
-    views = [chart for chart in pattern.charts if not isinstance(chart, Lines | Polar)]
+    views: list[Chart] = [chart for chart in pattern.charts if not isinstance(chart, Lines | Polar)]
     active = any(row["peak_eirp_dbm"] is not None for row in pattern["spheres"])
     return [
         Part(

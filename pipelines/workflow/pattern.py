@@ -31,7 +31,7 @@ def pattern_figures_of(source: Source, options: ForPattern) -> Result:
     refuse_planar_scan(sweep.data)
     whole, radiated = as_radiated(sweep.data, options)
     if (of_the_range := given_of(RangeOptions, options)) and not radiated:
-        gain = gain_of(whole, [], {**of_the_range, "frequency": sweep.wanted})
+        gain = gain_of(whole, [], of_the_range | {"frequency": sweep.wanted})
         data = data_of_gain(gain)
         data = data.assign_attrs(
             caveat_attributes(c for c in caveats_of(data) if c.code != "budget-incomplete")

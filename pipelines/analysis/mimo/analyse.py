@@ -87,7 +87,12 @@ def _pair_section(ports: Sequence[Port], network: xr.Dataset | None, numbers: Se
     main = own or of_s
     assert main is not None
     first, second = (main.ecc["pair"].copy(data=list(names)) for names in zip(*main.pairs, strict=True))
-    cells = {"first": first, "second": second, "ecc": main.ecc, "ecc_uncertainty": main.uncertainty}
+    cells: dict[str, Any] = {
+        "first": first,
+        "second": second,
+        "ecc": main.ecc,
+        "ecc_uncertainty": main.uncertainty,
+    }
     cells = {**cells, "method": "patterns" if own else "S-parameters", **columns}
     rows = [{k: v for k, v in row.items() if k != "pair"} for row in rows_over(main.ecc, xr.Dataset(), cells)]
     return Section({"pairs": rows}, _charts(own, of_s), [_UNIFORM], caveats)

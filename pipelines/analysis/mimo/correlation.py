@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 import xarray as xr
@@ -36,9 +37,7 @@ class Correlation:
 
 
 def pairs_of(names: Sequence[str]) -> list[tuple[str, str]]:
-    return [
-        (names[first], names[second]) for first, second in zip(*np.triu_indices(len(names), 1), strict=True)
-    ]
+    return list(combinations(names, 2))
 
 
 def over_pairs(values: FloatArray, names: Sequence[str], like: xr.Dataset) -> xr.DataArray:

@@ -34,7 +34,8 @@ def coverage_section(ports: Sequence[Port], percentiles: Sequence[float]) -> Sec
         for row in coverage_rows(
             first.shown.places,
             first.data,
-            *((None, found) if first.is_eirp else (found, None)),
+            None if first.is_eirp else found,
+            found if first.is_eirp else None,
             percentiles or USUAL_PERCENTILES,
         )
     ]

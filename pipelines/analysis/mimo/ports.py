@@ -157,7 +157,7 @@ def joined(ports: Sequence[Port], caveats: Sequence[Caveat]) -> xr.Dataset | Non
     alike = {
         key: value
         for key, value in sets[0].attrs.items()
-        if all(np.array_equal(value, each.attrs.get(key)) for each in sets[1:])
+        if all(np.array_equal(value, each.attrs.get(key, [])) for each in sets[1:])
     }
     own = [caveat for each in sets for caveat in caveats_of(each)]
     data.attrs = alike | caveat_attributes([*own, *caveats])

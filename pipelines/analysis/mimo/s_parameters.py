@@ -40,7 +40,7 @@ def correlation_of_s_parameters(data: xr.Dataset, ports: Sequence[int]) -> tuple
     for name in parameters_in(data).values():
         data = without_filler(data, name, (FROM_S,)) if data[name].ndim == 1 else data
     columns = np.array([_column(data, port) for port in ports]).transpose(2, 1, 0)
-    radiated = np.eye(len(ports)) - columns.conj().swapaxes(1, 2) @ columns
+    radiated = np.eye(len(ports), dtype=complex) - columns.conj().swapaxes(1, 2) @ columns
     names = [str(port) for port in ports]
     ecc, left = envelope(radiated), np.einsum("...ii->...i", radiated).real
     weakest = np.minimum(left[:, :, None], left[:, None, :])
