@@ -140,6 +140,16 @@ def _results(demo, folder):
     dipoles = [FIXTURES / "over-the-air" / f"dipole-{number}.csv" for number in (1, 2)]
     yield "pattern", labctl.pattern(FIXTURES / "over-the-air" / "tracker-eirp.csv")
     yield "mimo", labctl.mimo(*dipoles, output=folder / "ports.h5")
+    scan, filtered = (
+        FIXTURES / "near-field" / "lpda-3m.csv",
+        {"offset": "-56 cm, 0, 0", "antenna_radius": "1 m"},
+    )
+    yield (
+        "farfield",
+        labctl.farfield(
+            scan, distance="3 m", tx_gain="2 dBi", step="10 deg", output=folder / "far.h5", **filtered
+        ),
+    )
     yield "phase", labctl.phase(run)
     yield "phase", labctl.phase(FIXTURES / "phase" / "splitter.s3p")
     yield "phase", labctl.phase(FIXTURES / "phase" / "open-cable.s1p", velocity_factor=0.66)

@@ -44,6 +44,16 @@ def read(name, text):
     labctl.read(written(name, text))
 
 
+def farfield(rings, **options):
+    axes = {
+        "polarisation": ["theta", "phi"],
+        "elevation": np.linspace(-90, 90, rings),
+        "azimuth": [0, 120, 240],
+    }
+    scan = make_dataset({"s21": (list(axes), np.full((2, rings, 3), 1j))}, axes)
+    labctl.farfield(scan, frequency="1 GHz", distance="1 m", **options)
+
+
 def check(plan_text, bench_text=None):
     labctl.check(*Folder(Path()).write(plan_text, bench_text or bench()), simulate=True)
 
@@ -211,6 +221,8 @@ CASES = {
     "Distance of an element from the origin": lambda: array(elements=[{"x": "400 km"}]),
     "Trials of a tolerance analysis": lambda: array(tolerance={"trials": 100_001}),
     "Rows of a licence mask": lambda: array(mask=[{"azimuth": "0 deg", "max": "0 dB"}] * 3601),
+    "Rings of a spherical scan, from pole to pole": lambda: farfield(2001),
+    "Directions of a far field, at all frequencies together": lambda: farfield(7, step="0.01 deg"),
     "Cases of a comparison": lambda: family(1001),
     "Bands of requirements": lambda: verify("[[bands]]\nmax_vswr = 2\n" * 201),
     "Sectors of a requirement's mask": lambda: verify(
