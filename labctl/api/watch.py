@@ -1,12 +1,10 @@
 """A run in the browser, while it goes on."""
 
-import os
-import sys
-import webbrowser
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from labctl.api.waiting import duration_of, wait
+from labctl.api.waiting import duration_of, open_in_browser, wait
+from pipelines.model.errors import InputError
 from pipelines.model.result import Result
 from pipelines.options.declaration import PathLike
 from pipelines.report.live import LiveView
@@ -22,6 +20,7 @@ def watch(
     browser: bool = False,
     duration: str | None = None,
     ready: Callable[[Result], object] | None = None,
+    serve: bool = True,
 ) -> Result:
     """Show a run in the browser while it goes on: the cut so far, and the latest sweep.
 
@@ -41,11 +40,14 @@ def watch(
         How long to serve the page, such as "10 s". By default, until Ctrl-C.
     ready : callable, optional
         It is called with the result as soon as the page is up.
+    serve : bool, optional
+        With False no page is served, and the result holds what the page would show now, with its plots.
 
     Returns
     -------
     Result
-        ``url`` is the address of the page.
+        ``url`` is the address of the page. Without a page: ``points_done``, ``points_total``, ``finished``,
+        why the run has ``stopped``, the latest ``reading`` in words, and the operator's ``notes``.
 
     Raises
     ------
@@ -59,6 +61,10 @@ def watch(
     """
     duration_s = duration_of(duration)
     view = LiveView(Path(run), [frequency] if isinstance(frequency, str) else frequency or ())
+    if not serve:
+        if port or browser or duration or ready:
+            raise InputError("with serve=False there is no page; leave out port, browser, duration and ready")
+        return view.state()
     with serving(view, port) as url:
         simulated = read_summary(Path(run))["simulated"]
         result = Result(
@@ -66,12 +72,7 @@ def watch(
         )
         if ready:
             ready(result)
-        if browser and _has_a_screen():
-            webbrowser.open(url)
+        if browser:
+            open_in_browser(url)
         wait(duration_s)
     return result
-
-
-def _has_a_screen() -> bool:
-    """Without one, a text browser would take over the terminal."""
-    return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from pipelines.files.confinement import reachable
 from pipelines.files.held_files import ADVICE, is_held, once_released
 from pipelines.files.syncing import sync_file
 from pipelines.model.errors import InputError
@@ -19,7 +20,7 @@ _RESULTS = (".csv", ".h5", ".hdf5", ".xlsx")
 
 def check_free(path: Path, force: bool) -> None:
     """Fail before the work is done, not after."""
-    if path.is_dir():
+    if reachable(path).is_dir():
         raise InputError(f"{path}: is a folder; name a file to write")
     if path.exists() and not force:
         raise InputError(
@@ -96,7 +97,7 @@ def write_text(path: Path, text: str, force: bool) -> None:
 
 def sha256_of(path: Path) -> str:
     """Of a file's bytes, or of the names and bytes of a folder's files."""
-    if path.is_dir():
+    if reachable(path).is_dir():
         files = sorted(file for file in path.iterdir() if file.is_file())
         return hashlib.sha256("".join(f"{sha256_of(f)}  {f.name}\n" for f in files).encode()).hexdigest()
     with path.open("rb") as file:

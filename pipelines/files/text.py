@@ -3,6 +3,7 @@
 import codecs
 from pathlib import Path
 
+from pipelines.files.confinement import reachable
 from pipelines.model.errors import InputError
 
 MAX_TEXT_BYTES = 1024**3
@@ -17,6 +18,7 @@ _MARKS = (
 
 
 def read_bytes(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> bytes:
+    reachable(path)
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: is {'a folder, ' if path.is_dir() else ''}not a file")

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pipelines.files.confinement import reachable
 from pipelines.formats.common.source import LACKS, SourceFile
 from pipelines.formats.common.sphere_grid import MAX_CELLS_PER_ROW
 from pipelines.formats.magnitude_and_phase import is_phase_alone, with_phase_of
@@ -90,7 +91,7 @@ def _series(
 
 
 def _files_of(source: Path, pattern: NamePattern | None, caveats: list[Caveat]) -> list[Path]:
-    if not source.is_dir():
+    if not reachable(source).is_dir():
         return [source]
     try:
         files = sorted((p for p in source.iterdir() if p.is_file() and p.name[0] != "."), key=_natural_order)

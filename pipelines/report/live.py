@@ -18,8 +18,10 @@ from pipelines.analysis.pattern.charts import (
     polar_chart,
 )
 from pipelines.analysis.pattern.cut.planes import cuts_of, has_pattern
+from pipelines.model.caveats import caveats_in
 from pipelines.model.charts import Chart, Curve, Lines
 from pipelines.model.decibels import field_to_db
+from pipelines.model.result import Result
 from pipelines.model.selection import select_frequencies
 from pipelines.options.match import USUAL_VSWR_LIMIT
 from pipelines.report.markup import pictures_of, render
@@ -51,6 +53,18 @@ class LiveView:
         return summary["points_done"], summary["finished"], len(summary["events"])
 
     def fragment(self) -> str:
+        state = self.state()
+        return render(
+            "live.html",
+            summary=state,
+            stopped=state["stopped"],
+            pictures=pictures_of(state.charts, state.simulated, "live"),
+            reading=state["reading"],
+            notes=state["notes"],
+        )
+
+    def state(self) -> Result:
+        """What the page of ``watch`` shows, and the lab in a browser too."""
         summary, axes = read_summary(self._path), read_axes(self._path)
         charts: list[Chart] = []
         notes: list[str] = []
@@ -69,13 +83,14 @@ class LiveView:
                 vswr, reading = latest_match([sweep, *earlier], series, USUAL_VSWR_LIMIT)
                 charts.insert(0 if len(charts) == 1 else len(charts), vswr)
         last = summary["events"][-1] if summary["events"] else {"kind": ""}
-        return render(
-            "live.html",
-            summary=summary,
-            stopped=last["text"] if last["kind"] == "stopped" else None,
-            pictures=pictures_of(charts, summary["simulated"], "live"),
-            reading=reading,
-            notes=notes,
+        figures = {key: summary[key] for key in ("points_done", "points_total", "finished")}
+        figures["stopped"] = last["text"] if last["kind"] == "stopped" else None
+        return Result(
+            summary.get("name") or self._path.name,
+            figures | {"reading": reading, "notes": notes},
+            simulated=summary["simulated"],
+            charts=charts,
+            caveats=caveats_in(summary),
         )
 
     def _cut_charts(self, axes: xr.Dataset, point: dict[str, list[int]]) -> list[Chart]:

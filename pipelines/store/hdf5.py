@@ -13,6 +13,7 @@ import h5py
 import numpy as np
 import xarray as xr
 
+from pipelines.files.confinement import reachable
 from pipelines.files.held_files import once_released
 from pipelines.files.output import reason_of
 from pipelines.model.dataset import check_size
@@ -33,7 +34,7 @@ _ESCAPES = str.maketrans({"%": "%25", "/": "%2F", ".": "%2E", " ": "%20"})
 @contextmanager
 def open_file(path: Path) -> Iterator[h5py.File]:
     """For reading, even while a run writes to it. Whatever is wrong with it becomes an ``InputError``."""
-    if not path.is_file():
+    if not reachable(path).is_file():
         raise InputError(f"{path}: {'is not a file' if path.exists() else 'no such file'}")
     try:
         _await_readable(path)

@@ -6,13 +6,14 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from pipelines.files.confinement import reachable
 from pipelines.model.errors import InputError
 
 
 @contextmanager
 def sole_writer(path: Path) -> Iterator[None]:
     """The system frees the lock of a process that dies, so a lock file left behind blocks nothing."""
-    target = path.resolve()
+    target = reachable(path).resolve()
     lock_path = target.with_name(f".{target.name}.lock")
     lock = FileLock(lock_path, timeout=0)
     try:

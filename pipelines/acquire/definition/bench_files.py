@@ -10,6 +10,7 @@ import xarray as xr
 
 from pipelines.acquire.definition.bench import CURVE_KINDS, Bench
 from pipelines.analysis.gain.known_gain import KnownGain, realised
+from pipelines.files.confinement import also_reaching, reachable
 from pipelines.files.output import writing
 from pipelines.files.text import read_bytes, read_text
 from pipelines.files.toml import MAX_TOML_BYTES, parse_toml
@@ -31,7 +32,7 @@ class LoadedBench:
 
     def file(self, name: str, key: str) -> Path:
         """Remembers it, so that the run can keep its content."""
-        path = self.files.get(name) if self.folder is None else self.folder / name
+        path = self.files.get(name) if self.folder is None else reachable(self.folder / name)
         if path is None or not path.is_file():
             cause = "is a folder; name one file" if path and path.is_dir() else "no such file"
             raise InputError(f"{self.source}: {key}: {path or name}: {cause}")
@@ -84,7 +85,7 @@ def load_bench_file(path: Path) -> LoadedBench:
 
 @contextmanager
 def recorded_bench_file(text: str, contents: Mapping[str, bytes], source: str) -> Iterator[LoadedBench]:
-    with TemporaryDirectory(prefix="labctl-") as folder:
+    with TemporaryDirectory(prefix="labctl-") as folder, also_reaching(Path(folder)):
         files = {}
         for number, (name, content) in enumerate(contents.items()):
             # Readers go by the extension. No other part of the name is trusted.

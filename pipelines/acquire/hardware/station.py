@@ -11,6 +11,7 @@ from instruments.base.clock import Clock, WallClock
 from instruments.motion.glider import Glider
 from instruments.registry import find_driver
 from instruments.rotator.manual import TurnPrompt
+from instruments.wire.wire_trace import REPLAY
 from pipelines.acquire.definition.bench import axis_of_rotator, name_of_rotator, role_of
 from pipelines.acquire.definition.instrument_tables import SIMULATED, Drive, Rotator
 from pipelines.acquire.definition.job import Job
@@ -18,6 +19,7 @@ from pipelines.acquire.definition.linear_axis import LinearAxis
 from pipelines.acquire.dialogue import Dialogue
 from pipelines.acquire.simulated.hands import Hands
 from pipelines.acquire.simulated.range import SimulatedRange
+from pipelines.files.confinement import reachable
 from pipelines.model.caveats import Caveat
 from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
@@ -52,7 +54,10 @@ class Station:
         real = [entry.resource for name, entry in self.entries.items() if name not in self._to_simulate]
         self.hands = Hands(self.simulation, real)
         if trace is not None:
-            _require_appendable(trace)
+            _require_appendable(reachable(trace))
+        for resource in real:
+            if resource.strip().upper().startswith(REPLAY):
+                reachable(Path(resource.strip()[len(REPLAY) :]))
 
     def __enter__(self) -> Self:
         self.hands.connect(f"{self.job.plan.cable}_cable" if self.job.plan.cable else "antenna")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from pipelines.files.confinement import reachable
 from pipelines.files.text import decode, read_bytes
 from pipelines.model.errors import InputError
 
@@ -46,7 +47,7 @@ class SourceFile:
     """A file that is read and decoded once, however many formats look at it."""
 
     def __init__(self, path: Path) -> None:
-        self.path = path
+        self.path = reachable(path)
 
     @cached_property
     def text(self) -> str:

@@ -18,6 +18,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pipelines.files.confinement import also_reaching
 from pipelines.files.text import read_text
 from pipelines.formats.solvers.nec_listing import parse_listing
 from pipelines.formats.solvers.nec_solution import PatternTable, Solution
@@ -134,7 +135,7 @@ class _Runner:
     def solve(self, jobs: Sequence[Job]) -> list[list[Solution]]:
         if self.stopped.is_set():
             return []
-        with tempfile.TemporaryDirectory(prefix="labctl-nec-") as folder:
+        with tempfile.TemporaryDirectory(prefix="labctl-nec-") as folder, also_reaching(Path(folder)):
             if self.engine.program:
                 return [self._with_program(self.engine.program, job, Path(folder)) for job in jobs]
             return self._with_pynec(jobs, Path(folder))
