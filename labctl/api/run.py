@@ -42,7 +42,9 @@ def run(
         A file to which all traffic with the instruments is appended.
     operator : callable, optional
         Stands in for the person at the terminal. It is called with each prompt. It returns nothing to go on,
-        "r" to repeat the last step, "n TEXT" to write a note on it, or "q" to stop.
+        "r" to repeat the last step, "n TEXT" to write a note on it, or "q" to stop. In a series of lengths it
+        may return the length that was really cut, such as "48.5 cm". If the plan has ``[trimming]``, "q"
+        finishes the run.
     progress : bool, optional
         Show the progress on standard error.
 

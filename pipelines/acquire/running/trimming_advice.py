@@ -6,6 +6,8 @@ from pipelines.acquire.running.ruler import Ruler
 from pipelines.analysis.match.next_cut import CLOSE_ENOUGH, NextCut
 from pipelines.analysis.match.optimum_length import Optimum, Step
 
+_USUAL_MISS_M = 0.001
+
 
 def advised_length_m(advice: NextCut, last: Step, ruler: Ruler) -> float | None:
     """On a mark of the ruler, if a cut is advised."""
@@ -45,6 +47,7 @@ def advice_in_words(advice: NextCut, last: Step, ruler: Ruler) -> list[str]:
     cut = ruler.about(length_m - safe_m, length_m / 10)
     return [
         f"{best}. It is safe to cut off {cut}, down to {ruler.text(safe_m)}.",
+        *_if_delicate(safe_m - optimum.length_m, length_m, ruler),
         *([] if optimum.learnt else ["This first cut is a small one, to learn how the antenna responds."]),
         *_if_outside(last),
         *(_limits(optimum, last) if optimum.learnt else []),
@@ -76,6 +79,14 @@ def _limits(optimum: Optimum, last: Step) -> Sequence[str]:
         for band, vswr in zip(last.bands, optimum.worst_vswr, strict=True)
         if vswr > 1.03 * band.limit_vswr
     ]
+
+
+def _if_delicate(margin_m: float, length_m: float, ruler: Ruler) -> list[str]:
+    """Half of the margin is for this cut, and half for the error of the last one."""
+    if margin_m >= 2 * _USUAL_MISS_M:
+        return []
+    within = ruler.text(ruler.rounded_up(margin_m / 2, length_m / 4))
+    return [f"This cut must be right to {within}: cut a little long, and file down to the mark."]
 
 
 def _if_outside(last: Step) -> list[str]:

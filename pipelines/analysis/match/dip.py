@@ -7,6 +7,8 @@ of the frequency, in which a cut shifts the curve and hardly changes its shape.
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from pipelines.analysis.common.gaps import runs_of
 from pipelines.analysis.common.sweeps.noise import noise_of
@@ -17,7 +19,7 @@ _FEWEST_POINTS = 4
 _REACH = np.log(1.7)
 # In |Γ|², which is called the power here. The first is a VSWR of 40.
 _NO_MATCH, _LEAST_DEPTH = 0.905, 0.002
-_NOISE_IF_UNKNOWN = 0.005
+_NOISE_IF_UNKNOWN, _WILD = 0.005, 0.1
 _FARTHEST_OUTSIDE = 0.25
 # A lossy cable flattens the flank, so that a resonance outside the sweep seems further away than it is.
 _DOUBT_OUTSIDE = 0.5
@@ -61,6 +63,8 @@ def dip_near(frequency_hz: FloatArray, magnitude: FloatArray, wanted_hz: float |
     places, magnitude = np.log(frequency_hz[known]), magnitude[known]
     if places.size < _FEWEST_POINTS:
         return None
+    sound = ~_wild(magnitude)
+    places, magnitude = places[sound], magnitude[sound]
     wanted = places[magnitude.argmin()] if wanted_hz is None else np.log(wanted_hz)
     near = np.abs(places - wanted) < _REACH
     places, magnitude = places[near], magnitude[near]
@@ -92,6 +96,16 @@ def shift_between(before: Dip, after: Dip) -> tuple[float, float]:
         if doubt < np.hypot(before.centre_doubt, after.centre_doubt):
             return float(np.median(shifts)), float(doubt)
     return after.centre - before.centre, float(np.hypot(before.centre_doubt, after.centre_doubt))
+
+
+def _wild(magnitude: FloatArray) -> NDArray[np.bool_]:
+    """Single points far off a line that their neighbours keep to. A resonance would pull those along."""
+    wild = np.zeros(magnitude.size, bool)
+    if magnitude.size > 4:
+        far_left, left, middle, right, far_right = sliding_window_view(magnitude, 5).T
+        unrest = np.abs(left - far_left) + np.abs(right - far_right) + np.abs(right - left) / 2
+        wild[2:-2] = np.abs(middle - (left + right) / 2) > np.maximum(_WILD, 3 * unrest)
+    return wild
 
 
 def _basin(places: FloatArray, power: FloatArray, rms: float, wanted: float) -> tuple[float, float] | None:

@@ -17,9 +17,10 @@ from pipelines.analysis.match.optimum_length import (
     sensitivity_between,
 )
 
-# Shares of the length. The advice ends within the first of the best length, and aims between the other two.
-CLOSE_ENOUGH, _LEAST_MARGIN, _MOST_MARGIN = 0.0095, 0.005, 0.0075
-_SMALLEST_CUT = 0.002
+# Shares of the length. The advice ends within the first of the best length.
+CLOSE_ENOUGH, _SMALLEST_CUT = 0.0095, 0.002
+# Where the last cut aims, as a share of what is close enough.
+_MARGIN, _WIDE_MARGIN = 0.5, 0.75
 
 Verdict = Literal["cut", "right", "short", "unsure", "no-resonance", "contradiction"]
 
@@ -42,33 +43,37 @@ def next_cut(steps: Sequence[Step]) -> NextCut:
         return NextCut("contradiction")
     optimum = optimum_of(last, steps[:-1])
     assert optimum is not None
-    best_m, excess_m = optimum.length_m, last.length_m - optimum.length_m
-    margin_m = float(np.clip(hand_error_m(best_m), _LEAST_MARGIN * best_m, _MOST_MARGIN * best_m))
+    excess_m, hand_m = last.length_m - optimum.length_m, hand_error_m(optimum.length_m)
     # A narrow antenna must come nearer, as far as a hand can.
-    margin_m = min(margin_m, max(optimum.room_m / 2, hand_error_m(best_m)))
-    close_m = min(CLOSE_ENOUGH * best_m, max(optimum.room_m, 2 * margin_m))
+    close_m = min(CLOSE_ENOUGH * optimum.length_m, max(optimum.room_m, 2 * hand_m))
+    if excess_m < -close_m:
+        return NextCut("short", optimum)
     # Until a cut has shown better, the resonance may follow the length only half as fast.
-    if excess_m * (1 if optimum.learnt else 2) <= close_m:
-        if excess_m < -close_m:
-            return NextCut("short", optimum)
-        if not last.dips[0].side:
-            return NextCut("right", optimum)
-    if excess_m < 2 * hand_error_m(best_m) and _took_nothing_off(steps):
-        return NextCut("unsure", optimum)
-    doubt_m = optimum.longest_m - best_m
-    if excess_m > 4 * hand_error_m(best_m):
-        # A long cut leaves room for a hand that misses the mark, whatever share of the length that is.
-        margin_m = max(margin_m, hand_error_m(best_m))
+    doubt_m = (optimum.longest_m - optimum.length_m) / 3 if optimum.learnt else excess_m
+    is_seen = not last.dips[0].side
+    if is_seen and excess_m + doubt_m <= close_m:
+        return NextCut("right", optimum)
+    length_m = _safe_length_m(optimum, last.length_m, close_m)
+    if length_m is None or (_took_nothing_off(steps) and _took_nothing_off(steps[:-1])):
+        return NextCut("right" if is_seen and excess_m <= close_m else "unsure", optimum)
+    return NextCut("cut", optimum, length_m)
+
+
+def _safe_length_m(optimum: Optimum, now_m: float, close_m: float) -> float | None:
+    """The best length, and on top of it the doubt about it and a margin for the hand."""
+    best_m, hand_m = optimum.length_m, hand_error_m(optimum.length_m)
+    # A long cut misses its mark more easily than a last touch with the file.
+    margin_m = float(np.clip(min(hand_m, (now_m - best_m) / 4), _MARGIN * close_m, _WIDE_MARGIN * close_m))
     # If the last cut fell long of its mark, the same hand may fall short of the next.
-    offset_m = float(np.clip(2 * optimum.offset_m, 0, hand_error_m(best_m)))
-    length_m = min(best_m + np.hypot(doubt_m, margin_m) + offset_m, last.length_m * (1 - _SMALLEST_CUT))
-    if length_m < max(optimum.longest_m, best_m + margin_m * optimum.learnt / 2 + offset_m):
-        return NextCut("right" if abs(excess_m) <= close_m and not last.dips[0].side else "unsure", optimum)
-    return NextCut("cut", optimum, float(length_m))
+    offset_m = float(np.clip(1.5 * optimum.offset_m, 0, hand_m))
+    length_m = best_m + float(np.hypot(optimum.longest_m - best_m, margin_m)) + offset_m
+    length_m = min(length_m, now_m * (1 - _SMALLEST_CUT))
+    least_m = max(optimum.longest_m, best_m + offset_m + (margin_m / 2 if optimum.learnt else 0))
+    return length_m if length_m >= least_m else None
 
 
 def _took_nothing_off(steps: Sequence[Step]) -> bool:
-    """A cut that is finer than the hand can make. Ever shorter marks would then end below the best length."""
+    """A cut that is finer than the hand can make. Ever shorter marks would end below the best length."""
     return (
         bool(steps[1:] and steps[-2].dips)
         and sensitivity_between(steps[-1], steps[-2]).value < LEAST_SENSITIVITY
@@ -83,10 +88,10 @@ def _contradicts(last: Step, earlier: Sequence[Step]) -> bool:
     if not earlier:
         return False
     before = earlier[-1]
-    low, high = LEAST_SENSITIVITY, 2 * HIGHEST_USUAL_SENSITIVITY
+    low, high = LEAST_SENSITIVITY, 1.6 * HIGHEST_USUAL_SENSITIVITY
     if earlier[1:] and (known := sensitivity_between(before, earlier[0])).doubt < 0.5 and known.value > low:
         low, high = known.value * (1 - known.doubt) / 1.5, known.value * (1 + known.doubt) * 1.8
     shift, doubt = shift_between(before.dips[0], last.dips[0])
-    cuts_m = before.length_m - last.length_m + 1.5 * hand_error_m(last.length_m) * np.array([-1, 1])
+    cuts_m = before.length_m - last.length_m + 2 * hand_error_m(last.length_m) * np.array([-1, 1])
     possible = np.outer([low, high], cuts_m / last.length_m)
     return not possible.min() - doubt <= np.expm1(shift) <= possible.max() + doubt

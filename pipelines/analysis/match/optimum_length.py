@@ -79,7 +79,7 @@ def best_row(worst: FloatArray, limits: FloatArray, allowed: NDArray[np.bool_] |
 
 def hand_error_m(length_m: float) -> float:
     """The error of the difference between two lengths that were cut and measured by hand."""
-    return min(0.002, 0.025 * length_m)
+    return min(0.002, 0.015 * length_m)
 
 
 def sensitivity_between(step: Step, other: Step, band: int = 0) -> Sensitivity:

@@ -1,5 +1,6 @@
 """Seeded whips as circuits, and their best lengths by trying every length. Nothing here is labctl's."""
 
+import subprocess
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -80,3 +81,29 @@ def seeded_whip(seed, centres_hz=(28.5e6, 51e6, 70.2e6, 145e6, 162e6, 435e6)):
     elif kind == "feed line":
         whip = replace(whip, line_s=random.uniform(1, 8) / centre_hz, line_db=random.uniform(0.2, 1.5))
     return whip, bands, best_length_m(whip.s11, bands, about_m)
+
+
+def nec_whip(folder, radius_m, coil_henry=0.0, coil_height_m=0.02, radials=False):
+    """S11 by nec2c as a function of evenly spaced frequencies and the length."""
+
+    def s11(frequency_hz, length_m):
+        z = 1.0 if radials else 0.0
+        joint = z + coil_height_m
+        cards = [
+            f"GW 1 {max(round(coil_height_m / 0.02), 1)} 0 0 {z} 0 0 {joint} {radius_m}",
+            f"GW 2 1 0 0 {joint} 0 0 {joint + 0.02} {radius_m}",
+            f"GW 3 15 0 0 {joint + 0.02} 0 0 {z + length_m:.7f} {radius_m}",
+        ]
+        ends = [(0.4, 0), (-0.4, 0), (0, 0.4), (0, -0.4)] if radials else []
+        cards += [f"GW 4 9 0 0 {z} {x} {y} 0.7 {radius_m}" for x, y in ends]
+        cards += ["GE 0"] if radials else ["GE 1", "GN 1"]
+        cards += [f"LD 0 2 1 1 20 {coil_henry} 0"] if coil_henry else []
+        start_mhz, step_mhz = frequency_hz[0] / 1e6, (frequency_hz[1] - frequency_hz[0]) / 1e6
+        cards += ["EX 0 1 1 0 1 0", f"FR 0 {len(frequency_hz)} 0 0 {start_mhz} {step_mhz:.8f}", "XQ", "EN"]
+        (folder / "w.nec").write_text("\n".join(["CM", "CE", *cards, ""]))
+        subprocess.run(["nec2c", "-iw.nec", "-ow.out"], cwd=folder, check=True)
+        blocks = (folder / "w.out").read_text().split("ANTENNA INPUT PARAMETERS")[1:]
+        ohm = np.array([complex(*map(float, block.splitlines()[3].split()[6:8])) for block in blocks])
+        return (ohm - 50) / (ohm + 50)
+
+    return s11
