@@ -80,6 +80,8 @@ class Trimming:
         typed = TypedLength(self._ruler, length_m, others_m, self._shrinks and not done[index + 1 :].any())
         whole_steps = done.any() and (done.all(axis=1) == done.any(axis=1)).all()
         question = self._question(index, length_m, is_new)
+        if advice and advice.optimum is None and math.isnan(length_m):
+            question = replace(question, instruction="Do not cut yet")
         finishes = bool(whole_steps) and (self.can_finish or math.isnan(length_m))
         self._dialogue.ask(replace(question, take=typed.take, advice=words, finishes=finishes))
         if math.isnan(typed.length_m):

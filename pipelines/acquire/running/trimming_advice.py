@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pipelines.acquire.running.ruler import Ruler
 from pipelines.analysis.match.next_cut import CLOSE_ENOUGH, NextCut
 from pipelines.analysis.match.optimum_length import Optimum, Step
+from pipelines.model.units import SPEED_OF_LIGHT_M_PER_S
 
 _USUAL_MISS_M = 0.001
 
@@ -31,10 +32,7 @@ def advice_in_words(advice: NextCut, last: Step, ruler: Ruler) -> list[str]:
     optimum, length_m = advice.optimum, last.length_m
     excess = ruler.about(abs(length_m - optimum.length_m), length_m)
     if advice.verdict == "short":
-        return [
-            f"The antenna is too short, by roughly {excess}. Lengthen it, or take a longer one.",
-            *_if_outside(last),
-        ]
+        return [_too_short(last, excess)]
     if advice.verdict == "right":
         return [
             f"The antenna is within 1 % of its best length{_remainder(optimum, last, ruler)}.",
@@ -63,6 +61,15 @@ def warning_about(planned_m: float, advice: NextCut, last: Step, ruler: Ruler) -
     cure = f"Cut only to {ruler.text(safe_m)}, and type that length" if safe_m else "Answer q to end here"
     surely = planned_m < optimum.length_m - optimum.uncertainty_m or advice.verdict == "short"
     return [f"WARNING: {ruler.text(planned_m)} {'would' if surely else 'may'} be too short. {cure}."]
+
+
+def _too_short(last: Step, by: str) -> str:
+    if not last.dips[0].side:
+        return f"The antenna is too short, by roughly {by}. Lengthen it, or take a longer one."
+    if last.length_m * last.bands[0].centre_hz < SPEED_OF_LIGHT_M_PER_S / 4:
+        return "The antenna is too short. To see by how much, sweep to higher frequencies."
+    # Half way to its next resonance, the VSWR of a whip falls with the frequency again.
+    return "The antenna is either too short, or far too long. To see which, sweep much wider."
 
 
 def _remainder(optimum: Optimum, last: Step, ruler: Ruler) -> str:

@@ -180,3 +180,18 @@ def test_watch_shows_the_vswr_with_its_band_and_the_earlier_lengths(folder, monk
     ]
     assert (chart.marks[0].x, chart.marks[0].x_end) == (144e6, 146e6)
     assert chart.marks[1].x == pytest.approx(resonance_hz(0.5), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("start", "antenna", "said"),
+    [
+        ("95 cm", "whip", "or far too long"),
+        ("35 cm", "whip", "is too short."),
+        ("54 cm", "dipole", "no advice"),
+    ],
+)
+def test_without_a_resonance_in_the_sweep_no_figure_is_made_up(folder, start, antenna, said):
+    operator = answers()
+    folder.run(trimming(TARGET, FROM_54.replace("54 cm", start)), bench(antenna=antenna), operator=operator)
+    assert operator.prompts[1].startswith("Do not cut") and said in operator.prompts[1]
+    assert "roughly" not in operator.prompts[1] and len(operator.prompts) == 2

@@ -3,10 +3,14 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 import labctl
+from pipelines.acquire.running.ruler import Ruler
+from pipelines.acquire.running.trimming_advice import advice_in_words
+from pipelines.analysis.match.in_words import band_in_words, resonance_in_words
 from pipelines.analysis.match.next_cut import next_cut
 from pipelines.analysis.match.optimum_length import Step
 from pipelines.analysis.match.wanted_bands import Band
 from pipelines.model.dataset import make_dataset
+from pipelines.model.units import find_unit
 from tests.benchmarks.trimming_trials import Case, follow_advice, trial
 from tests.conftest import need_program
 from tests.pipelines.analysis.match.whips import KINDS, Whip, best_length_m, nec_whip, seeded_whip
@@ -168,3 +172,33 @@ def test_plots_show_the_length_and_each_bands_own_limit():
         assert charts[title].x_unit == "m" and list(charts[title].curves[0].x) == [0.5, 0.54]
     limit = charts["VSWR"].curves[-1]
     assert list(np.interp([130e6, 137.5e6, 145e6], limit.x, limit.y)) == [2, 2.5, 2]
+
+
+def odd_trace(random, frequency_hz):
+    size = frequency_hz.size
+    whip = ROD.s11(frequency_hz, random.uniform(0.2, 1.2))
+    return [
+        np.zeros(size),
+        np.ones(size),
+        random.uniform(0, 1.5, size),
+        whip * random.uniform(0.2, 1.6),
+        np.where(random.random(size) < 0.3, np.nan, whip),
+        np.round(np.abs(whip), 1),
+        whip + 0.3 * np.exp(1j * frequency_hz / random.uniform(2e5, 5e6)),
+        np.where(frequency_hz > random.uniform(120e6, 160e6), 0.0, 1.0),
+    ][random.integers(8)]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(30))
+def test_no_sweep_however_odd_stops_a_prompt(seed):
+    random, bands, ruler = np.random.default_rng(seed), [Band(*BANDS[0])], Ruler(find_unit("cm"))
+    frequency_hz = np.linspace(random.uniform(50e6, 144e6), 170e6, random.choice([2, 4, 5, 9, 30, 101]))
+    steps = []
+    for length_m in (0.56, 0.53, 0.529):
+        trace = odd_trace(random, frequency_hz)
+        steps.append(Step(length_m, frequency_hz, np.abs(trace), bands))
+        advice = next_cut(steps)
+        words = [*advice_in_words(advice, steps[-1], ruler), band_in_words(frequency_hz, trace, bands[0])]
+        assert "nan" not in " ".join([*words, resonance_in_words(frequency_hz, np.abs(trace), bands)]).split()
+        assert advice.verdict != "cut" or length_m / 2 < advice.length_m < length_m
