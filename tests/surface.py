@@ -23,6 +23,8 @@ from pipelines.formats.registry import READERS
 from pipelines.formats.save import EXTENSIONS
 from pipelines.options.reading import Reading
 from tests.conftest import FIXTURES
+from tests.pipelines.acquire.flying import cut, mast
+from tests.pipelines.acquire.labs import Folder
 from tests.source_code import caveat_codes
 
 PINNED = Path(__file__).with_name("surface.txt")
@@ -119,6 +121,9 @@ def _results(demo, folder):
     level = labctl.init("pattern-analyser", folder / "level")["outputs"]
     yield "calibrate range", labctl.calibrate(*level, folder / "r.h5", reference_gain="0 dBd", simulate=True)
     yield "run", labctl.run(plan, bench, folder / "run.h5")
+    (folder / "turning").mkdir()
+    turning = Folder(folder / "turning").write(cut(30, 60, 10), mast(antenna="dipole"))
+    yield "run continuous", labctl.run(*turning, folder / "turning.h5")
     yield "resume", labctl.resume(run)
     yield "watch", labctl.watch(run, duration="0 s")
     yield "serve", labctl.serve(bench, duration="0 s")

@@ -98,6 +98,8 @@ class Attributes(TypedDict, total=False):
     scanner: bool
     antenna_size_m: Positive
     antenna_radius_m: Positive
+    angle_uncertainty_deg: Positive
+    continuous: dict[str, Any]
     plan: str
     bench: str
     events: list[dict[str, Any]]

@@ -135,6 +135,9 @@ def _format_number(key: str, value: float) -> str:
         prefixes = (("", 1.0), ("m", 1e-3), ("µ", 1e-6), ("n", 1e-9), ("p", 1e-12))
         prefix, scale = next((pair for pair in prefixes if abs(value) >= pair[1] or not value), prefixes[-1])
         return f"{value / scale:.5g} {prefix}{prefixed}"
+    if key.endswith("_uncertainty_deg") and 0 < value < 0.095:
+        # Rounded to 0.0°, it would claim that there is none.
+        spec = ".1g"
     return str(value) if isinstance(value, int) and not unit else format(value, f"z{spec}")
 
 

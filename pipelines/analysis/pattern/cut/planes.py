@@ -17,6 +17,7 @@ from pipelines.analysis.common.field_error import field_error_db
 from pipelines.analysis.common.gaps import SAME_ANGLE_DEG
 from pipelines.analysis.pattern.coverage import no_doubts
 from pipelines.analysis.pattern.cut.beam_and_lobes import CutFigures, cut_figures
+from pipelines.analysis.pattern.cut.uncertain_angles import with_uncertain_angles
 from pipelines.analysis.pattern.figure_keys import CUT_FIGURES, OVER_THE_AIR_FIGURES, SPHERE_PEAK_FIGURES
 from pipelines.analysis.pattern.polarisation.levels import Levels, levels_of, pattern_variable
 from pipelines.analysis.pattern.sphere.grid import (
@@ -70,6 +71,7 @@ class Cuts:
     fixed: dict[str, FloatArray] = field(default_factory=dict)
     # The step of the sphere, if the cut runs between its samples.
     interpolated_step_deg: float = 0.0
+    angle_uncertainty_deg: float = 0.0
     # For each row, an error of the field that the data states and the cut itself cannot show.
     error_db: FloatArray | None = None
 
@@ -89,7 +91,7 @@ class Cuts:
 
     @cached_property
     def figures(self) -> CutFigures:
-        found = cut_figures(self.angle_deg, self.values_db)
+        found = with_uncertain_angles(cut_figures(self.angle_deg, self.values_db), self.angle_uncertainty_deg)
         found = found if self.error_db is None else found.with_field_error(self.error_db)
         return found.interpolated(self.interpolated_step_deg) if self.interpolated_step_deg else found
 
@@ -153,7 +155,7 @@ def pattern_of(data: xr.Dataset, choice: CutChoice | None = None) -> Pattern:
     whole_sphere = sphere_of(whole.db if whole.polarisation == "total" else levels.db)
     if whole_sphere is None:
         cuts = [_with_error_of(data, _lone_cut(each, choice, name_of(data))) for each in every]
-        return Pattern(cuts, levels, None, (*levels.caveats, *_roll_caveats(levels.db)))
+        return Pattern(_of_run(cuts, data), levels, None, (*levels.caveats, *_roll_caveats(levels.db)))
     sphere = (
         whole_sphere if whole is levels else sphere_of(levels.db, check_polarisation=False) or whole_sphere
     )
@@ -162,11 +164,19 @@ def pattern_of(data: xr.Dataset, choice: CutChoice | None = None) -> Pattern:
     if not sphere.planes_only:
         caveats += _unseen_beam_caveats(whole_sphere, data, choice)
     known_whole = whole_sphere if whole.polarisation == "total" else None
-    return Pattern(cuts, levels, sphere, (*levels.caveats, *caveats), known_whole)
+    return Pattern(_of_run(cuts, data), levels, sphere, (*levels.caveats, *caveats), known_whole)
 
 
 def _with_error_of(data: xr.Dataset, cuts: Cuts) -> Cuts:
     return replace(cuts, error_db=field_error_db(data, cuts.places)) if "field_error" in data.coords else cuts
+
+
+def _of_run(cuts: list[Cuts], data: xr.Dataset) -> list[Cuts]:
+    """Only the azimuth is measured in motion, and a vertical cut does not run along it."""
+    off_deg = data.attrs.get("angle_uncertainty_deg") or 0.0
+    return [
+        each if each.plane == "vertical" else replace(each, angle_uncertainty_deg=off_deg) for each in cuts
+    ]
 
 
 def is_steep(beam_elevation_deg: FloatArray) -> bool:

@@ -87,7 +87,9 @@ def _sphere_rows(radiation: Radiation, eirp: Radiation | None) -> Rows:
         "peak_uncertainty_db": peak_uncertainty_db,
         "elevation_deg": sphere.beam_deg[0] + found,
         "azimuth_deg": sphere.beam_deg[1] + found,
-        "direction_uncertainty_deg": top.direction_uncertainty_deg,
+        "direction_uncertainty_deg": np.hypot(
+            top.direction_uncertainty_deg, radiation.data.attrs.get("angle_uncertainty_deg", 0)
+        ),
         "measured_percent": (100 * (1 - mean.missing)).round(6),
         "directivity_dbi": top.level_db - mean.value_db,
         "directivity_uncertainty_db": peak_uncertainty_db + mean.uncertainty_db,
