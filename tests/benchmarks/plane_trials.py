@@ -1,4 +1,4 @@
-"""How often the figures of spoiled planar scans and single cuts hold. The argument is the cases of each kind."""
+"""How often the figures of spoiled planar scans and single cuts hold. Give the cases of each kind."""
 
 import sys
 from collections import Counter

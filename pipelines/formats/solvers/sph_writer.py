@@ -28,7 +28,7 @@ def render(data: xr.Dataset, caveats: list[Caveat]) -> Iterator[str]:
     along = "frequency" if "frequency" in data.dims else "set"
     field = _components(data, caveats)
     require_one_point(
-        field.to_dataset(name="field").assign_attrs(data.attrs), (*field.dims[:3], along), ".sph"
+        field.to_dataset(name="field").assign_attrs(data.attrs), ("component", *_ANGLES, along), ".sph"
     )
     field = field.squeeze([name for name in field.dims[3:] if name != along], drop=True)
     field = field if along in field.dims else field.expand_dims({along: [1]}, axis=-1)

@@ -90,7 +90,7 @@ def _one_cut(
     """``samples`` has a row for each polarisation. Also gives the figures, and the power of each |m|."""
     count, k, distance_m = samples.shape[-1], setting.wavenumber_per_m, setting.distance_m
     m = np.round(fft.fftfreq(count) * count).astype(int)
-    in_gap, most = _in_gaps(np.isnan(samples).any(axis=0)), (count - 1) // 2
+    in_gap, most = _in_gaps(np.isnan(samples.sum(axis=0))), (count - 1) // 2
     stated_m = setting.radius_m and setting.radius_m + abs(setting.offset_m or 0)
     order = min(most, math.ceil(k * stated_m) + _SPARE_ORDERS) if stated_m else most
     is_empty = np.abs(m) > min(order, 0.75 * most)
@@ -98,7 +98,8 @@ def _one_cut(
     waves = fft.fft(whole, norm="forward") * np.exp(-1j * m * circle.first_rad)
     power = np.bincount(np.abs(m), (np.abs(waves) ** 2).sum(axis=0))
     total = power.sum() or np.nan
-    reach_m = stated_m or max(np.count_nonzero(np.cumsum(power[::-1]) > _OUTSIDE_SHARE * total) - 1, 0.5) / k
+    own_orders = int(np.count_nonzero(np.cumsum(power[::-1]) > _OUTSIDE_SHARE * total))
+    reach_m = stated_m or max(own_orders - 1, 0.5) / k
     kept = np.abs(m) <= order
     if distance_m is not None:
         waves = (
@@ -159,9 +160,9 @@ def _undoing(m: NDArray[np.int_], x: float, along_axis: NDArray[np.bool_]) -> Co
 
 def _summed(waves: ComplexArray, m: NDArray[np.int_], count: int) -> ComplexArray:
     """At ``count`` even steps from 0°, also if they are fewer than the orders."""
-    folded = np.zeros((len(waves), count), dtype=complex)
-    np.add.at(folded, (slice(None), m % count), waves)
-    return np.asarray(fft.ifft(folded, norm="forward"))
+    folded = np.zeros((count, len(waves)), dtype=complex)
+    np.add.at(folded, m % count, waves.T)
+    return np.asarray(fft.ifft(folded.T, norm="forward"))
 
 
 def _filtered(

@@ -50,7 +50,7 @@ def transform_plane(scan: Scan) -> FarField:
     rows = []
     for index, (plane, region) in enumerate(zip(planes, regions, strict=True)):
         field[index], row = _one_pattern(plane, region, holes[index], theta_deg, phi_deg)
-        row["missing_points"] = np.count_nonzero(np.isnan(measured[index].field))
+        row["missing_points"] = int(np.isnan(measured[index].field).sum())
         rows.append(row | _about_the_scan(plane, outlines[index], region))
     found = xr.Dataset(
         {key: places.copy(data=np.reshape([row[key] for row in rows], places.shape)) for key in rows[0]}
@@ -117,7 +117,7 @@ def _grid_deg(
         step_deg = fitting[0] if fitting else _STEPS_DEG[-1]
     rings, columns = int(widest_deg / step_deg) + 1, round(360 / step_deg)
     check_size(2.0 * len(planes) * rings * columns, f"in steps of {step_deg:g}°, the far field")
-    return np.arange(rings) * step_deg, np.round(np.arange(columns) * 360 / columns, 9)
+    return np.arange(rings, dtype=float) * step_deg, np.round(np.arange(columns) * 360 / columns, 9)
 
 
 def _one_pattern(

@@ -150,7 +150,7 @@ def _true_figures(antenna, found):
 
 
 def outcome_of(case):
-    """By the rule of docs/trust.md: the codes that doubt the beam, how the intervals fared, and the faults."""
+    """The codes that doubt the beam, which intervals held, and the faults by the rule of docs/trust.md."""
     kind, antenna, data, options = case
     try:
         result = labctl.farfield(data, **options)
