@@ -15,9 +15,11 @@ from pipelines.model.decibels import db_to_power, field_to_db
 
 # The antenna is taken to reach as far as its field stays within this of the highest.
 _ANTENNA_EDGE_DB = -15.0
-_SHOWN_DB, _PHASE_SHOWN_DB = 40.0, 20.0
+_SHOWN_DB, _PHASE_SHOWN_DB = 25.0, 15.0
 _MARGIN_WAVELENGTHS = 1.5
 _MOST_PLOTTED = 3
+# Along one side. A scan with more points than this is not made finer.
+_MOST_FINE_POINTS = 800
 _CLEARLY_SHARPER = 1.1
 
 
@@ -61,9 +63,11 @@ def _power_at(plane: Plane, z_m: float) -> FloatArray:
 def aperture_of(
     planes: Sequence[Plane], outlines: Sequence[Outline], places: xr.DataArray, unit: str
 ) -> xr.Dataset:
-    """A planar data set round the antenna, in steps of about λ/4. ``places`` has a point for each plane."""
+    """A planar data set round the antenna, in finer steps. ``places`` has a point for each plane."""
     first, wavelengths_m = planes[0], [plane.wavelength_m for plane in planes]
-    finer = min(math.ceil(4 * max(first.steps_m) / min(wavelengths_m) - 0.1), 3) or 1
+    per_wavelength = 8 if len(planes) <= _MOST_PLOTTED else 4
+    finer = math.ceil(per_wavelength * max(first.steps_m) / min(wavelengths_m) - 0.1)
+    finer = max(min(finer, per_wavelength // 2, _MOST_FINE_POINTS // max(first.field.shape)), 1)
     axes, kept = {}, []
     for name, place_m in (("y", first.y_m), ("x", first.x_m)):
         fine_m = np.linspace(place_m[0], place_m[-1], finer * (place_m.size - 1) + 1)

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from pipelines.analysis.common.free_space import wavelength_m
-from pipelines.analysis.common.further_axes import rows_over
+from pipelines.analysis.common.further_axes import key_on, rows_over
 from pipelines.analysis.near_field.planar.aperture import (
     Outline,
     aperture_charts,
@@ -12,7 +12,7 @@ from pipelines.analysis.near_field.planar.aperture import (
     converges,
     outline_of,
 )
-from pipelines.analysis.near_field.planar.caveats import HIGH_EDGE_DB, caveats_of_plane, own_edge_db
+from pipelines.analysis.near_field.planar.caveats import caveats_of_plane, own_edge_db
 from pipelines.analysis.near_field.planar.samples import samples_of
 from pipelines.analysis.near_field.planar.spectrum import Plane, far_field, noise_in, without_holes
 from pipelines.analysis.near_field.planar.valid_region import ValidRegion, valid_region
@@ -30,6 +30,9 @@ _STEPS_IN_BEAM = 8
 _MANY_VALUES = 4e6
 # The error is judged on every so-manieth direction.
 _THINNED = 3
+# A beam that passed beside the scan would leave a higher edge than this.
+_BEAM_INSIDE_DB = -10.0
+_SHOWN = ("valid_angle_deg", "edge_db", "step_wavelengths", "error_db")
 _LISTED = (
     *("valid_angle_deg", "edge_db", "step_wavelengths", "distance_wavelengths"),
     *("antenna_width_m", "antenna_height_m", "missing_points", "noise_db", "error_db"),
@@ -73,11 +76,11 @@ def transform_plane(scan: Scan) -> FarField:
         METHOD,
         error=found["error"],
         figures={"transforms": rows_over(places, scan.data, {key: found[key] for key in _LISTED})},
+        columns={"transforms": [*(key_on(scan.data, str(name)) for name in places.dims), *_SHOWN]},
         assumptions=[*samples.assumptions, f"the antenna lies in the plane z = {outlines[0].z_m:g} m{sized}"],
         caveats=[*samples.caveats, *caveats_of_plane(scan, found)],
         charts=aperture_charts(aperture),
-        # Power that the antenna sent past the scan would show at its edge.
-        attrs={"beam_in_scan": True} if not (own_edge_db(found) > HIGH_EDGE_DB).any() else {},
+        attrs={"beam_in_scan": True} if not (own_edge_db(found) > _BEAM_INSIDE_DB).any() else {},
         aperture=aperture,
     )
 
