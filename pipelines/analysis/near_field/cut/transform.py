@@ -29,6 +29,8 @@ METHOD = "cylindrical waves from one cut"
 _SPARE_ORDERS, _SPARE_IN_FILTER = 10, 4
 # Without a stated radius, the antenna ends where the higher orders hold only this share of the power.
 _OUTSIDE_SHARE = 0.01
+# The filter leaves about this share of an echo's power among the antenna's own orders.
+_ECHO_LEFT = 0.25
 _LISTED = ("highest_order", "antenna_radius_m", "highest_antenna_m", "depth_error_db", "last_orders_db")
 
 
@@ -113,6 +115,8 @@ def _one_cut(
         field = _summed(waves[:, kept], m[kept], angle_deg.size)
     else:
         field, row["removed_percent"] = _filtered(waves[:, kept], m[kept], setting, angle_deg)
+        removed = (np.abs(waves[:, kept]) ** 2).sum() * row["removed_percent"] / 100
+        noise = np.sqrt(noise**2 + _ECHO_LEFT * removed)
     near = 0.0 if distance_m is None else min(reach_m / distance_m, 0.99)
     if in_gap.any():
         # The edge of a gap spoils the directions in which the antenna sees it, and a beamwidth more.

@@ -31,6 +31,8 @@ _LENGTHS = {"inch": "in", "inches": "in"} | {
 _COMPONENT = re.compile(r"(?<![a-z])(?:([eh]) ?)?([xyz])(?: ?pol)?(?=re|im|mag|amp|ph|[^a-z]|$)")
 # The readings round one place scatter by no more than this share of a step.
 _MOST_SCATTER = 0.25
+# A larger number is refused later, as no place.
+_FARTHEST = 1e30
 
 
 def _words(title: str) -> str:
@@ -127,7 +129,7 @@ def with_plane_polarisations(data: xr.Dataset) -> xr.Dataset:
 def on_even_steps(places: FloatArray) -> FloatArray:
     """Places that scatter a little round even steps, as those steps. Others stay as they are."""
     distinct, index = np.unique(places, return_inverse=True)
-    if distinct.size < 3 or not np.isfinite(distinct).all():
+    if distinct.size < 3 or not (np.abs(distinct) < _FARTHEST).all():
         return places
     gaps = np.diff(distinct)
     is_step = gaps > _MOST_SCATTER * gaps.max()

@@ -11,7 +11,8 @@ from pipelines.analysis.near_field.planar.spectrum import Plane, far_field
 from pipelines.analysis.near_field.waveguide_probe import open_waveguide
 from pipelines.model.dataset import make_dataset
 from pipelines.workflow.farfield import transformed_scan
-from tests.pipelines.analysis.near_field import plane_scans
+from tests.conftest import FIXTURES
+from tests.pipelines.analysis.near_field import plane_fixtures, plane_scans
 from tests.pipelines.analysis.near_field.plane_scans import panel, plane, points, readings, steps
 from tests.pipelines.analysis.near_field.sphere_scans import (
     DIPOLE_GAIN,
@@ -261,3 +262,11 @@ def test_a_measured_horn(public_files, probe, widths_deg):
     )
     cuts = [labctl.pattern(result.data, azimuth=plane)["cuts"][0] for plane in ("0 deg", "90 deg")]
     assert [cut["beamwidth_deg"] for cut in cuts] == pytest.approx(widths_deg, abs=0.2)
+
+
+def test_the_example_of_the_docs(tmp_path):
+    path, options = FIXTURES / "planar" / "array-plane.csv", {"distance": "90 mm", "tx_gain": DIPOLE_GAIN}
+    result = labctl.farfield(path, output=tmp_path / "a.sph", step="3 deg", **options)
+    truth_dbi = 20 * np.log10(np.linalg.norm(plane_fixtures.ARRAY.far([81], [0])))
+    assert result["spheres"][0]["peak"] == pytest.approx(truth_dbi, abs=0.02)
+    assert labctl.read(tmp_path / "a.sph")["gain"].max() == pytest.approx(truth_dbi, abs=0.05)

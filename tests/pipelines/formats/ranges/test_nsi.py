@@ -60,3 +60,10 @@ def test_import_joins_the_files_of_two_polarisations(tmp_path, read_text):
 def test_other_listings_are_refused(read_text, text, message):
     with pytest.raises(labctl.InputError, match=message):
         read_text(text)
+
+
+def test_theta_and_phi(read_text):
+    data = read_text(NSI_FAR.replace(ANGLES, "Theta (deg)  Phi (deg)"))
+    # θ = −10° at φ = 10° is the fourth row.
+    at = data["field"].sel(elevation=80, azimuth=190, polarisation="co").item()
+    assert 20 * np.log10(abs(at)) == pytest.approx(-28)
