@@ -19,7 +19,7 @@ from pipelines.analysis.pattern.polarisation.levels import levels_of
 from pipelines.formats.value_or_curve import load_curve
 from pipelines.model.caveats import Caveat, caveat_attributes, caveats_of, with_caveats
 from pipelines.model.dataset import FloatArray, has_phase, is_planar_scan, name_of, require_frequency
-from pipelines.model.decibels import db_to_field, db_to_power
+from pipelines.model.decibels import HIGHEST_LEVEL_DB, db_to_field, db_to_power
 from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
 from pipelines.model.units import parse_optional, parse_positive, parse_quantity
@@ -117,8 +117,13 @@ def _variable_with_phase(data: xr.Dataset) -> str:
     for name in ("s21", "field"):
         if name in data and has_phase(data[name]) and moving <= set(data[name].dims):
             values = data[name].values
-            if not (np.abs(values) > 0).any():
+            if not (largest := np.fmax.reduce(np.abs(values), axis=None)) > 0:
                 raise InputError(f"{name_of(data)} has no measured point")
+            if largest > db_to_field(HIGHEST_LEVEL_DB):
+                raise InputError(
+                    f"{name_of(data)} holds a value of {largest:.3g}, which no instrument reads; delete that "
+                    "point, or check the unit"
+                )
             # A table of magnitudes may have been given a column of zeros for its phase.
             if (np.abs(values.imag) > 0).any() or (values.real < 0).any() or _is_computed(data):
                 return name

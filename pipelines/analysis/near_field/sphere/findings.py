@@ -19,6 +19,8 @@ Facts = dict[str, np.ndarray]
 # A filter that removes more, or that cuts where the spectrum is still this strong, cuts into the antenna.
 _MOST_REMOVED, _MOST_AT_CUT = db_to_power(-10), db_to_power(-27)
 _MOST_PAST_THE_PROBE = db_to_power(-20)
+# Scattered directions leave most points of their grid empty, and lack nothing.
+_STILL_A_GRID = 0.3
 _MUCH_ENLARGED = db_to_power(10)
 
 
@@ -53,6 +55,9 @@ def caveats_of_facts(scan: Scan, samples: Samples, facts: Facts) -> list[Caveat]
 
     said = f"{name} has too few samples, or none that are valid, to give a far field"
     add(np.isnan(facts["peak_power"]), Caveat("scan-not-transformed", said, EVERY_FIGURE))
+    has_holes = (facts["missing_share"] > 0) & (facts["missing_share"] < _STILL_A_GRID)
+    said = f"{name} lacks some points of its grid, which the fit bridges"
+    add(has_holes & np.isnan(facts["margin_deg"]), Caveat("points-interpolated", said))
     if samples.missing_polarisation:
         said = (
             f"{name} lacks the polarisation {samples.missing_polarisation}, which is taken as zero; that is "

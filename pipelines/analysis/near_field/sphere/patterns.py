@@ -18,6 +18,8 @@ from pipelines.model.errors import InputError
 
 VALUES_AT_ONCE = 1 << 21
 _FEWEST_RINGS, _FEWEST_COLUMNS = 3, 3
+# A share of the peak's power that no instrument reads.
+_ZERO = 1e-20
 # With more sets of missing points than this, the patterns share one, if that loses so few of their samples.
 _MOST_LAYOUTS, _FEW_LOST = 4, 0.05
 
@@ -95,11 +97,11 @@ def _groups(samples: Samples) -> Iterator[tuple[IndexArray, Fitter, FloatArray |
 
 def _alike(values: ComplexArray) -> list[tuple[IndexArray, BoolArray]]:
     """The patterns that have the same samples, and those samples. A pattern of zeros has none."""
-    power = summed_squares(values).sum(axis=(0, 1))
-    if np.isfinite(power).all():
-        return [(np.flatnonzero(power), np.ones(values.shape[1:3], bool))] if power.any() else []
-    measured = np.isfinite(values).all(axis=0)
-    radiating = np.flatnonzero((measured & (values != 0).any(axis=0)).any(axis=(0, 1)))
+    power = summed_squares(values)
+    measured = np.isfinite(power) & ~_filled_with_zeros(power)
+    radiating = np.flatnonzero((measured & (power > 0)).any(axis=(0, 1)))
+    if measured.all():
+        return [(radiating, measured[..., 0])] if radiating.size else []
     groups: dict[bytes, list[int]] = {}
     for column in radiating:
         groups.setdefault(np.packbits(measured[..., column]).tobytes(), []).append(int(column))
@@ -111,6 +113,20 @@ def _alike(values: ComplexArray) -> list[tuple[IndexArray, BoolArray]]:
             joined = np.sort(np.concatenate([columns for columns, _ in lacking]))
             return [*(group for group in found if group[1].all()), (joined, common)]
     return found
+
+
+def _filled_with_zeros(power: FloatArray) -> BoolArray:
+    """Files often have zeros where the scan did not reach. A true null is a point or a line, and no area."""
+    zero = power <= _ZERO * np.fmax.reduce(power, axis=(0, 1))
+    if not zero.any():
+        return zero
+    squares = zero[1:] & zero[:-1]
+    squares &= np.roll(squares, 1, axis=1)
+    squares |= np.roll(squares, -1, axis=1)
+    zero[:] = False
+    zero[1:] |= squares
+    zero[:-1] |= squares
+    return zero
 
 
 def _values(samples: Samples, layout: Layout, columns: IndexArray) -> ComplexArray:

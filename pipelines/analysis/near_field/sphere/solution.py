@@ -72,6 +72,7 @@ def solve(
         "degree": spectrum.kept,
         "highest_degree": np.full(columns.size, fitter.layout.degree),
         "condition_number": np.full(columns.size, fitter.condition_number),
+        "missing_share": np.full(columns.size, 1 - fitter.layout.measured.mean()),
         "residual_share": spectrum.residual / spectrum.power,
         "last_degrees_share": spectrum.by_degree[-2:].sum(axis=0) / spectrum.power,
         "past_probe_share": _past_the_probe(scan, at, spectrum),

@@ -121,6 +121,7 @@ def test_missing_points_and_a_pole_that_is_listed_once_are_bridged():
     result = far(data)
     assert error_db(result.data, ANTENNA) < -80
     assert 1 < result["transforms"][0]["condition_number"] < 3
+    assert "points-interpolated" in {caveat.code for caveat in result.caveats}
     assert doubting(result) == set()
 
 
@@ -146,6 +147,12 @@ def test_a_partial_sphere_is_right_where_it_has_values_and_has_none_elsewhere():
         True,
         False,
     )
+
+
+def test_zeros_where_the_scan_did_not_reach_are_not_measured():
+    result = far(usual().where(usual()["elevation"] >= -30, 0))
+    assert result.data["gain"].sel(elevation=-30).isnull().all()
+    assert error_db(result.data, ANTENNA) < -40
 
 
 def test_a_partial_sphere_without_a_level_has_no_directivity():
@@ -335,6 +342,7 @@ class TestProbe:
         (lambda data: data.isel(elevation=[2, 3]), {}, "too few directions"),
         (lambda data: data.isel(frequency=0, drop=True), {}, "has no frequency"),
         (lambda data: data * np.nan, {}, "no measured point"),
+        (lambda data: data.where(data["azimuth"] != 30, np.inf), {}, "no instrument reads"),
         (None, {"distance": None}, "does not record the probe's distance"),
         (None, {"distance": "0 m"}, "above zero"),
         (None, {"offset": "1 m, 0, 0"}, "needs the antenna's own radius"),
