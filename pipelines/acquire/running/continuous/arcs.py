@@ -117,7 +117,7 @@ class Arcs:
     def _is_on_track(self, samples: Samples, before_s: float) -> NDArray[np.bool_]:
         """The sweeps that the readings so far cover, with so much to spare."""
         last_s = samples.track.moment_s[-1] - before_s - self._known.lag.latency_s
-        return np.array([reading.end_s <= last_s for reading in samples.readings]) | self._has_arrived
+        return np.array([reading.end_s <= last_s or self._has_arrived for reading in samples.readings])
 
     def _resampled(self, samples: Samples, received: Sweeps, gap_deg: float, until_s: float) -> Arc:
         known, flight, direction = self._known, self._flight, self._flight.direction

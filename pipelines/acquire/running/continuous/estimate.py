@@ -13,6 +13,7 @@ from pipelines.acquire.hardware.preparation import PreparedStation
 from pipelines.acquire.running.continuous.pace import WIDEST_SHARE, Pace, stretches_of
 from pipelines.acquire.running.continuous.preparing import azimuth_of, glider_of, obstacle_to, pace_of
 from pipelines.model.caveats import Caveat
+from pipelines.model.dataset import FloatArray
 
 # To read a sweep out, to be sure that a glide has ended, and to brake and gather speed round the pass back.
 _READ_OUT_S = 0.01
@@ -112,7 +113,7 @@ def _turning_s(prepared: PreparedStation, pace: Pace, speed: float, full_speed: 
     return float(cuts * cut_s + between_s + travel_deg / full_speed + settle_s * 2 * bool(reference_deg))
 
 
-def _moves_s(prepared: PreparedStation, axis: Axis) -> np.ndarray:
+def _moves_s(prepared: PreparedStation, axis: Axis) -> FloatArray:
     """Of another axis: before each cut, and after the last one."""
     station, scan, reference = prepared.station, prepared.motion.scan, prepared.station.job.reference
     ends = [] if reference is None else [reference]
@@ -120,7 +121,7 @@ def _moves_s(prepared: PreparedStation, axis: Axis) -> np.ndarray:
     indices = np.array([point[axis.name] for point in points])
     moves = moves_of(station, axis.name, [axis.targets[index] for index in indices])
     moves_s = (moves.moving_s + moves.settle_s) * (np.diff(indices, prepend=-1) != 0)
-    return np.r_[moves_s[:2].sum(), moves_s[2:]] if ends else np.r_[moves_s, 0]
+    return np.append(moves_s[:2].sum(), moves_s[2:]) if ends else np.append(moves_s, 0)
 
 
 def _sweeping_at_rest_s(prepared: PreparedStation) -> float:

@@ -37,8 +37,10 @@ class Sweeps:
     jitter_s: FloatArray
 
     def part(self, rows: Any, columns: Any = slice(None)) -> "Sweeps":
-        tables = (table[rows][:, columns] for table in (self.moment_s, self.spread_s, self.values))
-        return Sweeps(self.track, *tables, self.jitter_s[rows])  # type: ignore[arg-type,call-arg]
+        moment_s, spread_s, values = (
+            t[rows][:, columns] for t in (self.moment_s, self.spread_s, self.values)
+        )
+        return Sweeps(self.track, moment_s, spread_s, values, self.jitter_s[rows])
 
 
 @dataclass(frozen=True)

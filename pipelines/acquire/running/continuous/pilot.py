@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
+from instruments import InstrumentError
 from instruments.base.clock import is_instant
 from pipelines.acquire.hardware.preparation import PreparedStation
 from pipelines.acquire.hardware.station import Station
@@ -78,6 +80,10 @@ class Pilot:
                     self._goes_on,
                 )
             except BaseException:
+                if self._job and not self._job.done():
+                    # The mast must not run on unwatched while the disk is awaited.
+                    with suppress(InstrumentError):
+                        self._glider.stop()
                 if self._job and not self._job.exception():
                     self._collect()
                 raise
@@ -136,7 +142,7 @@ class Pilot:
             }
             values = {name: rows[arc.good] for name, rows in (arc.values | arc.facts).items()}
             values |= actual | {"azimuth_actual": stretch.angles_deg[indices]}
-            self._log.store([stretch.numbers[index] for index in indices], values, arc.is_flat)
+            self._log.store([stretch.numbers[index] for index in indices.tolist()], values, arc.is_flat)
         return arc
 
     def _raw_keeper(self, flight: Flight) -> Callable[[], None]:

@@ -37,6 +37,7 @@ class _Tally:
     halts_left: int = 0
     # Glides in a row whose latency was not the known one. A single one is just flown again.
     changes: int = 0
+    spare_passes: int = 2
 
 
 class ContinuousRunner(Runner):
@@ -192,7 +193,9 @@ class ContinuousRunner(Runner):
         elif tally.changes:
             self._writer.log("latency", "the rotator's readings came later or sooner than before")
             if tally.changes > 1:
-                known.lag, known.onset, known.passes_left = known.lag.forgotten(), None, known.passes_left + 1
+                known.lag, known.onset = known.lag.forgotten(), None
+                # If it keeps changing, the passes run out, and the angles get a caveat.
+                known.passes_left, tally.spare_passes = known.passes_left + tally.spare_passes, 0
         elif tally.missed > max(tally.flown, _FAIR_TRIAL / 2):
             self._give_up(
                 Caveat(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from instruments.motion.arrival import Glance
+from pipelines.model.dataset import FloatArray
 
 # Relays and slow links are this uneven anyway.
 _USUAL_S = 0.15
@@ -23,9 +24,15 @@ class Onset:
         return other is not None and abs(self.delay_s - other.delay_s) > max(self.doubt_s, other.doubt_s)
 
 
+def _progress(glances: Sequence[Glance]) -> tuple[FloatArray, FloatArray]:
+    """The moments, and how far it has come for good. A reading that flickers has not come further."""
+    moved_deg = np.array([glance.position_deg - glances[0].position_deg for glance in glances])
+    moved_deg *= np.sign(moved_deg[-1])
+    return np.array([glance.answered_s for glance in glances]), np.minimum.accumulate(moved_deg[::-1])[::-1]
+
+
 def onset_of(glances: Sequence[Glance], reading_deg: float) -> Onset:
-    moment_s = np.array([glance.answered_s for glance in glances])
-    moved_deg = np.abs([glance.position_deg - glances[0].position_deg for glance in glances])
+    moment_s, moved_deg = _progress(glances)
     first = max(int(np.argmax(moved_deg >= _SET_OFF_DEG)), 1)
     # It may have stood anywhere within one step of its reading.
     second = max(int(np.argmax(moved_deg >= moved_deg[first] + reading_deg)), first)
@@ -35,8 +42,8 @@ def onset_of(glances: Sequence[Glance], reading_deg: float) -> Onset:
 
 def first_pause_s(glances: Sequence[Glance], since_s: float) -> float | None:
     """When the reading stood still in the midst of a glide, and then went on."""
-    moment_s = np.array([glance.answered_s for glance in glances])
-    changed_s = moment_s[1:][np.diff([glance.position_deg for glance in glances]) != 0]
+    moment_s, moved_deg = _progress(glances)
+    changed_s = moment_s[1:][np.diff(moved_deg) > 0]
     holds_s = np.diff(changed_s)
     if holds_s.size < 10:
         return None

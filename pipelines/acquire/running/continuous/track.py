@@ -23,6 +23,8 @@ _STIFFNESSES = np.logspace(-2, 10, 37)
 # No clock stamp and no encoder is better than this.
 _LEAST_S, _LEAST_DEG = 0.0005, 0.002
 _OUTLIER = 4.0
+# The fit's own error takes its stiffness for certain.
+_CAUTION = 1.3
 _EVEN = 1 / math.sqrt(12)
 # It has stood for at least this long before a glide, and stands after it.
 _REST_S = np.array([0.1, 0.2, 0.3])
@@ -59,10 +61,9 @@ def fit_track(
     first, last = glances[0], glances[-1]
     taken = [glance for glance in glances if glance.answered_s >= since_s]
     asked_s, answered_s, read_deg = np.array([(g.asked_s, g.answered_s, g.position_deg) for g in taken]).T
-    if (read_deg % 1).any():
-        # Hamlib may give whole degrees or hundredths, and does not tell which.
-        changes_deg = np.abs(np.diff(read_deg))
-        reading_deg = min(reading_deg, changes_deg[changes_deg > 0].min(initial=reading_deg))
+    told_deg, reading_deg = reading_deg, _step_seen_deg(read_deg, reading_deg)
+    changes_deg = np.abs(np.diff(read_deg))
+    skips = np.count_nonzero(changes_deg > 1.5 * reading_deg) > np.count_nonzero(changes_deg) / 10
     moment_s, position_deg, error_deg = _evidence(asked_s, answered_s, read_deg, reading_deg)
     rests = [(first, -_REST_S)] * (taken[0] is first) + [(last, _REST_S)] * last.is_at_rest
     for glance, offsets_s in rests:
@@ -70,6 +71,8 @@ def fit_track(
         position_deg = np.r_[position_deg, np.full(offsets_s.size, glance.position_deg)]
         error_deg = np.r_[error_deg, np.full(offsets_s.size, math.hypot(reading_deg * _EVEN, _LEAST_DEG))]
     grid_s, fitted_deg, fit_error_deg = _smoothed(moment_s, position_deg, error_deg)
+    # Readings that skip steps are rounded, and may be rounded the same way many times in a row.
+    fit_error_deg = np.hypot(_CAUTION * fit_error_deg, skips * min(told_deg, reading_deg) * _EVEN * 0.7)
     highest_deg = direction * last.position_deg if last.is_at_rest else math.inf
     rising_deg = np.maximum.accumulate(direction * fitted_deg)
     fitted_deg = direction * np.minimum(np.maximum(rising_deg, direction * first.position_deg), highest_deg)
@@ -78,6 +81,15 @@ def fit_track(
         near = np.abs(fitted_deg - glance.position_deg) < reading_deg / 2
         fit_error_deg[near] = np.maximum(fit_error_deg[near], reading_deg * _EVEN)
     return Track(grid_s, fitted_deg, fit_error_deg, direction, first.position_deg, slack)
+
+
+def _step_seen_deg(read_deg: FloatArray, told_deg: float) -> float:
+    """A sensor may be coarser than the controller's decimals, and Hamlib does not tell which it has."""
+    changes_deg = np.abs(np.diff(read_deg))
+    if not changes_deg.any():
+        return told_deg
+    least_deg = float(changes_deg[changes_deg > 0].min())
+    return least_deg if np.mean(changes_deg == 0) > 0.5 else min(least_deg, told_deg)
 
 
 def _evidence(

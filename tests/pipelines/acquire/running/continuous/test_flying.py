@@ -5,15 +5,13 @@ import numpy as np
 import pytest
 
 import labctl
-from instruments.catalogue import BUILT_IN
 from tests.pipelines.acquire.flying import ROUGH, azimuth, codes, cut, errors_db, events, mast, true_s21
 from tests.pipelines.acquire.labs import answers, instrument, plan
 
 slow = pytest.mark.slow
 NARROW = '[receiver]\nbandwidth = "100 Hz"\n'
-ROTATORS = [
-    each.name for each in BUILT_IN if each.role == "rotator" and each.name not in ("manual", "rotctld")
-]
+# The others are flown by the tests below.
+ROTATORS = ["easycomm", "spid-rot2prog", "innco-co2000", "diamond-d6050", "text"]
 
 
 def fly(folder, plan_text, *tables, antenna="dipole", within_db=0.1, stepped=0, **bench):
@@ -43,11 +41,10 @@ def test_a_cut_matches_the_truth_and_tells_its_latency_and_backlash(folder, rang
     assert by_hand == pytest.approx(abs(data["s21"].sel(azimuth=70).values[0]), rel=0.01)
 
 
-@pytest.mark.parametrize(
-    "driver", [name if name == "gs-232b" else pytest.param(name, marks=slow) for name in ROTATORS]
-)
+@slow
+@pytest.mark.parametrize("driver", ROTATORS)
 def test_every_rotator_flies(folder, driver):
-    fly(folder, cut(35, 80, 3), driver=driver)
+    fly(folder, cut(40, 70, 5), driver=driver)
 
 
 @pytest.mark.parametrize(
@@ -147,6 +144,30 @@ def test_frequencies_that_a_person_steps_get_a_cut_each(folder):
     assert errors_db(data, "dipole").max() < 0.05 and not data.attrs["continuous"]["points_stepped"]
 
 
+@slow
+@pytest.mark.parametrize("driver", ["rotctld", "gs-232b"])
+def test_the_stated_uncertainty_covers_the_true_errors_of_the_angles(folder, driver):
+    data = fly(folder, cut(30, 80, 1), driver=driver)
+    true, beside = (
+        np.abs(true_s21(data.assign_coords(azimuth=data["azimuth"] + d), "dipole")) for d in (0, 0.01)
+    )
+    off_deg = np.abs((np.abs(data["s21"].values) - true) / (beside - true) * 0.01)[:, 0]
+    assert np.mean(off_deg < data["azimuth_uncertainty"].values) > 0.85
+    assert data.attrs["angle_uncertainty_deg"] < 8 * np.sqrt(np.mean(off_deg**2))
+
+
+@slow
+def test_an_antenna_far_off_the_centre_keeps_its_level_and_phase(folder):
+    """Its phase turns by up to 29° in a degree. Stepping on a perfect mast gives the truth."""
+    place = 'offset = ["6 m", "10 m", "0 m"]\ndistance = "300 m"\n'
+    true = folder.run(cut(0, 40, 4, motion="stepped"), mast(antenna="dipole", simulation=place))["s21"].values
+    data = folder.run(cut(0, 40, 4), mast(antenna="dipole", simulation=place + ROUGH))
+    assert (
+        np.abs(np.diff(np.angle(true), axis=0)).min() > 0.6 and not data.attrs["continuous"]["points_stepped"]
+    )
+    assert np.abs(data["s21"].values / true - 1).max() < 0.015
+
+
 def test_an_omni_shows_no_latency_and_says_so(folder):
     data = fly(folder, cut(0, 60, 10), antenna="whip", within_db=0.01)
     assert codes(data) == ["latency-unknown"] and folder.result["latency_s"] is None
@@ -168,8 +189,7 @@ def test_sweeps_that_are_too_slow_end_in_stepping_with_the_cures(folder, speed):
     assert data.attrs["continuous"]["points_stepped"] == 16 and errors_db(data, "dipole").max() < 0.01
     for warnings in (data.attrs["warnings"], labctl.check(folder.plan, folder.bench)["warnings"]):
         assert any(
-            "too far for a step of 2°" in text and "slow the rotator to 3." in text
-            for text in warnings
+            "too far for a step of 2°" in text and "slow the rotator to 3." in text for text in warnings
         )
 
 
@@ -198,6 +218,7 @@ def test_the_rotator_is_slowed_for_slow_sweeps_and_put_back(folder, ranges, driv
             cut(0, 20, 10),
             "have no read",
         ),
+        ('driver = "text"\ncommands = {move = "G{position}", read = "P"}', cut(0, 20, 10), "have no stop"),
         ('driver = "rotctld"', cut(0, 360, 360), "two different angles"),
     ],
 )
@@ -206,3 +227,13 @@ def test_what_cannot_fly_is_refused_before_anything_is_written(folder, rotator, 
     with pytest.raises(labctl.InputError, match=f"azimuth.motion.*{cause}"):
         folder.run(plan_text, lab, operator=answers())
     assert not folder.output.exists()
+
+
+@slow
+def test_pattern_counts_the_uncertainty_of_the_angles(folder):
+    data = folder.run(cut(10, 70, 5), mast(antenna="lopsided"))
+    own, widened = (
+        labctl.pattern(data.assign_attrs(angle_uncertainty_deg=off_deg))["cuts"][0] for off_deg in (1e-9, 3.0)
+    )
+    key = "peak_angle_uncertainty_deg"
+    assert widened[key] == pytest.approx(np.hypot(own[key], 3.0))

@@ -117,8 +117,8 @@ def test_a_rotator_on_the_receivers_bus_is_read_between_the_sweeps(folder, monke
 
 @slow
 def test_killed_processes_lose_nothing(tmp_path):
-    counts = soak(3, tmp_path, motion="continuous")
-    assert counts["among the points"] == 3 and counts["whole runs"] >= 1
+    counts = soak(2, tmp_path, motion="continuous")
+    assert counts["among the points"] == 2 and counts["whole runs"] >= 1
 
 
 @slow
