@@ -42,6 +42,7 @@ def test_the_command_gives_the_keys_of_pattern_and_the_gain_of_nec(cli, saved):
     assert [caveat for caveat in found["caveats"] if caveat["figures"]] == []
 
 
+@pytest.mark.slow
 def test_the_caveat_about_the_short_range_is_gone(saved, tmp_path):
     raw = labctl.gain(LPDA, output=tmp_path / "raw.h5", antenna_size="4 m", **RANGE)
     assert raw["points"][0]["gain_dbi"] == pytest.approx(9.08, abs=0.02)
@@ -52,6 +53,7 @@ def test_the_caveat_about_the_short_range_is_gone(saved, tmp_path):
         assert not {"near-field", "far-field-marginal"} & {caveat.code for caveat in gain.caveats}
 
 
+@pytest.mark.slow
 def test_the_ranges_budget_reaches_the_gain():
     terms = dict.fromkeys(("tx_loss", "rx_loss", "level", "reflections", "drift", "mismatch"), "0 dB")
     terms |= {"tx_gain": "0.5 dB", "distance": "0 cm"}
@@ -73,6 +75,7 @@ def test_it_is_compared_verified_and_exported(saved, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_it_is_an_element_of_an_array(saved, tmp_path):
     (tmp_path / "pair.toml").write_text(
         f'frequency = "122.5 MHz"\n[pattern]\nfile = {json.dumps(str(saved))}\n'
@@ -106,6 +109,7 @@ def test_an_empty_table_in_a_recipe_is_enough(tmp_path):
     assert "has no phase" in row["error"]
 
 
+@pytest.mark.slow
 def test_a_noisy_scan_has_wider_uncertainties_that_hold_the_truth():
     antenna = steered_array()
     data = scan(antenna, 4, *sphere(7.5))
@@ -126,6 +130,7 @@ def test_a_noisy_scan_has_wider_uncertainties_that_hold_the_truth():
     assert stated["data_uncertainty_db"] > (unstated["data_uncertainty_db"] or 0) + 0.03
 
 
+@pytest.mark.slow
 def test_a_table_with_elevation_past_the_pole(tmp_path):
     antenna = steered_array(2, 2)
     rows = scan(antenna, 4, np.arange(-180, 180, 10), np.arange(0, 180, 10))["s21"].to_series()

@@ -125,6 +125,7 @@ def test_missing_points_and_a_pole_that_is_listed_once_are_bridged():
     assert doubting(result) == set()
 
 
+@pytest.mark.slow
 def test_scattered_directions():
     antenna, count = steered_array(2, 2, (0.2, -0.1, 0.1)), 260
     elevation_deg = np.degrees(np.arcsin((2 * np.arange(count) + 1) / count - 1))
@@ -159,6 +160,7 @@ def test_a_partial_sphere_without_a_level_has_no_directivity():
     assert "gain" not in far(usual().sel(elevation=slice(0, None)), {"distance": "4 m"}).data
 
 
+@pytest.mark.slow
 def test_a_scan_that_ends_in_the_beam_puts_all_in_doubt():
     result = far(usual().sel(azimuth=slice(0, 200)))
     assert any(caveat.code == "scan-truncated" and caveat.doubts("gain_dbi") for caveat in result.caveats)
@@ -298,6 +300,7 @@ class TestProbe:
         on_axis = self.ALONG_Z.far([90], [0])[0].item()
         return dataset(values * abs(on_axis) / on_axis, *sphere(7.5))
 
+    @pytest.mark.slow
     @pytest.mark.parametrize("axes", [[0, 1, 2], [1, 0, 2], [2, 0, 1], [2, 1, 0], [0, 2, 1]])
     def test_its_pattern_and_gain_are_taken_out_whichever_way_it_points(self, axes):
         turned = Dipoles(self.PLACES_M[:, axes], self.ALONG_Z.moments[:, axes], 0.9)
