@@ -28,16 +28,15 @@ def caveats_on_page(findings: Findings) -> list[Caveat]:
     """The page of a small antenna shows no cuts through its beam, so what concerns only those is left out."""
     if not findings.is_small or findings.results["pattern"].columns["cuts"]:
         return findings.caveats
-    pattern = findings.results["pattern"]
-    kept = [
-        caveat
-        for caveat in pattern.caveats
-        if caveat.code not in _OF_CUTS
-        and not (caveat.figures and set(caveat.figures) <= {*CUT_FIGURES, "margin_db"})
-    ]
-    return replace(
-        findings, results={**findings.results, "pattern": replace(pattern, caveats=kept, warnings=())}
-    ).caveats
+    others = (result for name, result in findings.results.items() if name != "pattern")
+    # A requirement may still be set on a cut.
+    needed = {caveat.message for result in others for caveat in result.caveats}
+    return [caveat for caveat in findings.caveats if caveat.message in needed or not _is_of_cuts(caveat)]
+
+
+def _is_of_cuts(caveat: Caveat) -> bool:
+    only_cuts = bool(caveat.figures) and set(caveat.figures) <= {*CUT_FIGURES, "margin_db"}
+    return only_cuts or caveat.code in _OF_CUTS
 
 
 def at_a_few_frequencies(pattern: Result) -> Result:

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 import labctl
-from tests.conftest import need_program
+from tests.conftest import FIXTURES, need_program
 from tests.pipelines.acquire.labs import AZIMUTH, LENGTHS, answers, bench, plan
 
 pytestmark = pytest.mark.slow
@@ -153,3 +153,16 @@ def test_watch_says_why_a_run_stopped(folder, cli):
     watching(folder.output, lambda url: seen.append(fetch(url)[1]))
     assert "STOPPED</b> interrupted" in seen[0] and "2 of 9 points" in seen[0]
     assert "no such file" in cli("watch", folder.path / "other.h5").err
+
+
+def test_a_small_antennas_page_fits_a4_with_its_planes_in_a_row(page, tmp_path):
+    labctl.report(
+        FIXTURES / "over-the-air" / "tracker-eirp.csv", output=tmp_path / "a.html", tx_power="10 dBm"
+    )
+    page.goto((tmp_path / "a.html").as_uri())
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": round((210 - 28) / 25.4 * 96), "height": 1000})
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    tops = [plane.bounding_box()["y"] for plane in page.locator("figure.narrow").all()]
+    assert tops == [tops[0]] * 3
+    assert "cone" not in page.locator("body").inner_text()
