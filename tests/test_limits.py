@@ -153,6 +153,7 @@ CASES = {
     "Axes of a table": many_axes,
     "A workbook, unpacked": packed_zeros,
     **PAST_LIMITS,
+    "NMAX of a .sph file": lambda: read("a.sph", "a\nb\n4 4 721 0\n" + "0 0 0 0 0\n" * 5 + "0 1\n1 0 0 0\n"),
     "Layers of a Satimo file": lambda: read("a.trx", "TRXV5\n1\n101\n0\n0\nFrequency\n"),
     "Traces of an R&S .DAT file": lambda: read("a.dat", "Type;FSV;\n" + "Values;1;\n1;2\n" * 201),
     "Blocks of an MDIF file": lambda: read("a.mdif", "BEGIN ACDATA\nEND\n" * 1_000_001),
