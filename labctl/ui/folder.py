@@ -10,6 +10,8 @@ from pathlib import Path, PureWindowsPath
 from pipelines.files.confinement import confined_to, is_below, reachable
 from pipelines.model.errors import InputError
 
+DROPPED = "dropped"
+
 # What Windows forbids in a name, so that a folder can be taken to any system.
 _NOT_IN_NAMES = re.compile(r'[\x00-\x1f<>:"|?*]')
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
@@ -57,9 +59,9 @@ class Folder:
         names = (wanted.with_stem(f"{wanted.stem}-{n}") if n > 1 else wanted for n in count(1))
         return self.name_of(next(each for each in names if not os.path.lexists(self.root / each)))
 
-    def name_for_upload(self, sent_name: str) -> str:
-        """A free name in the folder "dropped". Only the last part of the sent name counts."""
+    def name_for_upload(self, sent_name: str, folder: str = DROPPED) -> str:
+        """A free name in that folder. Only the last part of the sent name counts."""
         name = _NOT_IN_NAMES.sub("_", PureWindowsPath(sent_name).name).strip(". ")
         if not name or len(name.encode(errors="replace")) > _LONGEST_NAME_BYTES:
             raise InputError(f"'{sent_name[:60]}' cannot be the name of a file; rename it, and drop it again")
-        return self.free_name(f"dropped/{'_' if _DEVICES.match(name) else ''}{name}")
+        return self.free_name(f"{folder}/{'_' if _DEVICES.match(name) else ''}{name}")

@@ -34,6 +34,7 @@ class ChartView(ui.element):
         if chart is not None:
             self._title.text, self._mark.visible = chart.title, simulated
             self._footnote.text = footnote_of(chart)
+            self._footnote.visible = bool(self._footnote.text)
             self.props["aria-label"] = chart.title
             self.plot.update_figure(figure or figure_of(chart))
 

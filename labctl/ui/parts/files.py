@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 
 from nicegui import events, ui
 
-from labctl.ui.folder import Entry
+from labctl.ui.folder import DROPPED, Entry
 from labctl.ui.guard import MAX_UPLOAD_BYTES
 from labctl.ui.lab import Lab
 from labctl.ui.parts.calls import Problem, in_thread
@@ -137,10 +137,12 @@ class Drops(ui.upload):
         self.reset()
         names = []
         with self._problem.catching():
+            # Files that come together may be a series, or refer to each other, so they keep their names.
+            folder = self._lab.folder.free_name(f"{DROPPED}/files") if event.files[1:] else DROPPED
             for file in event.files:
                 if not file.size():
                     raise InputError(f"{file.name}: is empty")
-                name = self._lab.folder.name_for_upload(file.name)
+                name = self._lab.folder.name_for_upload(file.name, folder)
                 with writing(self._lab.folder.path(name), force=False) as path, path.open("wb") as stream:
                     async for chunk in file.iterate():
                         stream.write(chunk)

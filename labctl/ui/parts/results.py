@@ -38,6 +38,13 @@ class Notes:
     def show_met(self) -> None:
         self._show(self._numbers)
 
+    def show_doubts(self) -> None:
+        """All that put a figure in doubt, without the harmless remarks."""
+        for caveat in self._caveats:
+            if caveat.figures:
+                self._numbers.setdefault(caveat.message, len(self._numbers) + 1)
+        self.show_met()
+
     def show_rest(self) -> None:
         self._show(caveat.message for caveat in self._caveats)
 
@@ -54,15 +61,18 @@ class Notes:
                     ui.label(message)
 
 
-def show_tiles(row: Mapping[str, Any], labels: Mapping[str, str], notes: Notes) -> None:
+def show_tiles(row: Mapping[str, Any], labels: Mapping[str, str], notes: Notes, title: str = "") -> None:
     """Large figures: those of ``labels``, {JSON key: caption}, that the row or the result has."""
     with ui.element().classes("tiles"):
+        if title:
+            note(title)
         for key, label in labels.items():
             if row.get(key) is not None:
                 with panel().classes("tile") as tile:
                     tile.props["data-key"] = key
                     note(label)
-                    notes.mark(ui.label(with_unit(key, row[key])).classes("value"), key, row)
+                    text = with_unit(key, row[key]) + (f" {row.get('unit') or ''}" if key == "peak" else "")
+                    notes.mark(ui.label(text).classes("value"), key, row)
     notes.show_met()
 
 

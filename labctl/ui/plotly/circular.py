@@ -4,7 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from labctl.ui.plotly.common import SMALL, Figure, Trace, figure, looks_of, numbers, text, with_samples
+from labctl.ui.plotly.common import (
+    LEGEND_BELOW,
+    SMALL,
+    Figure,
+    Trace,
+    figure,
+    looks_of,
+    numbers,
+    text,
+    with_samples,
+)
 from pipelines.model.angles import wrap_degrees
 from pipelines.model.charts import Mark, Polar, Smith
 from pipelines.model.dataset import FloatArray
@@ -59,6 +69,7 @@ def polar_figure(chart: Polar) -> Figure:
         chart.plane + chart.unit,
         polar={"angularaxis": _AXIS | around | {"ticktext": names}, "radialaxis": _AXIS | outward},
         margin=_MARGIN,
+        legend=LEGEND_BELOW,
         dragmode=False,
         showlegend=[curve.label for curve in chart.curves] != ["pattern"],
     )
@@ -108,5 +119,6 @@ def smith_figure(chart: Smith) -> Figure:
         "smith",
         smith={"realaxis": _AXIS | {"linecolor": GRID, "tickangle": 90}, "imaginaryaxis": _AXIS},
         margin=_MARGIN,
+        legend=LEGEND_BELOW,
         showlegend=len(chart.curves) > 1,
     )

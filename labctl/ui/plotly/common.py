@@ -19,6 +19,8 @@ SMALL = {"size": 11, "color": MUTED}
 # Plotly reads tags and entities, $…$ as mathematics, and %{…} as a template.
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;", "%": "&#37;"})
 _SYMBOLS = {"o": "circle", "s": "square", "^": "triangle-up", "D": "diamond", "v": "triangle-down"}
+_LEGEND = {"font": {"size": 11}, "maxheight": 0.25, "bgcolor": "rgba(0,0,0,0)"}
+LEGEND_BELOW = {"orientation": "h", "x": 0.5, "xanchor": "center", "y": -0.09, "yanchor": "top", **_LEGEND}
 _UNWANTED_BUTTONS = ["select2d", "lasso2d", "zoomIn2d", "zoomOut2d", "autoScale2d", "resetCameraLastSave3d"]
 
 
@@ -48,8 +50,7 @@ def figure(traces: Sequence[Trace], revision: str, **layout: Any) -> Figure:
             "paper_bgcolor": "white",
             "plot_bgcolor": "white",
             "showlegend": False,
-            "legend": {"orientation": "h", "x": 0.5, "xanchor": "center", "y": 0, "yref": "container"}
-            | {"yanchor": "bottom", "font": {"size": 11}, "maxheight": 0.22},
+            "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", **_LEGEND},
             "hoverlabel": {"bgcolor": "white", "bordercolor": GRID, "font": {"color": INK}, "namelength": -1},
             "modebar": {"bgcolor": "rgba(255,255,255,0.8)", "color": "#aab2bd", "activecolor": INK},
             "uirevision": revision,

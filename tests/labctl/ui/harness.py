@@ -75,6 +75,12 @@ def pick(page, *names):
     page.locator(".picker").wait_for(state="detached")
 
 
+def settled(page):
+    """Waits until the Explore view shows what belongs to the last click."""
+    page.wait_for_timeout(300)
+    page.locator('[aria-busy="false"]').wait_for()
+
+
 def traces_of(chart):
     """What Plotly draws in the chart with this locator."""
     plot = chart.locator(".js-plotly-plot")
