@@ -30,7 +30,7 @@ class Controls(ui.element):
         is_sweep = self._axis_hz.size > 1
         start_hz = parse_quantity(choices.frequency, "frequency") if choices.frequency else None
         start = self._axis_hz.size // 2 if start_hz is None or not is_sweep else self._nearest(start_hz)
-        choices.frequency = self._text(start) if is_sweep else None
+        choices.frequency = self._name_of(start) if is_sweep else None
         with self.classes("stack"):
             with line().classes("controls"):
                 self._typed = ui.input("Frequency", value=choices.frequency or "").classes("w-36")
@@ -72,7 +72,7 @@ class Controls(ui.element):
     def _nearest(self, frequency_hz: float) -> int:
         return int(np.abs(self._axis_hz - frequency_hz).argmin())
 
-    def _text(self, at: int) -> str:
+    def _name_of(self, at: int) -> str:
         """With more digits where the usual ones would name a neighbour."""
         usual = format_frequency(self._axis_hz[at])
         return (
@@ -82,7 +82,7 @@ class Controls(ui.element):
         )
 
     def _slid(self) -> object:
-        self._typed.value = self._choices.frequency = self._text(int(self._slider.value))
+        self._typed.value = self._choices.frequency = self._name_of(int(self._slider.value))
         self._problem.show(None)
         return self._changed()
 
