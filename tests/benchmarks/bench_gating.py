@@ -43,11 +43,12 @@ def measure():
     usual, large = run_of(360), run_of(3600)
     frequency = skrf.Frequency.from_f(FREQUENCY_HZ, unit="Hz")
     networks = [skrf.Network(frequency=frequency, s=trace) for trace in usual["s21"].values]
-    ours_s, peer_s = best_times_s(lambda: ours(usual), lambda: peer(networks), rounds=20)
-    # Noise 50 dB under the peak. The peak of each frequency must then be fitted.
+    # Noise 50 dB under the peak, of which the gate leaves so little that only the band's ends need a fit.
     noise = np.random.default_rng(0).normal(0, 2e-5, (*usual["s21"].shape, 2)) @ [1, 1j]
-    noisy = usual.assign(s21=usual["s21"] + noise)
-    noisy_s = best_time_s(lambda: ours(noisy))
+    # With 20 dB more of it, the peak of each frequency must be fitted.
+    noisy, noisier = (usual.assign(s21=usual["s21"] + factor * noise) for factor in (1, 10))
+    jobs = [lambda data=data: ours(data) for data in (usual, noisy, noisier)]
+    ours_s, noisy_s, noisier_s, peer_s = best_times_s(*jobs, lambda: peer(networks), rounds=20)
     large_s = best_time_s(lambda: ours(large))
     return [
         Ratio(
@@ -56,9 +57,10 @@ def measure():
             peer_s,
             "s",
             "scikit-rf time_gate loop",
-            at_least=3,
+            at_least=4,
         ),
-        Ratio("… the same with noise", noisy_s, peer_s, "s", "scikit-rf time_gate loop", at_least=3),
+        Ratio("… with noise 50 dB down", noisy_s, peer_s, "s", "scikit-rf time_gate loop", at_least=4),
+        Ratio("… with noise 30 dB down", noisier_s, peer_s, "s", "scikit-rf time_gate loop", at_least=4),
         Ratio("gate and gain, 3600 × 1601, time", large_s, ours_s, "s", "360 × 1601", at_most=10),
         Ratio(
             "gate and gain, 3600 × 1601, memory",

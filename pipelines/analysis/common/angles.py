@@ -107,6 +107,8 @@ def peak_index(angle_deg: FloatArray, values_db: FloatArray) -> IndexArray:
     Flat tops are the rule in files that round to 0.01 dB.
     """
     tied = values_db >= highest(values_db)[:, None] - SAME_LEVEL_DB
+    if np.count_nonzero(tied) == len(tied) and tied.any(axis=1).all():
+        return np.asarray(tied.argmax(axis=1))
     # Of two lobes equally far from 0°, the one at the positive angle.
     nearest = np.argsort(np.abs(signed_degrees(angle_deg) - SAME_ANGLE_DEG), kind="stable")
     first = nearest[tied[:, nearest].argmax(axis=1)]

@@ -68,9 +68,10 @@ def label_of_place(place: Mapping[str, Any], otherwise: str) -> str:
 
 def spread(values: Any, template: xr.DataArray) -> np.ndarray:
     """A number, or an array over some of the template's axes, in the template's shape."""
-    if isinstance(values, xr.DataArray):
-        order = [values.dims.index(name) for name in template.dims if name in values.dims]
-        values = values.values.transpose(order).reshape([values.sizes.get(name, 1) for name in template.dims])
+    if isinstance(values, xr.DataArray | xr.Variable):
+        own, wanted, array = values.dims, template.dims, values.values
+        shape = [array.shape[own.index(name)] if name in own else 1 for name in wanted]
+        values = array.transpose([own.index(name) for name in wanted if name in own]).reshape(shape)
     return np.broadcast_to(values, template.shape)
 
 
@@ -81,6 +82,16 @@ def rows_over(
     place: Mapping[str, Any] | None = None,
 ) -> list[dict[str, Any]]:
     """A row for each point of ``template``: its place, then the columns, which are spread over it."""
+    return rows_from_columns(**columns_over(template, data, columns, place))
+
+
+def columns_over(
+    template: xr.DataArray,
+    data: xr.Dataset,
+    columns: Mapping[str, Any],
+    place: Mapping[str, Any] | None = None,
+) -> dict[str, np.ndarray]:
+    """The table of ``rows_over``, column by column."""
     places = {key_on(data, str(name)): template[name] for name in template.dims}
     cells = {
         **(place or {}),
@@ -88,7 +99,7 @@ def rows_over(
         **({} if "frequency" in template.dims else {"frequency_hz": None}),
         **columns,
     }
-    return rows_from_columns(**{key: spread(values, template).ravel() for key, values in cells.items()})
+    return {key: spread(values, template).ravel() for key, values in cells.items()}
 
 
 def where_flagged(flagged: xr.DataArray, caveat: Caveat) -> list[Caveat]:

@@ -56,7 +56,11 @@ class Equation:
             widest = xr.broadcast(*(line.values for line in lines))[0]
         with np.errstate(invalid="ignore"):
             total = np.sum([line.factor * spread(line.values, widest) for line in lines], axis=0)
-        return widest.copy(data=total).drop_attrs().transpose(..., "frequency")
+        # drop_attrs would do the same, but takes ten times as long.
+        gain_dbi = widest.copy(deep=False, data=total).transpose(..., "frequency")
+        for each in (gain_dbi, *gain_dbi.coords.variables.values()):
+            each.attrs = {}
+        return gain_dbi
 
 
 def method_of(data: xr.Dataset, setup: GainSetup) -> str:

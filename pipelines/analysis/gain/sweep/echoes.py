@@ -8,10 +8,11 @@ band, where a resonance bends the sweep in one place only.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from pipelines.analysis.common.gaps import runs_of
 from pipelines.analysis.gain.sweep.near_echoes import near_echo
@@ -89,7 +90,7 @@ def _strongest_line(steps: Any, joined: Any) -> tuple[float, complex] | None:
     """The ripple's turns for each step of frequency, and the echo's complex amplitude."""
     weights = _weights(steps, joined)
     weighted = (steps - weights @ steps) * weights
-    size = fft.next_fast_len(_SAMPLES_PER_WAVE * steps.size)
+    size = _quick_length(_SAMPLES_PER_WAVE * steps.size)
     spectrum, turns = np.abs(fft.ifft(weighted, size, norm="forward")), fft.fftfreq(size)
     possible = (np.abs(turns) if np.iscomplexobj(steps) else turns) * steps.size >= SURE_WAVES
     tops = np.flatnonzero(possible & (spectrum > np.roll(spectrum, 1)) & (spectrum >= np.roll(spectrum, -1)))
@@ -116,7 +117,7 @@ def _steadiest_wave(steps: Any, joined: Any) -> tuple[float, complex] | None:
         bend, size, votes = bend * whole, np.abs(bend), int(whole.sum())
         if votes < min(_FEWEST_VOTES, bend.size) or not (usual := np.sort(size[whole])[votes // 2]) > 0:
             continue
-        padded = fft.next_fast_len(16 * bend.size)
+        padded = _quick_length(16 * bend.size)
         spectrum = np.abs(fft.ifft(bend / np.maximum(size, 1e-3 * usual), padded, norm="forward")) / votes
         turns = fft.fftfreq(padded, every)
         waves = (np.abs(turns) if is_complex else turns) * steps.size
@@ -162,6 +163,16 @@ def _background(spectrum: FloatArray, top: int) -> float:
 
 def running_mean(values: FloatArray, reach: int) -> FloatArray:
     """Of each value and ``reach`` more on either side."""
-    from scipy.ndimage import uniform_filter1d
+    width, padded = 2 * reach + 1, np.pad(values, reach, mode="symmetric")
+    sums = np.cumsum(np.append(padded[:width].sum(), padded[width:] - padded[:-width]))
+    return np.asarray(np.maximum(sums / width, 0))
 
-    return np.asarray(np.maximum(uniform_filter1d(values, 2 * reach + 1, mode="reflect"), 0))
+
+@lru_cache(maxsize=64)
+def _quick_length(least: int) -> int:
+    """For an FFT: no factor above 11. SciPy has this too, but takes longer to load than the search takes."""
+    return next(
+        length
+        for length in range(least, 2 * least + 1)
+        if pow(2 * 3 * 5 * 7 * 11, length.bit_length(), length) == 0
+    )

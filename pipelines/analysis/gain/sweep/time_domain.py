@@ -19,6 +19,8 @@ _KAISER_BETA = 6.0
 _RESOLUTION = 2.0
 # Blocks of this many values stay in the processor's cache, and keep the working memory constant.
 _BLOCK_VALUES = 65_536
+# For a gate that is open at no more delays than this, matrix products are quicker than two FFTs.
+_FEW_DELAYS = 40
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,9 @@ class Band:
         direct = self.delayed(centre_s)
         restore = direct / (_filtered(direct[None], self.window, shape) * self.slope)
         restore, weights = restore.astype(np.complex64), self.window * self.slope
+        if np.count_nonzero(shape) <= min(_FEW_DELAYS, len(traces) // 2):
+            _through_open_delays(traces, weights, shape[0], restore[0], out)
+            return
         rows = max(_BLOCK_VALUES // shape.size, 1)
         for first in range(0, len(traces), rows):
             block = slice(first, first + rows)
@@ -141,6 +146,18 @@ def _filtered(traces: Any, weights: FloatArray, shapes: Any) -> Any:
     impulses = fft.ifft(padded, overwrite_x=True)
     impulses = np.multiply(impulses, shapes, out=impulses if len(shapes) == 1 else None)
     return fft.fft(impulses, overwrite_x=True)[:, : weights.size]
+
+
+def _through_open_delays(
+    traces: ComplexArray, weights: FloatArray, shape: Any, restore: Any, out: ComplexArray
+) -> None:
+    """The same filter as two matrix products, which leave out the delays at which the gate is shut."""
+    delays = np.flatnonzero(shape)
+    turn = np.exp(2j * np.pi / shape.size * np.arange(shape.size))
+    waves = turn[np.outer(delays, np.arange(weights.size)) % shape.size]
+    with np.errstate(invalid="ignore"):
+        impulses = traces @ (waves * weights).T * (shape[delays] / shape.size)
+        np.matmul(impulses, waves.conj() * restore, out=out)
 
 
 def _wrapped(delay_s: FloatArray, period_s: float) -> FloatArray:
