@@ -5,6 +5,7 @@ it is a ratio of polynomials through a few points, which is the exact form of a 
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -129,10 +130,8 @@ def _polynomial(points: Points, window: slice) -> tuple[LocalFit, bool]:
     behind_cable = abs(points.turn_per_hz) * (points.frequency_hz[-1] - points.frequency_hz[0]) > 2 * np.pi
     turn_per_hz = points.turn_per_hz if behind_cable else 0.0
     values = values * np.exp(-1j * turn_per_hz * offset_hz) if turn_per_hz else values
-    basis, triangle = np.linalg.qr(
-        np.vander(2 * offset_hz / (high_hz - low_hz), _DEGREE + 1, increasing=True)
-    )
-    terms, inverse = basis.T @ values, np.linalg.inv(triangle)
+    basis, inverse = _basis((2 * offset_hz / (high_hz - low_hz)).round(11).tobytes())
+    terms = basis.T @ values
     parts = 2 if np.iscomplexobj(values) else 1
     freedom = parts * (values.size - _DEGREE - 1)
     misfit = float(np.linalg.norm(values - basis @ terms) / np.sqrt(freedom))
@@ -148,6 +147,13 @@ def _polynomial(points: Points, window: slice) -> tuple[LocalFit, bool]:
     return LocalFit(
         low_hz, high_hz, inverse @ terms, np.zeros(0), size * inverse, misfit, turn_per_hz
     ), follows
+
+
+@lru_cache(maxsize=64)
+def _basis(places: bytes) -> tuple[FloatArray, FloatArray]:
+    """Orthonormal polynomials, and their coefficients. Even steps give the same places again and again."""
+    basis, triangle = np.linalg.qr(np.vander(np.frombuffer(places), _DEGREE + 1, increasing=True))
+    return basis, np.asarray(np.linalg.inv(triangle))
 
 
 def ratio_near(points: Points, centre: float) -> LocalFit:
