@@ -16,19 +16,23 @@ app(["--help"])"""
 LIBRARIES = "import numpy, skrf.io.touchstone, typer, xarray"
 
 
-def _times_s(*commands):
+def times_s(*commands, rounds=15):
     runs = [
         lambda c=c: subprocess.run([sys.executable, *c], check=True, capture_output=True) for c in commands
     ]
-    return best_times_s(*runs, rounds=15)
+    return best_times_s(*runs, rounds=rounds)
 
 
-def measure():
+def compile_packages():
     # pip has compiled the peers, but does not compile a checkout.
     for package in ("labctl", "pipelines", "instruments"):
         compileall.compile_dir(ROOT / package, quiet=1)
-    help_s = _times_s(["-m", "labctl", "--help"], ["-c", BARE_TYPER])
-    match_s = _times_s(["-m", "labctl", "match", SMALL_FILE], ["-c", LIBRARIES])
+
+
+def measure():
+    compile_packages()
+    help_s = times_s(["-m", "labctl", "--help"], ["-c", BARE_TYPER])
+    match_s = times_s(["-m", "labctl", "match", SMALL_FILE], ["-c", LIBRARIES])
     return [
         Ratio("labctl --help", *help_s, "s", "a bare typer program", at_most=1.5),
         Ratio("labctl match, small file", *match_s, "s", "importing its libraries", at_most=1.3),
