@@ -6,6 +6,7 @@ import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 from pipelines.model.caveats import Caveat, caveat_attributes, caveats_of, merged
@@ -75,6 +76,30 @@ def rows_from_columns(**columns: Any) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
 
 
+class PlainRows(list[dict[str, Any]]):
+    """A long table that is made strict JSON column by column, which spares ``plain`` a look at each cell.
+
+    It is made of one or more sets of equally long NumPy arrays. Its rows must not be changed afterwards.
+    """
+
+    def __init__(self, *parts: Mapping[str, Any]) -> None:
+        super().__init__(row for columns in parts for row in _plain_rows(columns))
+
+
+def _plain_rows(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
+    import numpy as np
+
+    # Filling in the copies of an empty row is quicker than building each.
+    blank = dict.fromkeys(columns)
+    rows = [blank.copy() for _ in range(len(next(iter(columns.values()))))]
+    for key, column in columns.items():
+        known = np.isfinite(column) if column.dtype.kind == "f" else np.ones(len(rows), bool)
+        cells = column[known].tolist() if column.dtype.kind in "fbiuU" else plain(column)
+        for row, cell in zip(compress(rows, known.tolist()), cells, strict=True):
+            row[key] = cell
+    return rows
+
+
 def plain(value: Any) -> Any:
     """Strict JSON values: no NumPy types, and None for NaN and infinity."""
     if isinstance(value, float):
@@ -87,6 +112,8 @@ def plain(value: Any) -> Any:
             str(key): (item if item - item == 0 else None) if type(item) is float else plain(item)
             for key, item in value.items()
         }
+    if isinstance(value, PlainRows):
+        return list(value)
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     if hasattr(value, "tolist"):

@@ -28,6 +28,7 @@ from pipelines.analysis.gain.result.peak_table import (
     Points,
     gain_charts,
     measured_points,
+    rows_of,
     stored_points,
 )
 from pipelines.analysis.gain.result.stored_peak import stored_peak
@@ -79,7 +80,7 @@ def analyse_gain(data: xr.Dataset, setup: GainSetup = AS_RECORDED, *, charts: Se
         *budget_caveats(equations[0], budgets),
     )
     missing = list(dict.fromkeys(name for budget in budgets for name in budget.missing))
-    points = [row for table in tables for row in table.rows(data)]
+    points = rows_of(tables, data)
     figures = {
         "method": method,
         "gain_kind": "realised",
@@ -127,7 +128,7 @@ def _stored(data: xr.Dataset) -> Result:
         raise InputError(f"{name_of(data)} has no point with a gain")
     kind, table = data.attrs.get("gain_kind"), stored_points(data, peak)
     title = KIND_NAMES.get(str(kind), "gain")
-    title, points = title[0].upper() + title[1:], table.rows(data)
+    title, points = title[0].upper() + title[1:], rows_of([table], data)
     whole = not np.isnan(table.columns["uncertainty_db"]).all()
     over_angles = set(data.dims) & set(ANGLE_AXES)
     figures = {

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -58,7 +60,7 @@ class Term:
     reading: str = ""
     widened: Any = False
 
-    @property
+    @cached_property
     def standard_db(self) -> Any:
         return self.value * self.sensitivity / _DIVISORS.get(self.distribution or "", COVERAGE_FACTOR)
 
@@ -189,7 +191,7 @@ def _noise(part: Transmission, weight: float, stated: Stated) -> Term:
         found_db = np.fmax(found_db, np.where(of_run_db > _CONTRADICTS * expanded_db, of_run_db, 0))
     widened = (found_db > _LEAST_FOUND_DB) & ~(found_db <= expanded_db)
     if "noise" not in stated and (of_pattern := part.peak.uncertainty_db.values > 0).any():
-        fitted = of_pattern & (peak_db.values != spread(part.peak.pick(part.peak.pattern_db), peak_db))
+        fitted = of_pattern & (peak_db.values != spread(part.peak.sample_db, peak_db))
         # A fit rests on many readings, and so replaces the run's figure for one. Without a fit, the pattern
         # has too few directions to tell its noise, and cannot stand in for a term that nobody gave.
         tells_noise = ~np.isnan(expanded_db) | (found_db > part.peak.uncertainty_db.values)
@@ -209,10 +211,10 @@ def _noise(part: Transmission, weight: float, stated: Stated) -> Term:
 
 def _widening(peak: Peak, expanded_db: xr.DataArray) -> xr.DataArray:
     """The peak of a pattern that is too coarse to fit is the highest of several noisy readings."""
-    from scipy.special import ndtr, ndtri
-
     rivals = (peak.pattern_db >= peak.value_db - 2 * expanded_db).sum(list(peak.index)).clip(min=1)
-    return rivals.copy(data=ndtri(ndtr(COVERAGE_FACTOR) ** (1 / rivals.values)) / COVERAGE_FACTOR)
+    normal, (counts, place) = NormalDist(), np.unique(rivals.values, return_inverse=True)
+    factors = np.array([normal.inv_cdf(normal.cdf(COVERAGE_FACTOR) ** (1 / count)) for count in counts])
+    return rivals.copy(data=factors[place].reshape(rivals.shape) / COVERAGE_FACTOR)
 
 
 def _scatter_db(part: Transmission) -> Any:
@@ -228,7 +230,10 @@ def _scatter_db(part: Transmission) -> Any:
 
 def _proven_scatter_db(part: Transmission) -> xr.DataArray:
     peak, scatter_db = part.peak, _scatter_db(part)
-    return peak.proven_uncertainty_db.where(scatter_db <= peak.uncertainty_db, scatter_db)
+    proven_db = peak.proven_uncertainty_db
+    return proven_db.copy(
+        data=np.where(scatter_db <= peak.uncertainty_db.values, proven_db.values, scatter_db)
+    )
 
 
 def _noise_of_run(part: Transmission) -> tuple[str, str, xr.DataArray] | None:

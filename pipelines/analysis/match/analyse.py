@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pipelines.analysis.common.further_axes import a_few, further_axes, rows_over, traces
+from pipelines.analysis.common.further_axes import a_few, columns_over, further_axes, traces
 from pipelines.analysis.common.reflection import (
     impedance_of,
     mismatch_loss_db,
@@ -31,7 +31,7 @@ from pipelines.model.caveats import caveats_of, touches
 from pipelines.model.dataset import FloatArray, name_of, require_frequency, standardise
 from pipelines.model.decibels import field_to_db
 from pipelines.model.errors import InputError
-from pipelines.model.result import Result, result_of
+from pipelines.model.result import PlainRows, Result, result_of
 
 METHOD = "S11 at the reference plane; curves fitted to it give edges, resonances and uncertainties (k = 2)"
 
@@ -140,7 +140,7 @@ def _points(
     }
     if _averaged_axes(data, s11):
         columns["worst_vswr"] = vswr_of(worst_reflection_of(data).sel(listed).transpose(*s11.dims))
-    return rows_over(s11, data, columns)
+    return PlainRows(columns_over(s11, data, columns))
 
 
 def _averaged_axes(data: xr.Dataset, s11: xr.DataArray) -> list[str]:

@@ -123,9 +123,14 @@ def cut_rows(cuts: Cuts, data: xr.Dataset) -> list[dict[str, Any]]:
         columns[key] = cuts.wrap(values) if key in _DIRECTIONS else values
         columns[uncertainty_key] = np.where(np.isfinite(values), getattr(found, uncertainty_key), np.nan)
     columns |= {"covered_deg": found.covered_deg, "noise_db": found.noise_db}
-    rows = rows_over(cuts.places, data, {key: cuts.over_places(values) for key, values in columns.items()})
-    angle_deg = cuts.angle_deg
-    return [row | {"nulls_deg": angle_deg[is_null]} for row, is_null in zip(rows, found.is_null, strict=True)]
+    shaped = {
+        key: np.broadcast_to(values, len(found.peak)).reshape(cuts.places.shape)
+        for key, values in columns.items()
+    }
+    rows, angle_deg = rows_over(cuts.places, data, shaped), cuts.angle_deg
+    for row, is_null in zip(rows, found.is_null, strict=True):
+        row["nulls_deg"] = angle_deg[is_null]
+    return rows
 
 
 def _with_polarisation_figures(caveats: list[Caveat], telling_key: str) -> list[Caveat]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pipelines.analysis.common.angles import highest
+from pipelines.analysis.common.angles import highest, interpolate
 from pipelines.analysis.common.further_axes import a_few, key_of, label_of_place
 from pipelines.analysis.common.gaps import joined_angles, steps_deg
 from pipelines.analysis.common.note_marks import note_marks
@@ -41,7 +41,7 @@ def pattern_charts(data: xr.Dataset, pattern: Pattern, choice: CutChoice, linear
         if pattern.sphere and cuts.plane == "vertical" and np.ptp(cuts.fixed["azimuth_deg"]):
             # Curves that lie over each other must be of one plane.
             cuts = vertical_cut(pattern.sphere, cuts.fixed["azimuth_deg"][middle], cuts.unit)
-        curves = [cut_curve(cuts, row, label_of_row(cuts.places, row) or "pattern") for row in rows]
+        curves = _cut_curves(cuts, rows, [label_of_row(cuts.places, row) or "pattern" for row in rows])
         title, marks = title_of(cuts, rows), marks_of(data, cuts)
         polar = polar_chart(title, cuts, curves, marks, rows[0] if len(rows) == 1 else None)
         charts += [_as_field(polar) if linear else polar, cartesian_chart(title, cuts, curves, marks)]
@@ -59,7 +59,7 @@ def selectable_charts(pattern: Pattern) -> list[Chart]:
         radiating = np.flatnonzero(~np.isnan(highest(cuts.values_db))).tolist()
         if len(radiating) > 1:
             rows = a_few(radiating, MAX_CHOICES)
-            curves = [cut_curve(cuts, row, _label_with_figures(cuts, row)) for row in rows]
+            curves = _cut_curves(cuts, rows, [_label_with_figures(cuts, row) for row in rows])
             chart = polar_chart(f"{title_of(cuts, rows)}, as selected", cuts, curves, (), None)
             charts.append(replace(chart, one_at_a_time=True))
     return charts
@@ -102,13 +102,18 @@ def marks_of(data: xr.Dataset, cuts: Cuts) -> list[Mark]:
 
 
 def cut_curve(cuts: Cuts, row: int, label: str, offset_db: float = 0.0) -> Curve:
+    return _cut_curves(cuts, [row], [label], offset_db)[0]
+
+
+def _cut_curves(
+    cuts: Cuts, rows: Sequence[int], labels: Sequence[str], offset_db: float = 0.0
+) -> list[Curve]:
     """From −180° to 180°, closed across the seam, and broken at each gap."""
     angle_deg = cuts.angle_deg
     in_gaps_deg = (angle_deg + steps_deg(angle_deg) / 2)[~joined_angles(angle_deg)]
     wanted_deg = np.union1d(signed_degrees(np.concatenate([angle_deg, in_gaps_deg])), [-180.0, 180.0])
-    one = replace(cuts, db=cuts.db[np.unravel_index(row, cuts.places.shape)])
-    level_db = one.at(wanted_deg)[0] + offset_db
-    return Curve(label, wanted_deg, level_db)
+    levels_db = interpolate(angle_deg, cuts.values_db[list(rows)], wanted_deg) + offset_db
+    return [Curve(label, wanted_deg, level_db) for label, level_db in zip(labels, levels_db, strict=True)]
 
 
 def polar_chart(title: str, cuts: Cuts, curves: list[Curve], marks: Sequence[Mark], row: int | None) -> Polar:

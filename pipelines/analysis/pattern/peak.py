@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from pipelines.analysis.common.further_axes import ANGLE_AXES, key_of
+from pipelines.analysis.common.further_axes import ANGLE_AXES, key_of, spread
 from pipelines.analysis.pattern.coverage import Doubts, complete_arcs, doubts_of_cut, no_doubts
 from pipelines.analysis.pattern.cut.beam_and_lobes import beam_figures
 from pipelines.analysis.pattern.peak_search import strongest_direction
@@ -43,7 +44,12 @@ class Peak:
         """A sphere has samples enough to show its noise, so all of its uncertainty counts."""
         if sum(self.pattern_db.sizes[name] > 1 for name in self.index) > 1:
             return self.uncertainty_db
-        return proven(self.uncertainty_db, noisy=self.value_db != self.pick(self.pattern_db))
+        return proven(self.uncertainty_db, noisy=self.value_db.variable != self.sample_db)
+
+    @cached_property
+    def sample_db(self) -> xr.Variable:
+        """The level of the sample at ``index``."""
+        return self.pattern_db.variable.isel({name: at.variable for name, at in self.index.items()})
 
     def caveats(self, data: xr.Dataset, figures: Sequence[str]) -> list[Caveat]:
         """Why the true peak may lie elsewhere or be higher. Each caveat names ``figures``."""
@@ -61,13 +67,13 @@ class Peak:
         )
 
 
-def proven(uncertainty: xr.DataArray, *, noisy: xr.DataArray) -> xr.DataArray:
+def proven(uncertainty: xr.DataArray, *, noisy: xr.DataArray | xr.Variable) -> xr.DataArray:
     """The share of a pattern figure's uncertainty that may hold back a verdict.
 
     Where the samples are too few to tell noise from shape, the uncertainty is only an upper bound, and half
     of it counts.
     """
-    return uncertainty.where(noisy, uncertainty / 2)
+    return uncertainty.copy(data=uncertainty.values * np.where(spread(noisy, uncertainty), 1, 0.5))
 
 
 def polarisation_pair(values: xr.DataArray) -> list[str]:

@@ -9,16 +9,16 @@ import numpy as np
 import xarray as xr
 
 from pipelines.analysis.common.free_space import antenna_factor_db_per_m
-from pipelines.analysis.common.further_axes import a_few, key_of, label_of_place, rows_over, spread, traces
+from pipelines.analysis.common.further_axes import a_few, columns_over, key_of, label_of_place, spread, traces
 from pipelines.analysis.common.mismatch import antenna_mismatch_db, knows_mismatch
 from pipelines.analysis.common.note_marks import note_marks
 from pipelines.analysis.common.reflection import reference_impedance_ohm
 from pipelines.analysis.gain.methods import Equation
-from pipelines.analysis.gain.result.budget_tables import Rows
 from pipelines.analysis.gain.result.stored_peak import StoredPeak
 from pipelines.analysis.gain.uncertainty import Budget
 from pipelines.analysis.pattern.peak import Peak
 from pipelines.model.charts import Chart, Curve, Lines, Mark
+from pipelines.model.result import PlainRows
 from pipelines.model.units import DIPOLE_GAIN_DBI
 
 # Columns that a saved gain holds as coordinates.
@@ -44,8 +44,9 @@ class Points:
     def spread(self, values: Any) -> np.ndarray:
         return spread(math.nan if values is None else values, self.gain_dbi)
 
-    def rows(self, data: xr.Dataset) -> Rows:
-        return rows_over(self.gain_dbi, data, self.columns, self.place)
+
+def rows_of(tables: Sequence[Points], data: xr.Dataset) -> PlainRows:
+    return PlainRows(*(columns_over(table.gain_dbi, data, table.columns, table.place) for table in tables))
 
 
 def measured_points(equation: Equation, budget: Budget, ieee_db: xr.DataArray | None, method: str) -> Points:
