@@ -1,5 +1,7 @@
 """The ``labctl`` command: finds the subcommand, runs it, and turns errors into exit codes."""
 
+import atexit
+import gc
 import signal
 import sys
 from collections.abc import Sequence
@@ -25,6 +27,8 @@ COMMANDS = {
     "Simulate": ("design", "nec", "array"),
     "Report": ("compare", "verify", "report", "process"),
 }
+# These do one job of a second or two, and end.
+_BRIEF = ("--help", "info", "match", "gain", "pattern", "phase", "compare", "verify", "report")
 
 
 def _show_version(asked: bool) -> None:
@@ -57,6 +61,12 @@ def build_app(wanted: str | None = None) -> typer.Typer:
     return app
 
 
+def _collect_garbage_seldom() -> None:
+    """Searching the libraries' objects, as they load and at the exit, takes a fifth of a brief job."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+
+
 @naming_options(as_flag)
 def main(arguments: Sequence[str] | None = None) -> None:
     given = list(sys.argv[1:] if arguments is None else arguments)
@@ -69,6 +79,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if not any(argument.startswith("--scheduler") for argument in rest):
             # If Dask is installed, xarray imports it for nothing, which doubles the time of a small job.
             sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+        if not rest or rest[0] in _BRIEF:
+            _collect_garbage_seldom()
     with guarded("stderr"):
         try:
             with guarded("stdout"):

@@ -32,7 +32,9 @@ def draw_polar(panel: Panel, chart: Polar) -> None:
     panel.footnote("Radius: relative field" if chart.unit == "field" else f"Radius: {literal(chart.unit)}")
     styles = styles_of(chart.curves)
     if chart.one_at_a_time:
-        styles = [styles[0] | {"gid": f"{CHOICE_ID}{number}"} for number in range(len(styles))]
+        # Without a given top the rim lies outside every curve, and clipping so many of them is slow.
+        shared = styles[0] | {"clip_on": chart.top is not None}
+        styles = [shared | {"gid": f"{CHOICE_ID}{number}"} for number in range(len(styles))]
     elif [curve.label for curve in chart.curves] != ["pattern"]:
         panel.legend(chart.curves, [bool(places.any()) for places in markers])
     axis_names = {mark.x: mark.label for mark in chart.marks if mark.label in AXIS_NAMES}

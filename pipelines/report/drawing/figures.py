@@ -27,6 +27,8 @@ PAGE_PANEL_IN = (3.55, 2.95)
 # And so do three of these.
 NARROW_PANEL_IN = (2.37, 2.85)
 
+_SPARE_DIGITS = re.compile(r"\d(?<=\.\d\d\d)\d*")
+
 _DRAW: dict[type, Callable[[Panel, Any], None]] = {
     Lines: draw_lines,
     Polar: draw_polar,
@@ -81,7 +83,7 @@ def inline_svg(
 
 def _shorter_path(found: re.Match[str]) -> str:
     """A hundredth of a point is finer than any printer."""
-    return found[1] + "".join(part.strip() for part in re.sub(r"(\.\d\d)\d+", r"\1", found[2]).split("\n"))
+    return found[1] + "".join(part.strip() for part in _SPARE_DIGITS.sub("", found[2]).split("\n"))
 
 
 def _save(figure: Figure, target: Any, kind: str, dpi: int, metadata: dict[str, Any]) -> None:

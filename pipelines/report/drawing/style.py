@@ -40,6 +40,8 @@ _SETTINGS: dict[Any, Any] = {
     "axes.titley": 1.0,
     "grid.color": GRID,
     "grid.linewidth": 0.5,
+    # Colouring only the cells that are shown gives the same map far sooner.
+    "image.interpolation_stage": "data",
     "legend.frameon": False,
     "pdf.fonttype": 42,
     "svg.fonttype": "none",
