@@ -6,6 +6,7 @@ Each command is one function here. They load on first use, so that start-up stay
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from labctl import views
 from pipelines.model.caveats import Caveat
 from pipelines.model.errors import InputError, InstrumentFault, LabctlError, RunInterrupted
 from pipelines.model.result import Result
@@ -26,8 +27,8 @@ if TYPE_CHECKING:
     from labctl.api.info import info
     from labctl.api.init import init
     from labctl.api.match import match
-    from labctl.api.move import move
     from labctl.api.mimo import mimo
+    from labctl.api.move import move
     from labctl.api.nec import nec
     from labctl.api.pattern import pattern
     from labctl.api.phase import phase
@@ -40,6 +41,8 @@ if TYPE_CHECKING:
     from labctl.api.run import run
     from labctl.api.serve import serve
     from labctl.api.sweep import sweep
+    from labctl.api.to_dataframe import to_dataframe
+    from labctl.api.to_network import to_network
     from labctl.api.ui import ui
     from labctl.api.verify import verify
     from labctl.api.watch import watch
@@ -81,10 +84,14 @@ __all__ = [
     "run",
     "serve",
     "sweep",
+    "to_dataframe",
+    "to_network",
     "ui",
     "verify",
     "watch",
 ]
+
+Result.views = views
 
 _NAMESPACES = ("calc", "design")
 

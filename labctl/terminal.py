@@ -9,6 +9,7 @@ from pipelines.model.result import Result
 from pipelines.model.tables import Table, facts_of, tables_of
 
 MAX_ROWS = 40
+MAX_ROWS_IN_PYTHON = 12
 SIMULATED_MARK = "SIMULATED: this data comes from a simulated bench, not from a measurement"
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -53,18 +54,24 @@ def show_result(result: Result, as_json: bool = False) -> None:
         show_warning(warning)
 
 
-def _lines(result: Result) -> list[str]:
+def text_of(result: Result) -> str:
+    """For ``print`` and the Python prompt."""
+    lines = _lines(result, MAX_ROWS_IN_PYTHON, '.table("{}")')
+    return printable("\n".join([*lines, *(f"warning: {warning}" for warning in result.warnings)]))
+
+
+def _lines(result: Result, max_rows: int = MAX_ROWS, all_rows: str = "--json") -> list[str]:
     lines = [result.title, *([SIMULATED_MARK] if result.simulated else [])]
     facts = facts_of(result)
     width = max((len(label) for label, _ in facts), default=0)
     lines += [f"  {label:<{width}}  {text}".replace("\n", "\n" + " " * (width + 4)) for label, text in facts]
-    tables = tables_of(result, MAX_ROWS)
+    tables = tables_of(result, max_rows)
     for table in tables:
-        lines += ["", *([f"{table.title}:"] if len(tables) > 1 else []), *_table_lines(table)]
+        lines += ["", *([f"{table.title}:"] if len(tables) > 1 else []), *_table_lines(table, all_rows)]
     return lines
 
 
-def _table_lines(table: Table) -> list[str]:
+def _table_lines(table: Table, all_rows: str) -> list[str]:
     # Never wrapped or cut to the window's width: a shortened number would be a wrong one.
     widths = [max(map(len, column)) for column in zip(table.headings, *table.rows, strict=True)]
     lines = [
@@ -75,5 +82,6 @@ def _table_lines(table: Table) -> list[str]:
         for row in (table.headings, ["-" * width for width in widths], *table.rows)
     ]
     if table.rows_left_out:
-        lines.append(f"({len(table.rows)} of {len(table.rows) + table.rows_left_out} rows; --json has all)")
+        total = len(table.rows) + table.rows_left_out
+        lines.append(f"({len(table.rows)} of {total} rows; {all_rows.format(table.key)} has all)")
     return lines

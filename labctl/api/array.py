@@ -3,25 +3,32 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from labctl.api.keywords import takes_numbers
 from pipelines.model.result import Result
 from pipelines.options.declaration import PathLike
+from pipelines.options.values import (
+    Angle,
+    Frequencies,
+    LengthOrFile,
+)
 from pipelines.workflow.array import predict_array
 
 
+@takes_numbers
 def array(
     description: PathLike | Mapping[str, Any],
     output: PathLike | None = None,
     *,
-    frequency: str | Sequence[str] | None = None,
-    elevation: str | None = None,
-    azimuth: str | None = None,
+    frequency: Frequencies | None = None,
+    elevation: Angle | None = None,
+    azimuth: Angle | None = None,
     sphere: bool = False,
-    step: str = "1 deg",
+    step: Angle = "1 deg",
     off_bays: str | Sequence[int] | None = None,
     off_faces: str | Sequence[int] | None = None,
     tx_power: str | None = None,
     tx_loss: str | None = None,
-    distance: str | None = None,
+    distance: LengthOrFile | None = None,
     linear: bool = False,
     force: bool = False,
 ) -> Result:
@@ -33,16 +40,16 @@ def array(
         The array: a TOML file, or a dictionary with the same keys.
     output : path, optional
         A file in which to save the pattern, such as "array.h5" or "array.msi".
-    frequency : str or list of str, optional
+    frequency : str or numbers, optional
         In place of the file's: "550 MHz", or a range with its step such as "470 MHz..700 MHz:10 MHz".
-    elevation : str, optional
+    elevation : str or float, optional
         The elevation of the horizontal cut, such as "-2 deg". By default the cut is the horizon.
-    azimuth : str, optional
+    azimuth : str or float, optional
         Take the vertical cut at this azimuth instead, such as "90 deg". With ``elevation``, both cuts are
         taken.
     sphere : bool, optional
         Work out the whole sphere.
-    step : str, optional
+    step : str or float, optional
         The angle between two directions, such as "1 deg".
     off_bays, off_faces : str or list of int, optional
         The bays or faces to switch off, such as "1,2,5-8".
@@ -51,7 +58,7 @@ def array(
         may be a file over frequency.
     tx_loss : str, optional
         The loss of the line up to the antenna, such as "1.2 dB".
-    distance : str, optional
+    distance : str or float, optional
         Where to give the field strength, such as "1 km".
     linear : bool, optional
         Show the field on a linear scale in polar plots, not in dB.

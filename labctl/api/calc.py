@@ -1,5 +1,6 @@
 """Calculators for the bench. Values are text with units, as on the command line."""
 
+from labctl.api.keywords import takes_numbers
 from pipelines.analysis.calculators import bench as calculators
 from pipelines.analysis.calculators.ground_reflection import OutdoorRange, ground_ripple
 from pipelines.analysis.match.deembedding import checked_velocity_factor
@@ -9,6 +10,14 @@ from pipelines.model.result import Result
 from pipelines.model.units import (
     parse_optional,
     parse_quantity,
+)
+from pipelines.options.values import (
+    Angle,
+    Conductivity,
+    Frequency,
+    Impedance,
+    Length,
+    Value,
 )
 from pipelines.workflow.calculator_inputs import (
     bounded_quantity,
@@ -54,14 +63,17 @@ def convert(value: str, *, to: str | None = None) -> Result:
     return converted(value, to)
 
 
-def mismatch(value: str | float, *, impedance: str = "50 ohm", efficiency: str | None = None) -> Result:
+@takes_numbers
+def mismatch(
+    value: Value | complex, *, impedance: Impedance = "50 ohm", efficiency: str | None = None
+) -> Result:
     """From a VSWR, a return loss or an impedance, work out the others and the mismatch loss.
 
     Parameters
     ----------
     value : str or float
         A VSWR such as 1.8, a return loss such as "10 dB", or an impedance such as "55.9+j23 ohm".
-    impedance : str, optional
+    impedance : str or float, optional
         The reference impedance, such as "75 ohm".
     efficiency : str, optional
         The radiation efficiency, such as "83 %". With it, the total efficiency is given too.
@@ -81,6 +93,8 @@ def mismatch(value: str | float, *, impedance: str = "50 ohm", efficiency: str |
     >>> round(labctl.calc.mismatch("55.9+j23 ohm")["vswr"], 2)
     1.56
     """
+    if isinstance(value, complex):
+        value = f"{value.real:.9f}{value.imag:+.9f}j ohm"
     share = parse_optional(efficiency, "fraction", option("efficiency"))
     if share is not None and not 0 <= share <= 1:
         raise InputError(f"{option('efficiency')}: '{efficiency}' must be from 0 to 100 %")
@@ -89,14 +103,15 @@ def mismatch(value: str | float, *, impedance: str = "50 ohm", efficiency: str |
     )
 
 
-def far_field(*, frequency: str, antenna_size: str | None = None, gain: str | None = None) -> Result:
+@takes_numbers
+def far_field(*, frequency: Frequency, antenna_size: Length | None = None, gain: str | None = None) -> Result:
     """Find where the near field ends and the far field begins, by each of the usual conditions.
 
     Parameters
     ----------
-    frequency : str
+    frequency : str or float
         The frequency, such as "145 MHz".
-    antenna_size : str, optional
+    antenna_size : str or float, optional
         The largest dimension of the antenna, such as "1.4 m".
     gain : str, optional
         The gain of the antenna, such as "8 dBi".
@@ -126,10 +141,11 @@ def far_field(*, frequency: str, antenna_size: str | None = None, gain: str | No
     )
 
 
+@takes_numbers
 def link(
     *,
-    frequency: str,
-    distance: str,
+    frequency: Frequency,
+    distance: Length,
     tx_power: str | None = None,
     tx_gain: str = "0 dBi",
     tx_loss: str = "0 dB",
@@ -140,9 +156,9 @@ def link(
 
     Parameters
     ----------
-    frequency : str
+    frequency : str or float
         The frequency, such as "145 MHz".
-    distance : str
+    distance : str or float
         The distance between the antennas, such as "3 m".
     tx_power : str, optional
         The power at the generator, such as "0 dBm". With it, the received level is given.
@@ -175,14 +191,15 @@ def link(
     )
 
 
-def field(*, tx_power: str, distance: str, tx_gain: str = "0 dBi", tx_loss: str = "0 dB") -> Result:
+@takes_numbers
+def field(*, tx_power: str, distance: Length, tx_gain: str = "0 dBi", tx_loss: str = "0 dB") -> Result:
     """Work out the field strength in the beam of an antenna, in free space.
 
     Parameters
     ----------
     tx_power : str
         The power at the transmitter, such as "1 W". Without a gain and a loss, it is the EIRP.
-    distance : str
+    distance : str or float
         The distance from the antenna, such as "10 m".
     tx_gain : str, optional
         The gain of the antenna, such as "2.15 dBi".
@@ -208,12 +225,13 @@ def field(*, tx_power: str, distance: str, tx_gain: str = "0 dBi", tx_loss: str 
     return calculators.field_strength(eirp_dbm, positive_quantity(distance, "length", option("distance")))
 
 
+@takes_numbers
 def line(
     *,
-    frequency: str,
+    frequency: Frequency,
     velocity_factor: float,
-    length: str | None = None,
-    phase: str | None = None,
+    length: Length | None = None,
+    phase: Angle | None = None,
     half_waves: float | None = None,
 ) -> Result:
     """Work out a line's delay and phase from its length, or its length from a phase.
@@ -222,13 +240,13 @@ def line(
 
     Parameters
     ----------
-    frequency : str
+    frequency : str or float
         The frequency, such as "145 MHz".
     velocity_factor : float
         The speed in the line as a share of the speed of light, such as 0.66.
-    length : str, optional
+    length : str or float, optional
         The physical length, such as "0.94 m".
-    phase : str, optional
+    phase : str or float, optional
         The phase lag that is wanted, such as "90 deg".
     half_waves : float, optional
         The number of half waves that is wanted.
@@ -253,7 +271,8 @@ def line(
     return calculators.line(frequency_hz, checked_velocity_factor(velocity_factor), delay_s)
 
 
-def chain(*parts: str, frequency: str | None = None, velocity_factor: float | None = None) -> Result:
+@takes_numbers
+def chain(*parts: str, frequency: Frequency | None = None, velocity_factor: float | None = None) -> Result:
     """Add up the phase lags of the parts of a feed chain.
 
     Parameters
@@ -261,7 +280,7 @@ def chain(*parts: str, frequency: str | None = None, velocity_factor: float | No
     *parts : str
         Each is a lag such as "301 deg", a delay such as "2 ns", or a line such as "0.94 m". A line may have a
         velocity factor of its own, as in "20 cm@1".
-    frequency : str, optional
+    frequency : str or float, optional
         The frequency, such as "434 MHz". Delays and lines need it.
     velocity_factor : float, optional
         The velocity factor of the lines that have none of their own.
@@ -287,15 +306,16 @@ def chain(*parts: str, frequency: str | None = None, velocity_factor: float | No
     )
 
 
-def polarisation(first: str, second: str, *, angle: str = "0 deg") -> Result:
+@takes_numbers
+def polarisation(first: Angle, second: Angle, *, angle: Angle = "0 deg") -> Result:
     """Work out the loss between two antennas whose polarisations differ.
 
     Parameters
     ----------
-    first, second : str
+    first, second : str or float
         Each is "horizontal", "vertical", a tilt such as "45 deg", "rhcp" or "lhcp". The last two may have an
         axial ratio, as in "rhcp 3 dB".
-    angle : str, optional
+    angle : str or float, optional
         How far the second antenna is turned about the line between the two, such as "30 deg".
 
     Returns
@@ -317,27 +337,28 @@ def polarisation(first: str, second: str, *, angle: str = "0 deg") -> Result:
     return calculators.polarisation_loss(ellipse_from(first, 0), ellipse_from(second, turned_deg))
 
 
+@takes_numbers
 def ground(
     *,
-    frequency: str,
-    distance: str,
-    tx_height: str,
-    rx_height: str,
+    frequency: Frequency,
+    distance: Length,
+    tx_height: Length,
+    rx_height: Length,
     polarisation: str = "horizontal",
     ground: str = "average",
     permittivity: float | None = None,
-    conductivity: str | None = None,
-    beamwidth: str | None = None,
+    conductivity: Conductivity | None = None,
+    beamwidth: Angle | None = None,
 ) -> Result:
     """Work out the error that the reflection from the ground adds to a gain on an outdoor range.
 
     Parameters
     ----------
-    frequency : str
+    frequency : str or float
         The frequency, such as "145 MHz".
-    distance : str
+    distance : str or float
         The horizontal distance between the antennas, such as "10 m".
-    tx_height, rx_height : str
+    tx_height, rx_height : str or float
         The heights of the two antennas above the ground, such as "2 m".
     polarisation : str, optional
         "horizontal" or "vertical".
@@ -345,9 +366,9 @@ def ground(
         "perfect", "sea", "average" or "city".
     permittivity : float, optional
         The relative permittivity, in place of that ground's.
-    conductivity : str, optional
+    conductivity : str or float, optional
         The conductivity, such as "5 mS/m", in place of that ground's.
-    beamwidth : str, optional
+    beamwidth : str or float, optional
         The vertical beamwidth of both antennas, such as "60 deg".
 
     Returns

@@ -11,11 +11,14 @@ from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
 from pipelines.model.result import Result
 from pipelines.options.declaration import PathLike
+from pipelines.options.values import (
+    Document,
+)
 
 
 def calibrate(
-    plan: PathLike,
-    bench: PathLike,
+    plan: Document,
+    bench: Document,
     output: PathLike | None = None,
     *,
     through: str | None = None,
@@ -37,9 +40,9 @@ def calibrate(
 
     Parameters
     ----------
-    plan : path
+    plan : path or dict
         The TOML file that says what to measure.
-    bench : path
+    bench : path or dict
         The TOML file that describes the instruments and the range.
     output : path, optional
         The calibration file to write. Its name ends in .h5. By default it is the file that the bench names.
@@ -86,7 +89,7 @@ def calibrate(
     of_range, path = reference or reference_gain is not None, None if output is None else Path(output)
     if of_range and through is not None:
         raise InputError(f"{option('through')}: a reference antenna needs no through; leave it out")
-    job = load_job(Path(plan), Path(bench), simulate)
+    job = load_job(plan, bench, simulate)
     with user_interface(operator, False, trace) as interface:
         if of_range:
             gain = None if reference_gain is None else str(reference_gain)

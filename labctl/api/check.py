@@ -6,10 +6,13 @@ from pipelines.acquire.checking import check_job
 from pipelines.acquire.definition.job import load_job
 from pipelines.model.result import Result
 from pipelines.options.declaration import PathLike
+from pipelines.options.values import (
+    Document,
+)
 
 
 def check(
-    plan: PathLike, bench: PathLike, *, simulate: bool = False, trace: PathLike | None = None
+    plan: Document, bench: Document, *, simulate: bool = False, trace: PathLike | None = None
 ) -> Result:
     """Try a plan on a bench without measuring, and estimate how long the run will take.
 
@@ -18,9 +21,9 @@ def check(
 
     Parameters
     ----------
-    plan : path
+    plan : path or dict
         The TOML file that says what to measure.
-    bench : path
+    bench : path or dict
         The TOML file that describes the instruments and the range.
     simulate : bool, optional
         Replace every instrument by its simulated counterpart.
@@ -48,4 +51,4 @@ def check(
     >>> labctl.check(plan, bench, simulate=True)["instruments"][0]["name"]
     'vna'
     """
-    return check_job(load_job(Path(plan), Path(bench), simulate), None if trace is None else Path(trace))
+    return check_job(load_job(plan, bench, simulate), None if trace is None else Path(trace))

@@ -19,9 +19,9 @@ def compare(measured: Source, *simulated: Source, **options: Unpack[ForComparing
 
     Parameters
     ----------
-    measured : path or xarray.Dataset
+    measured : path or data
         A run, a file of any known format, or a data set from ``read``.
-    *simulated : path or xarray.Dataset
+    *simulated : path or data
         Simulations, NEC decks or other measurements. Several, or one with an axis that the measurement
         lacks, are ranked.
     **options

@@ -5,9 +5,19 @@ also writes to a file. ``labctl.plot`` draws it. Lengths of a dipole, monopole o
 wavelengths: "0.25 lambda".
 """
 
+from labctl.api.keywords import takes_numbers
 from pipelines.model.result import Result
 from pipelines.nec.designs.common.cutting_list import DEFAULT_DIAMETER
 from pipelines.options.declaration import PathLike
+from pipelines.options.values import (
+    Angle,
+    Conductivity,
+    Coordinates,
+    Frequency,
+    Impedance,
+    Inductance,
+    Length,
+)
 from pipelines.workflow.design import coil_design, dipole_design, lpda_design, monopole_design, yagi_design
 
 __all__ = ["coil", "dipole", "lpda", "monopole", "yagi"]
@@ -15,22 +25,23 @@ __all__ = ["coil", "dipole", "lpda", "monopole", "yagi"]
 _ALUMINIUM = "37.7 MS/m"
 
 
+@takes_numbers
 def lpda(
     *,
-    start: str,
-    stop: str,
+    start: Frequency,
+    stop: Frequency,
     gain: str | None = None,
     tau: float | None = None,
     sigma: float | None = None,
-    diameter: str | None = DEFAULT_DIAMETER,
-    impedance: str = "50 ohm",
+    diameter: Length | None = DEFAULT_DIAMETER,
+    impedance: Impedance = "50 ohm",
     compact: bool = False,
     stub: bool = False,
     top_load: str = "0 %",
     shorten: str = "0 %",
-    coil_diameter: str | None = None,
-    coil_length: str | None = None,
-    conductivity: str = _ALUMINIUM,
+    coil_diameter: Length | None = None,
+    coil_length: Length | None = None,
+    conductivity: Conductivity = _ALUMINIUM,
     engine: PathLike | None = None,
     output: PathLike | None = None,
     force: bool = False,
@@ -41,7 +52,7 @@ def lpda(
 
     Parameters
     ----------
-    start, stop : str
+    start, stop : str or float
         The lowest and the highest frequency, such as "108 MHz" and "137 MHz".
     gain : str, optional
         The gain that is wanted, from "6 dBi" to "12 dBi".
@@ -49,9 +60,9 @@ def lpda(
         The length of each rod as a share of the length of the one behind it.
     sigma : float, optional
         The gap between two rods as a share of twice the longer one's length.
-    diameter : str, optional
+    diameter : str or float, optional
         The diameter of the thinnest rod. If it is not given, it is 5 mm, or less above about 1 GHz.
-    impedance : str, optional
+    impedance : str or float, optional
         The impedance of the feed line, such as "50 ohm".
     compact : bool, optional
         About halve the length of the boom, at the cost of gain.
@@ -61,9 +72,9 @@ def lpda(
         The share of each arm that is bent backwards, such as "25 %".
     shorten : str, optional
         The share of each arm that is then saved by a coil, such as "15 %".
-    coil_diameter, coil_length : str, optional
+    coil_diameter, coil_length : str or float, optional
         The size of the former for those coils, such as "15 mm".
-    conductivity : str, optional
+    conductivity : str or float, optional
         The conductivity of the metal, such as "56 MS/m" for copper. By default it is that of aluminium.
     engine : str or path, optional
         "pynec", "nec2c", or the path of a NEC-2 program. By default, the first that is found.
@@ -92,20 +103,26 @@ def lpda(
     return lpda_design(**locals())
 
 
+@takes_numbers
 def coil(
-    *, inductance: str, diameter: str, length: str, frequency: str, conductivity: str = "56 MS/m"
+    *,
+    inductance: Inductance,
+    diameter: Length,
+    length: Length,
+    frequency: Frequency,
+    conductivity: Conductivity = "56 MS/m",
 ) -> Result:
     """Design a single-layer air coil on a former.
 
     Parameters
     ----------
-    inductance : str
+    inductance : str or float
         The inductance that is wanted, such as "290 nH".
-    diameter, length : str
+    diameter, length : str or float
         The diameter of the former and the length of the winding, such as "15.5 mm".
-    frequency : str
+    frequency : str or float
         The frequency at which Q is given, such as "108 MHz".
-    conductivity : str, optional
+    conductivity : str or float, optional
         The conductivity of the wire. By default it is that of copper.
 
     Returns
@@ -129,17 +146,18 @@ def coil(
     return coil_design(**locals())
 
 
+@takes_numbers
 def dipole(
     *,
-    frequency: str,
-    diameter: str = "2 mm",
-    length: str | None = None,
+    frequency: Frequency,
+    diameter: Length = "2 mm",
+    length: Length | None = None,
     tune: str = "resonance",
-    impedance: str = "50 ohm",
+    impedance: Impedance = "50 ohm",
     vertical: bool = False,
-    height: str | None = None,
+    height: Length | None = None,
     ground: str | None = None,
-    conductivity: str = _ALUMINIUM,
+    conductivity: Conductivity = _ALUMINIUM,
     engine: PathLike | None = None,
     output: PathLike | None = None,
     force: bool = False,
@@ -148,24 +166,24 @@ def dipole(
 
     Parameters
     ----------
-    frequency : str
+    frequency : str or float
         The design frequency, such as "145 MHz".
-    diameter : str, optional
+    diameter : str or float, optional
         The diameter of the rod or wire, such as "2 mm".
-    length : str, optional
+    length : str or float, optional
         A fixed length, such as "49 cm" or "0.25 lambda". Without it, simulation finds the length.
     tune : str, optional
         What that length is chosen for: "resonance", or the best "match".
-    impedance : str, optional
+    impedance : str or float, optional
         The impedance of the feed line, such as "50 ohm".
     vertical : bool, optional
         Stand the dipole upright.
-    height : str, optional
+    height : str or float, optional
         The height of its centre above the ground, such as "10 m". Without it, the dipole is in free space.
     ground : str, optional
         "perfect", "sea", "average", "city", or a permittivity and a conductivity such as "13, 5 mS/m". With a
         height, the default is "average".
-    conductivity : str, optional
+    conductivity : str or float, optional
         The conductivity of the metal, such as "56 MS/m" for copper. By default it is that of aluminium.
     engine : str or path, optional
         "pynec", "nec2c", or the path of a NEC-2 program. By default, the first that is found.
@@ -194,21 +212,22 @@ def dipole(
     return dipole_design(**locals())
 
 
+@takes_numbers
 def monopole(
     *,
-    frequency: str,
-    diameter: str = "2 mm",
-    length: str | None = None,
+    frequency: Frequency,
+    diameter: Length = "2 mm",
+    length: Length | None = None,
     tune: str = "resonance",
-    impedance: str = "50 ohm",
+    impedance: Impedance = "50 ohm",
     radials: int | None = None,
-    radial_angle: str | None = None,
-    radial_length: str | None = None,
-    plate: str | None = None,
-    offset: str | None = None,
-    height: str | None = None,
+    radial_angle: Angle | None = None,
+    radial_length: Length | None = None,
+    plate: Coordinates | None = None,
+    offset: Coordinates | None = None,
+    height: Length | None = None,
     ground: str | None = None,
-    conductivity: str = _ALUMINIUM,
+    conductivity: Conductivity = _ALUMINIUM,
     engine: PathLike | None = None,
     output: PathLike | None = None,
     force: bool = False,
@@ -217,32 +236,32 @@ def monopole(
 
     Parameters
     ----------
-    frequency : str
+    frequency : str or float
         The design frequency, such as "145 MHz".
-    diameter : str, optional
+    diameter : str or float, optional
         The diameter of the rod or wire, such as "2 mm".
-    length : str, optional
+    length : str or float, optional
         A fixed length, such as "49 cm" or "0.25 lambda". Without it, simulation finds the length.
     tune : str, optional
         What that length is chosen for: "resonance", or the best "match".
-    impedance : str, optional
+    impedance : str or float, optional
         The impedance of the feed line, such as "50 ohm".
     radials : int, optional
         The number of radials.
-    radial_angle : str, optional
+    radial_angle : str or float, optional
         Their angle from the whip, such as "135 deg". By default they are horizontal.
-    radial_length : str, optional
+    radial_length : str or float, optional
         Their length, such as "0.25 lambda".
-    plate : str, optional
+    plate : str or numbers, optional
         The size of a ground plate, such as "60 cm x 40 cm".
-    offset : str, optional
+    offset : str or numbers, optional
         How far the whip stands from the centre of the plate, such as "10 cm x 0 cm".
-    height : str, optional
+    height : str or float, optional
         The height of the radials or the plate, such as "2 m". Without it, they are in free space.
     ground : str, optional
         "perfect", "sea", "average", "city", or a permittivity and a conductivity such as "13, 5 mS/m". A whip
         with no radials or plate stands on perfect ground by default.
-    conductivity : str, optional
+    conductivity : str or float, optional
         The conductivity of the metal, such as "56 MS/m" for copper. By default it is that of aluminium.
     engine : str or path, optional
         "pynec", "nec2c", or the path of a NEC-2 program. By default, the first that is found.
@@ -271,14 +290,15 @@ def monopole(
     return monopole_design(**locals())
 
 
+@takes_numbers
 def yagi(
     *,
-    frequency: str,
+    frequency: Frequency,
     elements: int = 3,
-    diameter: str | None = DEFAULT_DIAMETER,
-    spacing: str | None = None,
-    impedance: str = "50 ohm",
-    conductivity: str = _ALUMINIUM,
+    diameter: Length | None = DEFAULT_DIAMETER,
+    spacing: Length | None = None,
+    impedance: Impedance = "50 ohm",
+    conductivity: Conductivity = _ALUMINIUM,
     engine: PathLike | None = None,
     output: PathLike | None = None,
     force: bool = False,
@@ -290,18 +310,18 @@ def yagi(
 
     Parameters
     ----------
-    frequency : str
+    frequency : str or float
         The design frequency, such as "145 MHz".
     elements : int, optional
         The number of elements, with the reflector and the driven one.
-    diameter : str, optional
+    diameter : str or float, optional
         The diameter of the rods, such as "6 mm". If it is not given, it is a stock size that suits the
         frequency.
-    spacing : str, optional
+    spacing : str or float, optional
         One distance between all elements, such as "0.2 lambda". Without it, their places are optimised too.
-    impedance : str, optional
+    impedance : str or float, optional
         The impedance of the feed line, such as "50 ohm".
-    conductivity : str, optional
+    conductivity : str or float, optional
         The conductivity of the metal, such as "56 MS/m" for copper. By default it is that of aluminium.
     engine : str or path, optional
         "pynec", "nec2c", or the path of a NEC-2 program. By default, the first that is found.

@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import Unpack
 
-import xarray as xr
-
 from labctl.api.keywords import takes_options
 from labctl.api.read import read
 from pipelines.formats.save import check_output, format_for, save_dataset
@@ -12,6 +10,7 @@ from pipelines.formats.summary import summary_of
 from pipelines.model.result import Result, result_of
 from pipelines.options.declaration import PathLike, Source
 from pipelines.options.reading import Reading
+from pipelines.workflow.sources import input_files
 
 
 @takes_options
@@ -27,7 +26,7 @@ def export(
 
     Parameters
     ----------
-    source : path or xarray.Dataset
+    source : path or data
         A run, a file of any known format, or a data set from ``read``.
     output : path
         The file to write. Its extension picks the format: .h5, .csv, .xlsx, Touchstone (.s1p, .s2p, …, .ts),
@@ -57,7 +56,7 @@ def export(
     path = Path(output)
     check_output(path, force, format)
     data = read(source, **options)
-    inputs = [] if isinstance(source, xr.Dataset) else [Path(source)]
+    inputs = input_files([source], {})
     lost = save_dataset(data, path, force=force, inputs=inputs, parameters=options, format=format)
     figures = {"output": path, "format": format_for(path, format), **summary_of(data)}
     columns = {"axes": (), "variables": ()}

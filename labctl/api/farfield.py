@@ -25,7 +25,7 @@ def farfield(
 
     Parameters
     ----------
-    source : path or xarray.Dataset
+    source : path or data
         A run, a file of any known format, or a data set from ``read``.
     output : path, optional
         A file in which to save the far field, such as "far.h5".

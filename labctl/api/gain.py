@@ -25,10 +25,10 @@ def gain(
 
     Parameters
     ----------
-    source : path or xarray.Dataset
+    source : path or data
         A run, a file of any known format, or a data set from ``read``.
         For the three-antenna method from three files, this is the pair A-B.
-    *other_pairs : path or xarray.Dataset
+    *other_pairs : path or data
         For that method, the pairs A-C and B-C.
     output : path, optional
         A file in which to save the gain at all angles, such as "gain.h5".

@@ -1,9 +1,6 @@
 """What is in a file."""
 
-from pathlib import Path
 from typing import Unpack
-
-import xarray as xr
 
 from labctl.api.keywords import takes_options
 from pipelines.formats.load import load_as_it_is
@@ -21,7 +18,7 @@ def info(source: Source, **options: Unpack[Reading]) -> Result:
 
     Parameters
     ----------
-    source : path or xarray.Dataset
+    source : path or data
         A run, a file of any known format, or a data set from ``read``.
     **options
 
@@ -42,4 +39,4 @@ def info(source: Source, **options: Unpack[Reading]) -> Result:
     >>> labctl.info("fixtures/lpda-airband-measured.csv")["axes"]
     {'azimuth': 24, 'frequency': 3}
     """
-    return describe(load_as_it_is(source if isinstance(source, xr.Dataset) else Path(source), **options))
+    return describe(load_as_it_is(source, **options))

@@ -21,7 +21,7 @@ def match(
 
     Parameters
     ----------
-    source : path or xarray.Dataset
+    source : path or data
         A run, a file of any known format, or a data set from ``read``. It must hold S11.
     output : path, optional
         A file in which to save the S11 that results, such as "antenna.s1p".

@@ -24,9 +24,9 @@ def mimo(
 
     Parameters
     ----------
-    source : path or xarray.Dataset
+    source : path or data
         The sphere of one port, a file with the spheres of several, or the S-parameters of all ports.
-    *others : path or xarray.Dataset
+    *others : path or data
         The spheres of the other ports, and at most one file of S-parameters.
     output : path, optional
         Saves the patterns as one file with the axis "port", for ``verify`` and ``report``.

@@ -4,31 +4,41 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
+from labctl.api.keywords import takes_numbers
 from labctl.console import user_interface
 from pipelines.acquire.direct.moving import MoveRequest, move_axis
 from pipelines.acquire.direct.setting_up import Choice
 from pipelines.acquire.direct.turning import Onlooker
+from pipelines.model.bare_numbers import one_in
+from pipelines.model.option_names import option
 from pipelines.model.result import Result
 from pipelines.options.declaration import PathLike
+from pipelines.options.values import (
+    Angle,
+    Document,
+    Frequency,
+    Value,
+)
 
 
+@takes_numbers
 def move(
-    angle: str | None = None,
+    angle: Value | None = None,
     *,
-    bench: PathLike | None = None,
+    bench: Document | None = None,
     driver: str | None = None,
     resource: str | None = None,
     baud_rate: int | None = None,
     axis: str = "azimuth",
-    by: str | None = None,
+    by: Value | None = None,
     jog: Callable[[], str | None] | None = None,
     peak: bool = False,
     find_turns: bool = False,
-    frequency: str | None = None,
+    frequency: Frequency | None = None,
     power: str | None = None,
-    bandwidth: str | None = None,
-    span: str | None = None,
-    step: str | None = None,
+    bandwidth: Frequency | None = None,
+    span: Angle | None = None,
+    step: Angle | None = None,
     on_reading: Callable[[Result], object] | None = None,
     stop: threading.Event | None = None,
     operator: Callable[[str], object] | None = None,
@@ -39,9 +49,9 @@ def move(
 
     Parameters
     ----------
-    angle : str, optional
+    angle : str or float, optional
         Where to turn, such as "-30 deg". With ``peak``, it is the middle of the search.
-    bench : path, optional
+    bench : path or dict, optional
         A bench file that names the rotator. Its limits, ``zero`` and ``turns`` then apply.
     driver : str, optional
         The rotator's driver. Without it or a bench, the controller is asked what it is.
@@ -52,7 +62,7 @@ def move(
     axis : str, optional
         "azimuth", "elevation", "roll" or "polarisation". For a scanner's "x" or "y", ``angle`` and ``by`` are
         lengths, and the result has ``place_m``.
-    by : str, optional
+    by : str or float, optional
         Turn by this much from where the antenna stands, such as "5 deg".
     jog : callable, optional
         It is asked for commands several times a second, and must not wait. It returns None if it has none, or
@@ -61,15 +71,15 @@ def move(
         Search for the strongest signal, and turn there. This gives the bench's ``zero``.
     find_turns : bool, optional
         Turn a little, and ask which way the antenna went. This gives the bench's ``turns``.
-    frequency : str, optional
+    frequency : str or float, optional
         Also measure the signal at this frequency, with the bench's VNA, or else with its analyser.
     power : str, optional
         The source's power, such as "-10 dBm". A generator needs it.
-    bandwidth : str, optional
+    bandwidth : str or float, optional
         The receiver's bandwidth, such as "1 kHz".
-    span : str, optional
+    span : str or float, optional
         How wide the search for the peak is. The default is as much of a whole turn as the limits allow.
-    step : str, optional
+    step : str or float, optional
         The step of the search's first pass. The default is 10°, or less for a narrow span.
     on_reading : callable, optional
         It is called again and again with a result that also has ``target_deg``, ``moving`` and ``remark``.
@@ -103,7 +113,9 @@ def move(
     >>> labctl.move("-30 deg", bench="labctl-demo/bench.toml", simulate=True)["angle_deg"]
     -30.0
     """
-    bench, trace = (None if name is None else Path(name) for name in (bench, trace))
+    trace = None if trace is None else Path(trace)
+    in_its_unit = one_in("m" if axis.strip().lower() in ("x", "y") else "deg")
+    angle, by = in_its_unit(angle, option("angle")), in_its_unit(by, option("by"))
     with user_interface(operator, False, None) as interface:
         request = MoveRequest(
             angle,

@@ -2,23 +2,31 @@
 
 from collections.abc import Mapping, Sequence
 
+from labctl.api.keywords import takes_numbers
 from pipelines.model.result import Result
 from pipelines.options.declaration import PathLike, Source
-from pipelines.workflow.nec import USUAL_IMPEDANCE, Span, run_deck
+from pipelines.options.values import (
+    Angles,
+    Frequencies,
+    Impedance,
+    Time,
+)
+from pipelines.workflow.nec import USUAL_IMPEDANCE, run_deck
 
 
+@takes_numbers
 def nec(
     deck: PathLike,
     output: PathLike | None = None,
     *,
-    frequency: Span = None,
-    azimuth: Span = None,
-    elevation: Span = None,
+    frequency: Frequencies | None = None,
+    azimuth: Angles | None = None,
+    elevation: Angles | None = None,
     like: Source | None = None,
     set: Mapping[str, str | float | Sequence[str | float]] | None = None,
-    impedance: str = USUAL_IMPEDANCE,
+    impedance: Impedance = USUAL_IMPEDANCE,
     engine: PathLike | None = None,
-    timeout: str = "10 min",
+    timeout: Time = "10 min",
     jobs: int | None = None,
     force: bool = False,
 ) -> Result:
@@ -31,21 +39,21 @@ def nec(
     output : path, optional
         A file in which to save the result, such as "model.h5". One that ends in .nec gets the deck in plain
         NEC-2 cards instead.
-    frequency : str or list of str, optional
+    frequency : str or numbers, optional
         In place of the deck's: "122.5 MHz", or a range with its step such as "108 MHz..137 MHz:0.5 MHz".
-    azimuth, elevation : str or list of str, optional
+    azimuth, elevation : str or numbers, optional
         The directions, in place of the deck's: "0 deg", or a range such as "0 deg..359 deg:1 deg".
-    like : path or xarray.Dataset, optional
+    like : path or data, optional
         A measurement whose frequencies and directions are taken.
     set : dict, optional
         Other values for the deck's symbols, as in ``{"length": "40cm..44cm:1cm"}``. A symbol with several
         values becomes an axis.
-    impedance : str, optional
+    impedance : str or float, optional
         The reference impedance of S11, such as "75 ohm". If it is not given, it is the one that the model
         states, or else 50 Ω.
     engine : str or path, optional
         "pynec", "nec2c", or the path of a NEC-2 program. By default, the first that is found.
-    timeout : str, optional
+    timeout : str or float, optional
         The time after which the engine is stopped, such as "10 min".
     jobs : int, optional
         How many engine processes run at the same time. By default, up to one for each core.

@@ -18,7 +18,7 @@ def pattern(source: Source, **options: Unpack[ForPattern]) -> Result:
 
     Parameters
     ----------
-    source : path or xarray.Dataset
+    source : path or data
         A run, a file of any known format, or a data set from ``read``.
     **options
 

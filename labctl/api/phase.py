@@ -18,9 +18,9 @@ def phase(source: Source, *other_outputs: Source, **options: Unpack[ForPhase]) -
 
     Parameters
     ----------
-    source : path or xarray.Dataset
+    source : path or data
         A run, a file of any known format, or a data set from ``read``. It must hold phase.
-    *other_outputs : path or xarray.Dataset
+    *other_outputs : path or data
         The sweeps of a splitter's other outputs.
     **options
 

@@ -1,29 +1,32 @@
-"""A result's plots as a file."""
+"""A result's plots as a figure, and as a file."""
 
 from pathlib import Path
+
+from matplotlib.figure import Figure
 
 from pipelines.model.errors import InputError
 from pipelines.model.result import Result
 from pipelines.options.declaration import PathLike
 from pipelines.report.drawing.figures import save_figure
+from pipelines.report.notebook import showing_itself, shown_figure
 
 
-def plot(result: Result, path: PathLike, *, force: bool = False) -> None:
-    """Save all plots of a result as one figure. Plots of data from a simulated bench are marked as such.
+def plot(result: Result, path: PathLike | None = None, *, force: bool = False) -> Figure:
+    """Draw all plots of a result as one figure. Plots of data from a simulated bench are marked as such.
 
     Parameters
     ----------
     result : Result
         What another function of labctl returned.
-    path : path
-        The file to write. Its name ends in .png, .svg or .pdf.
+    path : path, optional
+        A file in which to save the figure. Its name ends in .png, .svg or .pdf.
     force : bool, optional
         Overwrite the file if it exists already.
 
     Returns
     -------
-    None
-        The figure is only written to the file.
+    matplotlib.figure.Figure
+        A notebook shows it. You can change it through its ``axes``, and save it with ``savefig``.
 
     Raises
     ------
@@ -32,8 +35,13 @@ def plot(result: Result, path: PathLike, *, force: bool = False) -> None:
 
     Examples
     --------
-    >>> labctl.plot(labctl.match("fixtures/phase/open-cable.s1p"), "match.svg")
+    >>> figure = labctl.plot(labctl.match("fixtures/phase/open-cable.s1p"), "match.svg")
     """
+    if not isinstance(result, Result):
+        raise InputError("plot takes a result, as in labctl.plot(labctl.pattern(data))")
     if not result.charts:
-        raise InputError(f"{path}: not written, because there is nothing to plot in '{result.title}'")
-    save_figure(result.charts, Path(path), simulated=result.simulated, force=force)
+        outcome = "" if path is None else f"{path}: not written, because "
+        raise InputError(f"{outcome}there is nothing to plot in '{result.title}'")
+    if path is None:
+        return shown_figure(result.charts, result.simulated)
+    return showing_itself(save_figure(result.charts, Path(path), simulated=result.simulated, force=force))

@@ -12,10 +12,13 @@ from pipelines.batch.process import Finishing, process_files
 from pipelines.files.wildcards import expanded
 from pipelines.model.result import Result
 from pipelines.options.declaration import PathLike
+from pipelines.options.values import (
+    Document,
+)
 
 
 def process(
-    recipe: PathLike,
+    recipe: Document,
     sources: PathLike | Sequence[PathLike],
     output: PathLike,
     *,
@@ -31,7 +34,7 @@ def process(
 
     Parameters
     ----------
-    recipe : path
+    recipe : path or dict
         A TOML file that says what to do with each file.
     sources : path or list of paths
         The files. A name may hold wildcards, as in "runs/*.h5".
@@ -70,7 +73,7 @@ def process(
         return track(finishing, "", count, console=Console(stderr=True), transient=True, disable=not shown)
 
     return process_files(
-        Path(recipe),
+        recipe,
         expanded(sources),
         Path(output),
         jobs=jobs,

@@ -5,6 +5,7 @@ from typing import Unpack
 import xarray as xr
 
 from labctl.api.keywords import takes_options
+from pipelines.model.lineage import remembering_itself
 from pipelines.options.declaration import Source
 from pipelines.options.reading import Reading
 from pipelines.workflow.sources import read_source
@@ -16,7 +17,7 @@ def read(source: Source, **options: Unpack[Reading]) -> xr.Dataset:
 
     Parameters
     ----------
-    source : path or xarray.Dataset
+    source : path or data
         The file or folder. Given a data set, the options are applied to that.
     **options
 
@@ -37,4 +38,4 @@ def read(source: Source, **options: Unpack[Reading]) -> xr.Dataset:
     >>> dict(data["level"].sizes), data["level"].attrs["units"]
     ({'azimuth': 24, 'frequency': 3}, 'dBm')
     """
-    return read_source(source, options)
+    return remembering_itself(read_source(source, options))

@@ -1,16 +1,14 @@
 """The report that goes to a customer."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Unpack
-
-import xarray as xr
 
 from labctl.api.keywords import takes_options
 from pipelines.model.result import Result
 from pipelines.options.commands import ForReport
 from pipelines.options.declaration import PathLike, Source
+from pipelines.options.values import Document
 from pipelines.workflow.report import ReportFiles, report_on
 
 
@@ -20,7 +18,7 @@ def report(
     output: PathLike,
     *,
     against: Source | Sequence[Source] = (),
-    requirements: PathLike | None = None,
+    requirements: Document | None = None,
     title: str | None = None,
     figures: PathLike | None = None,
     figure_format: str = "svg",
@@ -32,13 +30,13 @@ def report(
 
     Parameters
     ----------
-    source : path or xarray.Dataset
+    source : path or data
         A run, a file of any known format, or a data set from ``read``.
     output : path
         The page to write. Its name ends in .html.
-    against : path, xarray.Dataset or a list of them, optional
+    against : path, data or a list of them, optional
         Simulations, NEC decks or other measurements to compare with.
-    requirements : path, optional
+    requirements : path or dict, optional
         A TOML file with limits, as for ``verify``.
     title : str, optional
         The heading of the page. By default it is the name of the run.
@@ -69,6 +67,6 @@ def report(
     >>> result["sections"]
     ['pattern']
     """
-    others = [against] if isinstance(against, str | os.PathLike | xr.Dataset) else list(against)
+    others = list(against) if isinstance(against, list | tuple) else [against]
     files = ReportFiles(Path(output), figures, figure_format, tables, force)
     return report_on(source, others, requirements, title, files, options)

@@ -7,12 +7,15 @@ from labctl.console import user_interface
 from pipelines.acquire.running.session import resume_run
 from pipelines.model.result import Result
 from pipelines.options.declaration import PathLike
+from pipelines.options.values import (
+    Document,
+)
 
 
 def resume(
     run: PathLike,
     *,
-    bench: PathLike | None = None,
+    bench: Document | None = None,
     allow_changes: bool = False,
     trace: PathLike | None = None,
     operator: Callable[[str], object] | None = None,
@@ -29,7 +32,7 @@ def resume(
     ----------
     run : path
         The run file.
-    bench : path, optional
+    bench : path or dict, optional
         A bench file to use in place of the stored one. It is needed if an address has changed, or if the
         stored bench names a VISA library that pyvisa does not find by itself.
     allow_changes : bool, optional
@@ -67,4 +70,4 @@ def resume(
     True
     """
     with user_interface(operator, progress, trace, may_ask=not yes) as interface:
-        return resume_run(Path(run), None if bench is None else Path(bench), allow_changes, interface)
+        return resume_run(Path(run), bench, allow_changes, interface)

@@ -8,11 +8,14 @@ from pipelines.acquire.definition.job import load_job
 from pipelines.acquire.running.session import start_run
 from pipelines.model.result import Result
 from pipelines.options.declaration import PathLike
+from pipelines.options.values import (
+    Document,
+)
 
 
 def run(
-    plan: PathLike,
-    bench: PathLike,
+    plan: Document,
+    bench: Document,
     output: PathLike,
     *,
     simulate: bool = False,
@@ -28,9 +31,9 @@ def run(
 
     Parameters
     ----------
-    plan : path
+    plan : path or dict
         The TOML file that says what to measure.
-    bench : path
+    bench : path or dict
         The TOML file that describes the instruments and the range.
     output : path
         The run file to write. Its name ends in .h5.
@@ -69,6 +72,6 @@ def run(
     >>> labctl.run(plan, bench, "whip/run.h5", simulate=True)["points_done"]
     1
     """
-    job = load_job(Path(plan), Path(bench), simulate)
+    job = load_job(plan, bench, simulate)
     with user_interface(operator, progress, trace) as interface:
         return start_run(job, Path(output), force, interface)

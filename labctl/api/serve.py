@@ -1,33 +1,37 @@
 """The simulated bench for other programs."""
 
 from collections.abc import Callable
-from os import PathLike
-from pathlib import Path
 
+from labctl.api.keywords import takes_numbers
 from labctl.api.waiting import duration_of, wait
 from pipelines.acquire.simulated.serving import served_bench
 from pipelines.model.result import Result
+from pipelines.options.values import (
+    Document,
+    Time,
+)
 
 
+@takes_numbers
 def serve(
-    bench: str | PathLike[str],
+    bench: Document,
     *,
     port: int = 0,
     serial: bool = False,
-    duration: str | None = None,
+    duration: Time | None = None,
     ready: Callable[[Result], object] | None = None,
 ) -> Result:
     """Serve the simulated counterpart of each instrument of a bench to other programs, on 127.0.0.1.
 
     Parameters
     ----------
-    bench : path
+    bench : path or dict
         The bench file. The resources in it are not used.
     port : int, optional
         The first of consecutive TCP ports. With 0, free ports are taken.
     serial : bool, optional
         Serve on pseudo-terminals in place of TCP ports. Windows has none.
-    duration : str, optional
+    duration : str or float, optional
         How long to go on after ``ready`` has returned, such as "10 s". Without it, serving ends at Ctrl-C.
     ready : callable, optional
         It is called with the result as soon as the instruments listen.
@@ -49,7 +53,7 @@ def serve(
     'vna'
     """
     duration_s = duration_of(duration)
-    with served_bench(Path(bench), port, serial) as result:
+    with served_bench(bench, port, serial) as result:
         if ready:
             ready(result)
         wait(duration_s)

@@ -14,27 +14,33 @@ from pipelines.model.option_names import option
 from pipelines.model.result import Result
 from pipelines.options.declaration import PathLike
 from pipelines.options.sweep import ForSweep
+from pipelines.options.values import (
+    Document,
+    Frequency,
+    FrequencyRange,
+    Time,
+)
 from pipelines.workflow.sweep import Pace, sweep_match
 
 
 @takes_options
 def sweep(
-    frequency: str | None = None,
+    frequency: FrequencyRange | None = None,
     *,
-    bench: PathLike | None = None,
+    bench: Document | None = None,
     driver: str | None = None,
     resource: str | None = None,
     baud_rate: int | None = None,
     points: int | None = None,
     power: str | None = None,
-    bandwidth: str | None = None,
+    bandwidth: Frequency | None = None,
     averages: int | None = None,
     calibration: PathLike | None = None,
-    calibrated_range: str | None = None,
+    calibrated_range: FrequencyRange | None = None,
     output: PathLike | None = None,
     force: bool = False,
     live: bool = False,
-    duration: str | None = None,
+    duration: Time | None = None,
     on_sweep: Callable[[Result], object] | None = None,
     stop: threading.Event | None = None,
     simulate: bool = False,
@@ -45,9 +51,9 @@ def sweep(
 
     Parameters
     ----------
-    frequency : str, optional
+    frequency : str or numbers, optional
         The band, such as "430 MHz..440 MHz". Without it, the stored calibration's frequencies are taken.
-    bench : path, optional
+    bench : path or dict, optional
         A bench file that names the VNA. Its power limit and its calibration then apply.
     driver : str, optional
         The VNA's driver. Without it or a bench, the instrument is asked what it is.
@@ -59,13 +65,13 @@ def sweep(
         The number of frequencies. The default is 101.
     power : str, optional
         The source's power, such as "-10 dBm". Without it, the VNA keeps its own.
-    bandwidth : str, optional
+    bandwidth : str or float, optional
         The IF bandwidth, such as "1 kHz". Without it, the VNA keeps its own.
     averages : int, optional
         How many sweeps are averaged for each result.
     calibration : path, optional
         A file from ``calibrate``, which is applied to each sweep.
-    calibrated_range : str, optional
+    calibrated_range : str or numbers, optional
         The band in which the VNA's own calibration was made, for a VNA that does not tell.
     output : path, optional
         A file for the last sweep: .s1p, .h5, .csv or .xlsx. For .s2p, S21 is measured too.
@@ -73,7 +79,7 @@ def sweep(
         Overwrite the output if it exists already.
     live : bool, optional
         Go on sweeping until Ctrl-C, ``stop`` or the end of ``duration``.
-    duration : str, optional
+    duration : str or float, optional
         How long live sweeps go on, such as "60 s".
     on_sweep : callable, optional
         It is called with the result of each sweep.
@@ -108,8 +114,8 @@ def sweep(
     """
     if duration is not None and not live:
         raise InputError(f"{option('duration')} is used only with {option('live', True)}")
-    bench, calibration, output, trace = (
-        None if name is None else Path(name) for name in (bench, calibration, output, trace)
+    calibration, output, trace = (
+        None if name is None else Path(name) for name in (calibration, output, trace)
     )
     return sweep_match(
         Choice(bench, driver, resource, baud_rate, simulate, trace),

@@ -5,19 +5,24 @@ from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
+from labctl.api.keywords import takes_numbers
 from labctl.api.waiting import duration_of, open_in_browser, wait
 from labctl.ui.lab import Lab
 from pipelines.model.errors import InputError, RunInterrupted
 from pipelines.model.result import Result
 from pipelines.options.declaration import PathLike
+from pipelines.options.values import (
+    Time,
+)
 
 
+@takes_numbers
 def ui(
     file: PathLike | None = None,
     *,
     port: int = 0,
     browser: bool = False,
-    duration: str | None = None,
+    duration: Time | None = None,
     ready: Callable[[Result], object] | None = None,
 ) -> Result:
     """Open the lab in a browser: work at the bench, measure, explore files, and edit arrays.
@@ -33,7 +38,7 @@ def ui(
         The TCP port of the pages. 0 takes any free one.
     browser : bool, optional
         Open the first page in the browser.
-    duration : str, optional
+    duration : str or float, optional
         How long to serve the pages, such as "10 s". By default, until Ctrl-C.
     ready : callable, optional
         It is called with the result as soon as the pages are up.

@@ -1,19 +1,19 @@
 """Pass or fail against a file of requirements."""
 
-from pathlib import Path
 from typing import Unpack
 
 from labctl.api.keywords import takes_options
 from pipelines.files.requirements import load_requirements
 from pipelines.model.result import Result
 from pipelines.options.commands import ForComparing
-from pipelines.options.declaration import PathLike, Source
+from pipelines.options.declaration import Source
+from pipelines.options.values import Document
 from pipelines.workflow.compare import verify_file
 
 
 @takes_options
 def verify(
-    source: Source, *, requirements: PathLike, against: Source | None = None, **options: Unpack[ForComparing]
+    source: Source, *, requirements: Document, against: Source | None = None, **options: Unpack[ForComparing]
 ) -> Result:
     """Check an antenna against requirements. Each is "pass", "fail" or "not tested".
 
@@ -23,11 +23,11 @@ def verify(
 
     Parameters
     ----------
-    source : path or xarray.Dataset
+    source : path or data
         A run, a file of any known format, or a data set from ``read``.
-    requirements : path
+    requirements : path or dict
         A TOML file with the limits for each band.
-    against : path or xarray.Dataset, optional
+    against : path or data, optional
         The simulation to which limits on deviation refer.
     **options
 
@@ -50,4 +50,4 @@ def verify(
     >>> labctl.verify("labctl-demo/run.h5", requirements="vswr.toml")["verdict"]
     'pass'
     """
-    return verify_file(source, load_requirements(Path(requirements)), against, options)
+    return verify_file(source, load_requirements(requirements), against, options)

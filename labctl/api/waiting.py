@@ -14,7 +14,7 @@ from pipelines.model.units import parse_optional
 _NAP_S = 0.2
 
 
-def duration_of(text: str | None) -> float:
+def duration_of(text: object) -> float:
     duration_s = parse_optional(text, "time", option("duration"))
     if duration_s is not None and duration_s < 0:
         raise InputError(f"{option('duration')}: must not be negative")

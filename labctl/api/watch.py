@@ -1,24 +1,28 @@
 """A run in the browser, while it goes on."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
+from labctl.api.keywords import takes_numbers
 from labctl.api.waiting import duration_of, open_in_browser, wait
 from pipelines.model.errors import InputError
 from pipelines.model.result import Result
 from pipelines.options.declaration import PathLike
+from pipelines.options.values import Frequencies, Time
 from pipelines.report.live import LiveView
 from pipelines.report.server import serving
 from pipelines.store.reader import read_summary
+from pipelines.workflow.sources import listed
 
 
+@takes_numbers
 def watch(
     run: PathLike,
     *,
-    frequency: str | Sequence[str] | None = None,
+    frequency: Frequencies | None = None,
     port: int = 0,
     browser: bool = False,
-    duration: str | None = None,
+    duration: Time | None = None,
     ready: Callable[[Result], object] | None = None,
     serve: bool = True,
 ) -> Result:
@@ -30,13 +34,13 @@ def watch(
     ----------
     run : path
         The file of the run.
-    frequency : str or list of str, optional
+    frequency : str or numbers, optional
         The frequencies whose cuts are drawn, such as "122.5 MHz".
     port : int, optional
         The TCP port of the page. 0 takes any free one.
     browser : bool, optional
         Open the page in the browser.
-    duration : str, optional
+    duration : str or float, optional
         How long to serve the page, such as "10 s". By default, until Ctrl-C.
     ready : callable, optional
         It is called with the result as soon as the page is up.
@@ -60,7 +64,7 @@ def watch(
     True
     """
     duration_s = duration_of(duration)
-    view = LiveView(Path(run), [frequency] if isinstance(frequency, str) else frequency or ())
+    view = LiveView(Path(run), listed(frequency))
     if not serve:
         if port or browser or duration or ready:
             raise InputError("with serve=False there is no page; leave out port, browser, duration and ready")

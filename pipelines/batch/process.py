@@ -10,6 +10,7 @@ from pipelines.batch.local import MAX_JOBS, run_locally
 from pipelines.batch.ownership import owned_folder
 from pipelines.batch.recipe_steps import apply_recipe
 from pipelines.batch.task import Row
+from pipelines.files.toml_from_dict import PathOrDict
 from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
 from pipelines.model.result import Result
@@ -19,7 +20,7 @@ Finishing = Iterable[tuple[int, Row]]
 
 
 def process_files(
-    recipe: Path,
+    recipe: PathOrDict,
     sources: Sequence[Path],
     output: Path,
     *,

@@ -7,7 +7,8 @@ from typing import Any
 
 from pipelines.batch.recipe_schema import RecipeFile, options_in_table, recipe_key
 from pipelines.files.requirements import load_requirements
-from pipelines.files.toml import listed, load_toml, validate
+from pipelines.files.toml import listed, parse_toml, validate
+from pipelines.files.toml_from_dict import TomlText
 from pipelines.files.uncertainty_table import UncertaintyTable
 from pipelines.formats.value_or_curve import curve_path, load_curve
 from pipelines.model.errors import InputError
@@ -48,18 +49,18 @@ class Recipe:
         return tables
 
 
-def load_recipe(path: Path) -> Recipe:
+def load_recipe(toml: TomlText) -> Recipe:
     """The curves and the requirements that it names are tried too."""
-    tables = load_toml(path, RecipeFile).model_dump(exclude_defaults=True, exclude={"name"})
+    tables = parse_toml(toml.text, RecipeFile, toml.name).model_dump(exclude_defaults=True, exclude={"name"})
     overrides = [Override(keys.pop("files"), keys) for keys in tables.pop("overrides", ())]
-    validate(tables.get("uncertainty", {}), UncertaintyTable, f"{path}: uncertainty")
+    validate(tables.get("uncertainty", {}), UncertaintyTable, f"{toml.name}: uncertainty")
     if "compare" in tables and "against" not in tables["compare"]:
-        raise InputError(f"{path}: compare: rotate and align turn a simulation; name one in against")
+        raise InputError(f"{toml.name}: compare: rotate and align turn a simulation; name one in against")
     with_curves = [*tables.items(), *(("range", each.range) for each in overrides)]
     for key, text, kind in dict.fromkeys(curve for table in with_curves for curve in _curves_in(*table)):
-        load_curve(text, kind, path.parent, f"{path}: {key}")
+        load_curve(text, kind, toml.folder, f"{toml.name}: {key}")
     if "verify" in tables:
-        load_requirements(path.parent / tables["verify"]["requirements"])
+        load_requirements(toml.folder / tables["verify"]["requirements"])
     return Recipe(tables, overrides)
 
 
@@ -69,14 +70,14 @@ def _curves_in(name: str, table: Mapping[str, Any]) -> Iterator[tuple[str, str, 
             yield key, table[key], declared.kind
 
 
-def located(tables: Tables, recipe_path: Path) -> tuple[Tables, dict[str, Path]]:
+def located(tables: Tables, toml: TomlText) -> tuple[Tables, dict[str, Path]]:
     """The tables with absolute paths, which hold in any process, and those paths by their written names."""
-    folder, files = recipe_path.parent.absolute(), {}
+    folder, files = toml.folder.absolute(), {}
 
     def locate(text: str, key: str) -> str:
         files[text] = folder / text
         if not files[text].exists():
-            raise InputError(f"{recipe_path}: {key}: {text}: no such file")
+            raise InputError(f"{toml.name}: {key}: {text}: no such file")
         return str(files[text])
 
     absolute = {name: dict(table) for name, table in tables.items()}

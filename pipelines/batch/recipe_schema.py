@@ -7,11 +7,13 @@ from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, create_
 
 from pipelines.files.toml import Curve, Section, listed
 from pipelines.formats.save import format_for
+from pipelines.model.bare_numbers import numbers_in
 from pipelines.model.errors import InputError
 from pipelines.model.units import parse_quantity
 from pipelines.options.commands import ForReport
 from pipelines.options.declaration import Form, Option, options_in
 from pipelines.options.farfield import TransformOptions
+from pipelines.options.values import UncertaintyTerms
 
 MAX_OVERRIDES = 10_000
 
@@ -54,9 +56,15 @@ def _field(declared: Option) -> tuple[Any, Any]:
     ) | None, None
 
 
+def _with_numbers(key: str, annotation: Any, default: Any) -> tuple[Any, Any]:
+    """In a dict, a bare number means what it means for the keyword of that name."""
+    numbers = numbers_in((ForReport.__annotations__ | TransformOptions.__annotations__)[key])
+    return annotation if numbers is None else Annotated[annotation, numbers], default
+
+
 def _table(name: str, **own_keys: Any) -> Any:
     keys: dict[str, Any] = {
-        key: _field(declared) for key, declared in options_in_table(name).items()
+        key: _with_numbers(key, *_field(declared)) for key, declared in options_in_table(name).items()
     } | own_keys
     return create_model(name.title(), __base__=Section, **keys)
 
@@ -93,7 +101,7 @@ _KEYS: dict[str, Any] = {
     "name": (str, ""),
     **{name: (table, table()) for name, table in _TABLES.items()},
     "overrides": (Annotated[list[_Override], Field(max_length=MAX_OVERRIDES)], []),  # type: ignore[valid-type]
-    "uncertainty": (dict[str, Any], {}),
+    "uncertainty": (Annotated[dict[str, Any], numbers_in(UncertaintyTerms)], {}),
     "farfield": (_FarField | None, None),
     "report": (_Report | None, None),
 }

@@ -33,7 +33,7 @@ class Task:
     tables: Tables
     parameters: Tables
     files: Mapping[str, tuple[Path, str]]
-    command: str
+    command: str | None
     force: bool
     naming: Naming = field(default_factory=current_naming)
     version: str = __version__

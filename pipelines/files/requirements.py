@@ -5,7 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
-from pipelines.files.toml import Dbi, Dbm, Decibels, Degrees, Hertz, Section, load_toml, quantity
+from pipelines.files.toml import Dbi, Dbm, Decibels, Degrees, Hertz, Section, parse_toml, quantity
+from pipelines.files.toml_from_dict import PathOrDict, toml_of
 from pipelines.model.decibels import power_to_db
 from pipelines.model.errors import InputError
 from pipelines.model.requirements import Bound, RequiredBand, Requirements, Sector
@@ -236,9 +237,10 @@ class _File(Section):
         return table
 
 
-def load_requirements(path: Path) -> Requirements:
-    file = load_toml(path, _File)
+def load_requirements(source: PathOrDict) -> Requirements:
+    toml = toml_of(source, _File, "requirements")
+    file = parse_toml(toml.text, _File, toml.name)
     stated = {figure: value for figure, value in file.uncertainty if value is not None}
     return Requirements(
-        file.name or path.name, [band.required(file.guard_band) for band in file.bands], stated
+        file.name or Path(toml.name).name, [band.required(file.guard_band) for band in file.bands], stated
     )

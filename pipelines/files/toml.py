@@ -42,6 +42,11 @@ class Section(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
+    @classmethod
+    def types_of_other_keys(cls, table: dict[str, Any]) -> dict[str, Any]:
+        """What a bare number in a dict means, for the keys whose annotation cannot say it."""
+        return {}
+
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, table: Any) -> Any:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, model_validator
 
 from pipelines.files.toml import Decibels, Metres, Section
+from pipelines.model.bare_numbers import each_in
 
 Distribution = Literal["normal", "rectangular", "u-shaped"]
 
@@ -44,7 +45,7 @@ class UncertaintyTable(Section):
     tx_loss: DecibelTerm | None = None
     rx_loss: DecibelTerm | None = None
     level: DecibelTerm | None = None
-    distance: LengthTerm | None = None
+    distance: Annotated[LengthTerm, each_in("m")] | None = None
     reflections: DecibelTerm | None = None
     # For data that does not show these itself.
     noise: DecibelTerm | None = None

@@ -14,7 +14,7 @@ from pipelines.formats.tables.meaning.bare_matrix import names_two_ranges, with_
 from pipelines.formats.tables.meaning.plane import position_in
 from pipelines.formats.tables.meaning.quantities import apply_meaning, checked_quantity, checked_unit
 from pipelines.model.angles import wrap_degrees
-from pipelines.model.attributes import require_schema, without_faulty_attributes
+from pipelines.model.attributes import without_faulty_attributes
 from pipelines.model.caveats import Caveat, with_caveats
 from pipelines.model.dataset import name_of, standardise
 from pipelines.model.errors import InputError
@@ -22,6 +22,7 @@ from pipelines.model.figure_groups import RADIATION_FIGURES
 from pipelines.model.one_turn import with_angles
 from pipelines.model.option_names import option
 from pipelines.model.selection import select_points
+from pipelines.options.declaration import Source, is_path
 from pipelines.options.reading import Reading
 
 _CONTAINERS = ("xlsx", "xls", "ods", "matlab", "numpy")
@@ -30,12 +31,12 @@ _TABLES = ("table", *_CONTAINERS, "kc901", "vna-csv", "hfss-csv", "cst-1d")
 _WITH_PARTS = ("table", *_CONTAINERS, "rs-dat", "mdif")
 
 
-def load(source: Path | Sequence[Path] | xr.Dataset, **reading: Unpack[Reading]) -> xr.Dataset:
+def load(source: Source | Sequence[Path], **reading: Unpack[Reading]) -> xr.Dataset:
     """One file, or a folder or list of files that make a series."""
     return _complete(_load(source, reading))
 
 
-def load_scan(source: Path | Sequence[Path] | xr.Dataset, **reading: Unpack[Reading]) -> xr.Dataset:
+def load_scan(source: Source | Sequence[Path], **reading: Unpack[Reading]) -> xr.Dataset:
     """As ``load``, but of a file that holds a near field and a far field, the near one."""
     data = _complete(_load(source, reading, wants_near_field=True))
     if any(position_in(str(name)) and data[name].attrs.get("units") == "1" for name in data.dims):
@@ -52,21 +53,22 @@ def _complete(data: xr.Dataset) -> xr.Dataset:
     return data
 
 
-def load_as_it_is(source: Path | Sequence[Path] | xr.Dataset, **reading: Unpack[Reading]) -> xr.Dataset:
+def load_as_it_is(source: Source | Sequence[Path], **reading: Unpack[Reading]) -> xr.Dataset:
     """Also a table whose columns have no known meaning yet, so that it can be described."""
     return _load(source, reading, explains=True)
 
 
 def _load(
-    source: Path | Sequence[Path] | xr.Dataset,
+    source: Source | Sequence[Path],
     reading: Reading,
     *,
     explains: bool = False,
     wants_near_field: bool = False,
 ) -> xr.Dataset:
     quantity, unit = checked_quantity(reading.get("quantity")), checked_unit(reading.get("unit"))
-    angles, frequency = reading.get("angles"), reading.get("frequency")
-    if reading.get("turn_time") and not angles:
+    angles, turn_time = (str(reading.get(name) or "") or None for name in ("angles", "turn_time"))
+    frequency = reading.get("frequency")
+    if turn_time and not angles:
         raise InputError(
             f"{option('turn_time')} needs the angles too, as in {option('angles', '0 deg..360 deg')}"
         )
@@ -81,13 +83,13 @@ def _load(
         explains=explains,
         wants_near_field=wants_near_field,
     )
-    data = require_schema(source) if isinstance(source, xr.Dataset) else _read(source, hints, reading)
+    data = _read(source, hints, reading)
     if LACKS in data.attrs:
         return data
     if angles and hints.is_bare_matrix:
         data = with_two_angles(data, angles)
     elif angles:
-        data = with_angles(data, angles, reading.get("turn_time"))
+        data = with_angles(data, angles, turn_time)
     data = apply_meaning(data, quantity, unit)
     if reading.get("beam_in_scan"):
         said = f"the main beam of {name_of(data)} is taken to lie within the scan, as you stated"
@@ -101,8 +103,13 @@ def _load(
     return select_points(with_antenna_factor_as_gain(data), reading.get("select") or {})
 
 
-def _read(source: Path | Sequence[Path], hints: Hints, reading: Reading) -> xr.Dataset:
-    paths = [source] if isinstance(source, Path) else list(source)
+def _read(source: Source | Sequence[Path], hints: Hints, reading: Reading) -> xr.Dataset:
+    given = source if isinstance(source, list | tuple) else [source]
+    paths = [Path(each) for each in given if is_path(each)]
+    if not paths or len(paths) < len(given):
+        from pipelines.formats.objects.entry import dataset_of_object
+
+        return dataset_of_object(source, hints)
     pattern, format_name = reading.get("name_pattern"), reading.get("read_as")
     if len(paths) == 1 and not pattern and not paths[0].is_dir():
         return read_file(SourceFile(paths[0]), hints, format_name)

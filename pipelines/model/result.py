@@ -6,15 +6,34 @@ import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+<<<<<<< Updated upstream
 from itertools import compress
 from typing import TYPE_CHECKING, Any
+=======
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+>>>>>>> Stashed changes
 
 from pipelines.model.caveats import Caveat, caveat_attributes, caveats_of, merged
+from pipelines.model.lineage import remembering_itself
 
 if TYPE_CHECKING:
+    import os
+
+    import pandas as pd
     import xarray as xr
+    from matplotlib.figure import Figure
 
     from pipelines.model.charts import Chart
+
+
+class Views(Protocol):
+    """What the higher layers do for a result."""
+
+    def as_text(self, result: Result) -> str: ...
+
+    def as_html(self, result: Result) -> str: ...
+
+    def as_figure(self, result: Result, *arguments: Any, **keywords: Any) -> Figure: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,8 +42,12 @@ class Result(Mapping[str, Any]):
 
     ``caveats`` says what to know before trusting the figures, and ``warnings`` holds the same as plain
     sentences. ``data`` is the data set that the command made, if it makes one. ``passed`` is false if a
-    requirement failed. The other attributes serve labctl's own output and may change.
+    requirement failed. ``table()`` gives a DataFrame, and ``plot()`` a figure. The other attributes serve
+    labctl's own output and may change.
     """
+
+    # Set when ``labctl`` is imported.
+    views: ClassVar[Views]
 
     title: str
     figures: Mapping[str, Any]
@@ -43,6 +66,7 @@ class Result(Mapping[str, Any]):
         caveats = merged(self.caveats, self.warnings)
         figures = {**self.figures, "simulated": bool(self.simulated), **caveat_attributes(caveats)}
         object.__setattr__(self, "caveats", caveats)
+        object.__setattr__(self, "data", None if self.data is None else remembering_itself(self.data))
         object.__setattr__(self, "warnings", figures["warnings"])
         object.__setattr__(self, "figures", plain(figures))
 
@@ -56,7 +80,29 @@ class Result(Mapping[str, Any]):
         return len(self.figures)
 
     def __repr__(self) -> str:
-        return f"<Result '{self.title}' with {', '.join(self.figures)}>"
+        if not hasattr(Result, "views"):
+            return f"<Result '{self.title}' with {', '.join(self.figures)}>"
+        return self.views.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return self.views.as_html(self)
+
+    def _ipython_key_completions_(self) -> list[str]:
+        return list(self.figures)
+
+    def table(self, name: str | None = None) -> pd.DataFrame:
+        """A list of rows, such as ``"cuts"``, as a DataFrame whose columns are the JSON keys.
+
+        Without a name, this is the main table, or else the single figures as one row. A figure that does not
+        exist is NaN. The DataFrame's ``attrs`` hold the caveats.
+        """
+        from pipelines.model.result_frames import frame_of_table
+
+        return frame_of_table(self, name)
+
+    def plot(self, path: str | os.PathLike[str] | None = None, **keywords: Any) -> Figure:
+        """All plots as one matplotlib figure. This is ``labctl.plot(result)``, and takes its keywords."""
+        return self.views.as_figure(self, path, **keywords)
 
     def to_json(self) -> str:
         return json.dumps(self.figures, indent=2, allow_nan=False)

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from pipelines.model.angles import signed_degrees
+from pipelines.model.bare_numbers import UNIT_OF_KIND, BareNumber
 from pipelines.model.caveats import Caveat, caveat_attributes, caveats_of, with_caveats
 from pipelines.model.dataset import FloatArray, name_of, standardise
 from pipelines.model.errors import InputError, suggest
@@ -16,7 +17,7 @@ from pipelines.model.units import find_unit, format_frequency, parse_quantity, s
 FREQUENCY_ASSUMED = "frequency-assumed"
 
 
-def select_frequencies(data: xr.Dataset, wanted: str | Sequence[str]) -> xr.Dataset:
+def select_frequencies(data: xr.Dataset, wanted: object) -> xr.Dataset:
     """Keep the frequencies nearest to "122.5 MHz", or those in "108 MHz..137 MHz".
 
     Data without a frequency is given the one that is named.
@@ -61,7 +62,7 @@ def _nearest_inside(axis_hz: FloatArray, frequency_hz: float) -> np.ndarray:
     return np.array([np.argmin(np.abs(axis_hz - frequency_hz))] if inside else [], dtype=int)
 
 
-def _supply_frequency(data: xr.Dataset, texts: list[str]) -> xr.Dataset:
+def _supply_frequency(data: xr.Dataset, texts: Sequence[object]) -> xr.Dataset:
     if len(texts) != 1 or ".." in str(texts[0]):
         raise InputError(
             f"{option('frequency')}: {name_of(data)} has no frequency axis, so give exactly one value"
@@ -82,7 +83,7 @@ def select_points(data: xr.Dataset, wanted: Mapping[str, object]) -> xr.Dataset:
                 f"{option('select')}: {name_of(data)} has no axis '{name}'; "
                 f"{suggest(name, map(str, data.dims))}"
             )
-        data = data.isel({name: [_index_of(data[name], str(text))]})
+        data = data.isel({name: [_index_of(data[name], text if isinstance(text, str) else str(text))]})
     return data
 
 
@@ -90,7 +91,7 @@ def _index_of(axis: xr.DataArray, text: str) -> int:
     values, units = axis.values, axis.attrs.get("units", "1")
     if values.dtype.kind in "iuf":
         unit = find_unit(units)
-        if unit is None:
+        if unit is None or (isinstance(text, BareNumber) and unit.name in UNIT_OF_KIND.values()):
             value = split_quantity(text)[0]
         else:
             value = unit.from_inside(parse_quantity(text, unit.kind, f"{option('select')} {axis.name}"))

@@ -114,9 +114,9 @@ def find_unit(spelling: str, kind: Kind | None = None) -> Unit | None:
     return matches[0] if len(matches) == 1 else None
 
 
-def split_quantity(text: str) -> tuple[float, str]:
+def split_quantity(text: object) -> tuple[float, str]:
     """The number and the unit's spelling, which may be empty."""
-    match = _NUMBER_THEN_UNIT.fullmatch(" ".join(text.replace("−", "-").replace("–", "-").split()))
+    match = _NUMBER_THEN_UNIT.fullmatch(" ".join(str(text).replace("−", "-").replace("–", "-").split()))
     if match is None:
         raise InputError(f"'{text}' does not start with a number")
     number, spelling = match.groups()
@@ -163,7 +163,10 @@ def _parse(text: str, kind: Kind) -> float:
     value, spelling = split_quantity(text)
     names = [unit.name for unit in UNITS if unit.kind == kind]
     if not spelling:
-        raise InputError(f"'{text}' has no unit; add one, as in \"{value:g} {names[0]}\"")
+        # Nobody means a million megahertz.
+        is_in_hz = kind == "frequency" and abs(value) >= 1e6
+        example = format_frequency(value) if is_in_hz else f"{value:g} {names[0]}"
+        raise InputError(f"'{text}' has no unit; add one, as in \"{example}\"")
     unit = find_unit(spelling, kind)
     if unit is None:
         raise InputError(f"'{spelling}' in '{text}' is not a unit of {kind}; use {', '.join(names)}")

@@ -6,19 +6,30 @@ This package is loaded for ``labctl --help``, so it imports nothing heavy.
 """
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Union
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeGuard, Union
 
 from pipelines.model.option_names import as_flag
 from pipelines.model.units import Kind
 
 if TYPE_CHECKING:
+    import pandas as pd
+    import skrf
     import xarray as xr
 
 PathLike: TypeAlias = str | os.PathLike[str]
-# A data file, or a data set that has been read already.
-Source: TypeAlias = Union[PathLike, "xr.Dataset"]
+# A data file, or data that a Python caller holds.
+Source: TypeAlias = Union[
+    PathLike,
+    "xr.Dataset",
+    "xr.DataArray",
+    "pd.DataFrame",
+    "pd.Series",
+    "skrf.Network",
+    "skrf.networkSet.NetworkSet",
+    Sequence["skrf.Network"],
+]
 
 # A "curve" is a value with its unit, or a file of such values over frequency. "texts" may be given several
 # times, and "pairs" are NAME=VALUE.
@@ -50,8 +61,19 @@ class Option:
     default: object = None
 
 
+def is_path(source: object) -> TypeGuard[PathLike]:
+    return isinstance(source, str | os.PathLike)
+
+
+def is_in_memory(value: object) -> bool:
+    """Whether an argument is data or a dict, which no command line and no record of parameters can name."""
+    if isinstance(value, list | tuple):
+        return any(map(is_in_memory, value))
+    return not (value is None or is_path(value) or isinstance(value, int | float))
+
+
 def options_in(group: type) -> dict[str, Option]:
-    return {name: annotation.__metadata__[0] for name, annotation in group.__annotations__.items()}
+    return {name: annotation.__metadata__[-1] for name, annotation in group.__annotations__.items()}
 
 
 def given_of(group: type, options: Mapping[str, Any]) -> Any:

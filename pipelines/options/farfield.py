@@ -1,6 +1,5 @@
 """The options that turn a scan at a short distance into a far field."""
 
-from collections.abc import Mapping
 from typing import Annotated, TypedDict
 
 from pipelines.options.declaration import Heading, Option, PathLike, Source
@@ -8,6 +7,7 @@ from pipelines.options.gain import GateOptions
 from pipelines.options.over_the_air import OverTheAirOptions
 from pipelines.options.pattern import CutOptions, PlotOptions
 from pipelines.options.reading import Reading
+from pipelines.options.values import Angle, Coordinates, Length, LengthOrFile, UncertaintyTerms
 
 _RANGE = Heading("The range, in place of what a run has recorded", "range")
 _TRANSFORM = Heading("The transform", "farfield")
@@ -18,7 +18,7 @@ class ScanRangeOptions(TypedDict, total=False):
     """They mean to a scan what they mean to ``gain``, whose code works with them."""
 
     distance: Annotated[
-        PathLike | None,
+        LengthOrFile | None,
         Option(
             _RANGE,
             'The radius of the scanned sphere, or the distance of the scanned plane: "3 m".',
@@ -48,7 +48,7 @@ class ScanRangeOptions(TypedDict, total=False):
         ),
     ]
     uncertainty: Annotated[
-        Mapping[str, str] | None,
+        UncertaintyTerms | None,
         Option(
             Heading(_RANGE.title, None),
             'Terms of the uncertainty budget of the gain, each with a value such as "0.5 dB" (k = 2).',
@@ -70,7 +70,7 @@ class TransformOptions(TypedDict, total=False):
         ),
     ]
     antenna_radius: Annotated[
-        str | None,
+        Length | None,
         Option(
             _TRANSFORM,
             'The radius of a sphere that encloses the antenna: "0.8 m". Its centre is the offset, or the '
@@ -80,7 +80,7 @@ class TransformOptions(TypedDict, total=False):
         ),
     ]
     offset: Annotated[
-        str | None,
+        Coordinates | None,
         Option(
             _TRANSFORM,
             'The centre of the antenna, from the centre of rotation: "40 cm, 0 cm, 0 cm". With the '
@@ -89,7 +89,7 @@ class TransformOptions(TypedDict, total=False):
         ),
     ]
     step: Annotated[
-        str | None,
+        Angle | None,
         Option(
             _TRANSFORM,
             'The step of the far field\'s angles: "2 deg". By default it is about 1°.',

@@ -1,10 +1,10 @@
 """The options that turn a measured level or S21 into gain."""
 
-from collections.abc import Mapping
 from typing import Annotated, TypedDict
 
 from pipelines.model.units import Kind
 from pipelines.options.declaration import Heading, Option, PathLike, Source
+from pipelines.options.values import Length, LengthOrFile, Time, UncertaintyTerms
 
 _RANGE = Heading("The range, in place of what a run has recorded", "range")
 _METHOD = Heading("The method for gain", "gain")
@@ -17,7 +17,7 @@ def _curve(help_text: str, placeholder: str, kind: Kind) -> Option:
 
 class RangeOptions(TypedDict, total=False):
     distance: Annotated[
-        PathLike | None, _curve('The distance between the antennas: "3 m".', "LENGTH", "length")
+        LengthOrFile | None, _curve('The distance between the antennas: "3 m".', "LENGTH", "length")
     ]
     tx_power: Annotated[
         PathLike | None, _curve('The power at the generator: "0 dBm" or "110 dBuV".', "POWER", "power")
@@ -37,7 +37,7 @@ class RangeOptions(TypedDict, total=False):
         PathLike | None, _curve('The realised gain of the reference antenna: "2.15 dBi".', "GAIN", "gain")
     ]
     reference_distance: Annotated[
-        PathLike | None,
+        LengthOrFile | None,
         _curve(
             'The distance at which the reference antenna stood, if it was another: "3.2 m".',
             "LENGTH",
@@ -45,7 +45,7 @@ class RangeOptions(TypedDict, total=False):
         ),
     ]
     antenna_size: Annotated[
-        str | None,
+        Length | None,
         Option(
             _RANGE,
             'The largest dimension of the antenna, to check the far-field distance: "1.4 m".',
@@ -75,7 +75,7 @@ class MethodOptions(TypedDict, total=False):
         Option(_METHOD, "A file with the antenna's S11, if that was measured separately.", "FILE", "file"),
     ]
     uncertainty: Annotated[
-        Mapping[str, str] | None,
+        UncertaintyTerms | None,
         Option(
             # A recipe has a whole table of this name.
             Heading(_METHOD.title, None),
@@ -90,7 +90,7 @@ class MethodOptions(TypedDict, total=False):
 
 class GateOptions(TypedDict, total=False):
     gate: Annotated[
-        str | None,
+        Time | None,
         Option(
             _GATE,
             'The span of a time gate around the direct path: "6 ns". With "auto", the span that leaves '
@@ -101,7 +101,7 @@ class GateOptions(TypedDict, total=False):
         ),
     ]
     gate_centre: Annotated[
-        str | None,
+        Time | None,
         Option(
             _GATE,
             'The delay of the direct path: "12 ns". By default the gate is centred on the strongest arrival.',

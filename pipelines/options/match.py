@@ -1,9 +1,9 @@
 """The options for an antenna's match: which reflection to use, what to remove from it, and what to ask."""
 
-from collections.abc import Sequence
 from typing import Annotated, TypedDict
 
 from pipelines.options.declaration import Heading, Option, PathLike, Source
+from pipelines.options.values import Bands, Impedance, Length, Lengths
 
 USUAL_VSWR_LIMIT = 2.0
 
@@ -36,7 +36,7 @@ class BandOptions(TypedDict, total=False):
         ),
     ]
     band: Annotated[
-        str | Sequence[str],
+        Bands,
         Option(
             _MATCH,
             'A band in which the antenna must be matched: "148 MHz..150 MHz", or with a limit of its own '
@@ -57,7 +57,7 @@ class LineOptions(TypedDict, total=False):
         ),
     ]
     line_length: Annotated[
-        str | None, Option(_LINE, 'The physical length of the line: "2.5 m".', "LENGTH", kind="length")
+        Length | None, Option(_LINE, 'The physical length of the line: "2.5 m".', "LENGTH", kind="length")
     ]
     velocity_factor: Annotated[
         float | None,
@@ -74,7 +74,7 @@ class LineOptions(TypedDict, total=False):
         ),
     ]
     line_impedance: Annotated[
-        str | None,
+        Impedance | None,
         Option(
             _LINE,
             'The impedance of the line, if it is not that of the measurement: "75 ohm".',
@@ -86,7 +86,7 @@ class LineOptions(TypedDict, total=False):
 
 class MatchOptions(PortOption, BandOptions, LineOptions, total=False):
     exclude: Annotated[
-        str | Sequence[str],
+        Lengths,
         Option(
             _MATCH,
             'A length to leave out of a trimming series: "43 cm". Several may be given.',
@@ -96,6 +96,6 @@ class MatchOptions(PortOption, BandOptions, LineOptions, total=False):
         ),
     ]
     impedance: Annotated[
-        str | None,
+        Impedance | None,
         Option(_MATCH, 'Another reference impedance for S11 and VSWR: "75 ohm".', "Z", kind="impedance"),
     ]

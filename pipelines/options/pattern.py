@@ -3,6 +3,9 @@
 from typing import Annotated, TypedDict
 
 from pipelines.options.declaration import Heading, Option
+from pipelines.options.values import (
+    Angle,
+)
 
 _CUT = Heading("The cut", "pattern")
 _ROTATION = Heading("Turning the simulation", "compare")
@@ -11,7 +14,7 @@ _PLOT = Heading("The plots", "pattern")
 
 class CutOptions(TypedDict, total=False):
     elevation: Annotated[
-        str | None,
+        Angle | None,
         Option(
             _CUT,
             'The elevation of the horizontal cut through a sphere: "0 deg". By default it is the beam\'s.',
@@ -20,7 +23,7 @@ class CutOptions(TypedDict, total=False):
         ),
     ]
     azimuth: Annotated[
-        str | None,
+        Angle | None,
         Option(
             _CUT,
             'The azimuth of the vertical cut through a sphere: "90 deg". By default it is the beam\'s. '
@@ -39,7 +42,7 @@ class CutOptions(TypedDict, total=False):
         ),
     ]
     co_angle: Annotated[
-        str | None,
+        Angle | None,
         Option(
             _CUT,
             'The direction of the co-polar field, "90 deg", counted from the horizontal, or from x for a '
@@ -63,7 +66,7 @@ class CutOptions(TypedDict, total=False):
 
 class RotationOptions(TypedDict, total=False):
     rotate: Annotated[
-        str | None,
+        Angle | None,
         Option(
             _ROTATION,
             'Turn the simulated pattern counter-clockwise by this angle: "180 deg".',

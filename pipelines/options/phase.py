@@ -3,6 +3,10 @@
 from typing import Annotated, TypedDict
 
 from pipelines.options.declaration import Heading, Option
+from pipelines.options.values import (
+    Angle,
+    Length,
+)
 
 _PHASE = Heading("The phase", None)
 
@@ -27,7 +31,7 @@ class PhaseOptions(TypedDict, total=False):
         ),
     ]
     line_length: Annotated[
-        str | None,
+        Length | None,
         Option(
             _PHASE,
             'The length of a line, "2.5 m", from which its velocity factor follows.',
@@ -36,7 +40,7 @@ class PhaseOptions(TypedDict, total=False):
         ),
     ]
     sector: Annotated[
-        str | None,
+        Angle | None,
         Option(
             _PHASE,
             'The width around the peak over which the phase centre is fitted: "90 deg". By default it is '

@@ -1,9 +1,9 @@
 """What a user can say about a file while reading it."""
 
-from collections.abc import Mapping, Sequence
 from typing import Annotated, TypedDict
 
 from pipelines.options.declaration import Heading, Option
+from pipelines.options.values import AngleRange, Frequencies, Selection, TimeRange
 
 _READ = Heading("Reading the file", "read")
 
@@ -12,7 +12,7 @@ class Reading(TypedDict, total=False):
     """Every function that reads a data file takes these."""
 
     frequency: Annotated[
-        str | Sequence[str] | None,
+        Frequencies | None,
         Option(
             _READ,
             'The frequency to use, "122.5 MHz", or a band, "108 MHz..137 MHz". Several may be given. '
@@ -22,7 +22,7 @@ class Reading(TypedDict, total=False):
         ),
     ]
     select: Annotated[
-        Mapping[str, object] | None,
+        Selection | None,
         Option(
             _READ, 'One point of another axis, such as "41 cm" of the axis length.', "AXIS=VALUE", "pairs"
         ),
@@ -52,7 +52,7 @@ class Reading(TypedDict, total=False):
         ),
     ]
     angles: Annotated[
-        str | None,
+        AngleRange | None,
         Option(
             _READ,
             'The azimuths of a lone column, or of a trace over time: "0 deg..360 deg". Write "..<" if the '
@@ -62,7 +62,7 @@ class Reading(TypedDict, total=False):
         ),
     ]
     turn_time: Annotated[
-        str | None,
+        TimeRange | None,
         Option(
             _READ,
             'When the antenna turned, in a trace over time: "5 s..65 s", or "60 s" from its start.',

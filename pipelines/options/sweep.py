@@ -4,7 +4,10 @@ from typing import Annotated
 
 from pipelines.options.declaration import options_in
 from pipelines.options.match import BandOptions, LineOptions, MatchOptions
+from pipelines.options.values import (
+    Impedance,
+)
 
 
 class ForSweep(BandOptions, LineOptions, total=False):
-    impedance: Annotated[str | None, options_in(MatchOptions)["impedance"]]
+    impedance: Annotated[Impedance | None, options_in(MatchOptions)["impedance"]]

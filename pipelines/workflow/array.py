@@ -9,9 +9,10 @@ from typing import Any, TypedDict, Unpack
 import xarray as xr
 
 from pipelines.arrays.build.from_file import LoadedArray, load_array
-from pipelines.arrays.definition.schema import MAX_ELEMENTS, SwitchedOff
+from pipelines.arrays.definition.schema import MAX_ELEMENTS, ArrayFile, SwitchedOff
 from pipelines.arrays.results.analyse import predict
 from pipelines.arrays.results.pattern_dataset import OutputAngles
+from pipelines.files.toml_from_dict import table_with_units
 from pipelines.formats.save import check_output, save_dataset
 from pipelines.formats.value_or_curve import curve_path, load_curve
 from pipelines.model.errors import InputError
@@ -69,7 +70,9 @@ def predict_array(
         return result
     parameters: dict[str, Any] = {key: value for key, value in options.items() if key in _RECORDED}
     parameters |= {"off_bays": off.bays, "off_faces": off.faces}
-    parameters |= {} if isinstance(source, Path) else {"description": dict(source)}
+    parameters |= (
+        {} if isinstance(source, Path) else {"description": table_with_units(source, ArrayFile, "array")}
+    )
     inputs = [*loaded.inputs, *link_files]
     lost = save_dataset(
         result.data, Path(output), force=options["force"], inputs=inputs, parameters=parameters

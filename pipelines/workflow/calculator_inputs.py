@@ -32,11 +32,11 @@ _POLARISATIONS = {
 }
 
 
-def frequency_in_hz(text: str) -> float:
+def frequency_in_hz(text: object) -> float:
     return positive_quantity(text, "frequency", option("frequency"))
 
 
-def positive_quantity(text: str, kind: Kind, name: str) -> float:
+def positive_quantity(text: object, kind: Kind, name: str) -> float:
     value = parse_positive(text, kind, name)
     if not 1 / MAX_MAGNITUDE <= value <= MAX_MAGNITUDE:
         raise InputError(
@@ -108,8 +108,8 @@ def lag_of_part_deg(part: str, frequency_hz: float | None, velocity_factor: floa
     return 360 * value * frequency_hz
 
 
-def ellipse_from(text: str, turned_deg: float) -> calculators.Ellipse:
-    word, _, axial_ratio = text.strip().partition(" ")
+def ellipse_from(text: object, turned_deg: float) -> calculators.Ellipse:
+    word, _, axial_ratio = str(text).strip().partition(" ")
     if not word[:1].isalpha():
         return calculators.Ellipse(0, parse_quantity(text, "angle") + turned_deg)
     if word.lower() not in _POLARISATIONS:

@@ -9,6 +9,7 @@ from pipelines.model.errors import InputError, suggest
 from pipelines.model.option_names import option
 from pipelines.model.result import Result
 from pipelines.model.units import UNITS, find_unit, parse_optional
+from pipelines.options.values import Value
 from pipelines.workflow.calculator_inputs import bounded_quantity, positive_quantity, unit_in
 
 
@@ -30,8 +31,8 @@ def converted(value: str, to: str | None) -> Result:
 def delay_of_line_s(
     frequency_hz: float,
     velocity_factor: float,
-    length: str | None,
-    phase: str | None,
+    length: Value | None,
+    phase: Value | None,
     half_waves: float | None,
 ) -> float:
     """If nothing is said, the line is half a wave long."""
@@ -49,7 +50,7 @@ def delay_of_line_s(
 
 
 def ground_constants(
-    ground: str, permittivity: float | None, conductivity: str | None
+    ground: str, permittivity: float | None, conductivity: Value | None
 ) -> tuple[float, float]:
     """The relative permittivity and the conductivity in S/m. What is given replaces the named ground's."""
     _require_known("ground", ground, GROUNDS)

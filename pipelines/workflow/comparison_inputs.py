@@ -30,7 +30,7 @@ from pipelines.model.selection import select_frequencies, select_points
 from pipelines.nec.engine.engines import find_engine
 from pipelines.nec.simulate import choices_like, simulate
 from pipelines.options.commands import ForComparing, ForGain
-from pipelines.options.declaration import Source, given_of
+from pipelines.options.declaration import Source, given_of, is_path
 from pipelines.options.gain import GainOptions
 from pipelines.options.match import MatchOptions
 from pipelines.workflow.gain import gain_of
@@ -150,7 +150,7 @@ def _matched(whole: xr.Dataset, options: ForComparing) -> tuple[xr.Dataset, list
 
 def run_if_deck(source: Source, measured: xr.Dataset) -> Source:
     """A NEC deck is run at the measurement's frequencies; anything else comes back as it is."""
-    if isinstance(source, xr.Dataset) or not is_deck(SourceFile(Path(source))):
+    if not is_path(source) or not is_deck(SourceFile(Path(source))):
         return source
     choices = choices_like(measured)
     if choices.elevation_deg is not None and choices.elevation_deg.size == 1:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import xarray as xr
 
@@ -22,10 +21,11 @@ from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
 from pipelines.model.result import Result
 from pipelines.options.commands import ForReport
-from pipelines.options.declaration import PathLike, Source, given_of
+from pipelines.options.declaration import Source, given_of
 from pipelines.options.match import BandOptions
 from pipelines.options.over_the_air import OverTheAirOptions
 from pipelines.options.pattern import CutOptions, RotationOptions
+from pipelines.options.values import Document
 from pipelines.report.findings import Findings
 from pipelines.workflow.compare import comparison_of, strictest_vswr, verdict_of
 from pipelines.workflow.comparison_inputs import read_inputs
@@ -39,7 +39,7 @@ from pipelines.workflow.threads import one_blas_thread
 def examine(
     source: Source,
     against: Sequence[Source],
-    requirements: PathLike | None,
+    requirements: Document | None,
     options: ForReport,
     *,
     for_page: bool = True,
@@ -50,7 +50,7 @@ def examine(
             f"{option('rotate')} and {option('align', True)} turn a simulation; name one with "
             f"{option('against')}"
         )
-    wanted = None if requirements is None else load_requirements(Path(requirements))
+    wanted = None if requirements is None else load_requirements(requirements)
     limit_vswr = vswr_limit(options, strictest_vswr(wanted))
     inputs = read_inputs(source, against, options)
     data = inputs.measured

@@ -25,7 +25,7 @@ from pipelines.workflow.gain import gated_sweeps
 from pipelines.workflow.pattern import pattern_figures_of
 from pipelines.workflow.scan_input import scan_input, without_filler_in_scan
 from pipelines.workflow.scan_range import probe_file
-from pipelines.workflow.sources import WholeSweep, input_files, listed
+from pipelines.workflow.sources import WholeSweep, input_files, listed, record_of
 from pipelines.workflow.threads import one_blas_thread
 from pipelines.workflow.unused_options import with_unused
 
@@ -62,7 +62,7 @@ def far_field_of(
         charts=[*pattern.charts, *own.charts],
         columns={**pattern.columns, **own.columns},
     )
-    record = {name: str(value) for name, value in options.items() if not isinstance(value, xr.Dataset)}
+    record = record_of(options)
     files = [source, probe_file(options)]
     for key, path, made in (("aperture", aperture, transformed.far.aperture), ("output", output, own.data)):
         if path is not None and made is not None:
@@ -79,7 +79,7 @@ def read_scan(source: Source, options: ForFarField) -> xr.Dataset:
     """At all its frequencies, which a gate and the search for filler need."""
     reading = given_of(Reading, options)
     reading.pop("frequency", None)
-    data = load_scan(source if isinstance(source, xr.Dataset) else Path(source), **reading)
+    data = load_scan(source, **reading)
     return with_probe_axes(data, options.get("probe_axes"))
 
 

@@ -153,7 +153,7 @@ def gated_sweeps(
     return gated, [time_gate.time_chart(sweeps[0], gated[0])]
 
 
-def _stated(texts: Mapping[str, str] | None) -> dict[str, dict[str, object]]:
+def _stated(texts: Mapping[str, object] | None) -> dict[str, dict[str, object]]:
     if not texts:
         return {}
     from pipelines.files.toml import validate

@@ -21,9 +21,11 @@ from pipelines.nec.simulate import Choices, choices_like, prepare, simulate
 from pipelines.nec.spans import parse_span, parse_symbol_values
 from pipelines.nec.summary import summarise
 from pipelines.options.declaration import PathLike, Source
+from pipelines.options.values import (
+    Angles,
+    Frequencies,
+)
 from pipelines.workflow.sources import input_files, read_source
-
-Span = str | Sequence[str] | None
 
 
 class _Default(str):
@@ -34,9 +36,9 @@ USUAL_IMPEDANCE: str = _Default("50 ohm")
 
 
 class NecOptions(TypedDict):
-    frequency: Span
-    azimuth: Span
-    elevation: Span
+    frequency: Frequencies | None
+    azimuth: Angles | None
+    elevation: Angles | None
     like: Source | None
     set: Mapping[str, str | float | Sequence[str | float]] | None
     impedance: str

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import xarray as xr
-
 from pipelines.files.output import check_free, check_not_input
 from pipelines.files.quoting import quoted
 from pipelines.model.dataset import name_of
@@ -13,7 +11,8 @@ from pipelines.model.errors import InputError, suggest
 from pipelines.model.option_names import option
 from pipelines.model.result import Result
 from pipelines.options.commands import ForReport
-from pipelines.options.declaration import PathLike, Source, as_arguments, given_of
+from pipelines.options.declaration import PathLike, Source, as_arguments, given_of, is_in_memory
+from pipelines.options.values import Document
 from pipelines.report.drawing.figures import FIGURE_FORMATS
 from pipelines.report.findings import Findings
 from pipelines.report.page import Origin, figure_files, page_of, table_files, write_files
@@ -53,7 +52,7 @@ class ReportFiles:
 def report_on(
     source: Source,
     against: Sequence[Source],
-    requirements: PathLike | None,
+    requirements: Document | None,
     title: str | None,
     files: ReportFiles,
     options: ForReport,
@@ -67,7 +66,7 @@ def report_on(
         "title": title,
     }
     words = ["labctl", "report", source, *as_arguments(arguments), "-o", files.page]
-    command = None if any(isinstance(word, xr.Dataset) for word in words) else quoted(*words)
+    command = None if is_in_memory([*words, requirements]) else quoted(*words)
     origin = Origin(input_files([source, *against, requirements], options), command)
     outputs = files.write(
         findings, title or findings.data.attrs.get("name") or Path(name_of(findings.data)).name, origin

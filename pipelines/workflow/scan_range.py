@@ -25,7 +25,7 @@ from pipelines.model.decibels import field_to_db
 from pipelines.model.errors import InputError
 from pipelines.model.figure_groups import LEVEL_FIGURES
 from pipelines.model.option_names import option
-from pipelines.options.declaration import given_of
+from pipelines.options.declaration import given_of, is_path
 from pipelines.options.farfield import ForFarField, ScanRangeOptions
 from pipelines.workflow.gain import gain_of
 from pipelines.workflow.sources import read_source
@@ -45,7 +45,7 @@ def given_probe(data: xr.Dataset, options: ForFarField) -> GivenProbe:
     if source is None:
         return GivenProbe()
     needs_gain = "s21" in data and not has_kept_reference(data)
-    if probe_file(options) is None and not isinstance(source, xr.Dataset):
+    if probe_file(options) is None and is_path(source):
         if (waveguide := open_waveguide(str(source), frequency_hz)) is None:
             raise InputError(
                 f"{option('probe')}: {source}: no such file; give the probe's far field, or an open "
@@ -75,7 +75,7 @@ def given_probe(data: xr.Dataset, options: ForFarField) -> GivenProbe:
 
 def probe_file(options: ForFarField) -> Path | None:
     source = options.get("probe")
-    return None if isinstance(source, xr.Dataset | None) or not Path(source).exists() else Path(source)
+    return Path(source) if is_path(source) and Path(source).exists() else None
 
 
 def probe_gain_dbi(data: xr.Dataset, options: ForFarField, probe: GivenProbe) -> FloatArray | None:

@@ -17,7 +17,7 @@ from pipelines.model.dataset import FloatArray
 from pipelines.model.result import Result
 from pipelines.model.selection import select_frequencies, select_points
 from pipelines.options.commands import ForReport
-from pipelines.options.declaration import PathLike, Source, given_of, options_in
+from pipelines.options.declaration import PathLike, Source, given_of, is_in_memory, is_path, options_in
 from pipelines.options.reading import Reading
 
 
@@ -26,10 +26,7 @@ def read_source(
 ) -> xr.Dataset:
     """Of the options, only ``probe_axes`` and those for reading are used, less those in ``without``."""
     reading = {key: value for key, value in given_of(Reading, options or {}).items() if key not in without}
-    data = load(source if isinstance(source, xr.Dataset) else Path(source), **reading)
-    # xr.concat leaves a new axis, such as that of the ports, without values.
-    if bare := {name: data[name].values for name in data.dims if name not in data.coords}:
-        data = data.assign_coords(bare)
+    data = load(source, **reading)
     return with_probe_axes(with_recorded_eirp(data), (options or {}).get("probe_axes"))
 
 
@@ -84,7 +81,17 @@ def input_files(sources: Iterable[Source | None], options: Mapping[str, Any]) ->
     given = given_of(ForReport, options)
     files = [*sources, *(value for name, value in given.items() if forms[name] == "file")]
     curves = (curve_path(str(value)) for name, value in given.items() if forms[name] == "curve")
-    return [Path(one) for one in (*files, *curves) if not isinstance(one, xr.Dataset | None)]
+    named = (each for one in (*files, *curves) for each in (one if isinstance(one, list | tuple) else [one]))
+    return [Path(one) for one in named if is_path(one)]
+
+
+def record_of(options: Mapping[str, Any]) -> dict[str, str]:
+    """The options as text, without the data that a Python caller gave in place of a file."""
+    return {
+        name: str(value)
+        for name, value in options.items()
+        if isinstance(value, Mapping) or not is_in_memory(value)
+    }
 
 
 def saved(
@@ -101,9 +108,7 @@ def saved(
 
     given = given_of(ForReport, options)
     terms = {f"uncertainty_{name}": text for name, text in given.pop("uncertainty", {}).items()}
-    record = {
-        name: str(value) for name, value in (given | terms).items() if not isinstance(value, xr.Dataset)
-    }
+    record = record_of(given | terms)
     lost = save_dataset(
         result.data, Path(output), force=force, inputs=input_files(sources, options), parameters=record
     )

@@ -10,6 +10,7 @@ from pydantic import Field, PrivateAttr, StrictInt, model_validator
 
 from pipelines.acquire.definition.auto_grid import angle_steps, even_values, place_count
 from pipelines.files.toml import Section
+from pipelines.model.bare_numbers import UNIT_OF_KIND, each_in
 from pipelines.model.dataset import FloatArray
 from pipelines.model.errors import InputError
 from pipelines.model.units import Kind, parse_quantity
@@ -27,6 +28,15 @@ class Span(Section):
     stop: Any = None
     step: Any = None
     points: Count | None = None
+
+    @classmethod
+    def kind_in(cls, table: dict[str, Any]) -> Kind | None:
+        return "frequency"
+
+    @classmethod
+    def types_of_other_keys(cls, table: dict[str, Any]) -> dict[str, Any]:
+        kind = cls.kind_in(table)
+        return dict.fromkeys(("values", "start", "stop", "step"), kind and each_in(UNIT_OF_KIND[kind]))
 
     @property
     def given(self) -> set[str]:
@@ -95,6 +105,10 @@ class MovedAxis(Span):
     # Where an automatic step starts and stops if the plan does not say.
     usual_ends: ClassVar[tuple[float, float] | None] = None
     _chosen: FloatArray | None = PrivateAttr(default=None)
+
+    @classmethod
+    def kind_in(cls, table: dict[str, Any]) -> Kind:
+        return cls.kind
 
     @cached_property
     def targets(self) -> FloatArray:

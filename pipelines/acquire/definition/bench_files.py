@@ -12,8 +12,9 @@ from pipelines.acquire.definition.bench import CURVE_KINDS, Bench
 from pipelines.analysis.gain.known_gain import KnownGain, realised
 from pipelines.files.confinement import also_reaching, reachable
 from pipelines.files.output import writing
-from pipelines.files.text import read_bytes, read_text
-from pipelines.files.toml import MAX_TOML_BYTES, parse_toml
+from pipelines.files.text import read_bytes
+from pipelines.files.toml import parse_toml
+from pipelines.files.toml_from_dict import PathOrDict, toml_of
 from pipelines.formats.value_or_curve import curve_path, load_curve, load_known_gain
 from pipelines.model.errors import InputError
 
@@ -78,9 +79,9 @@ class LoadedBench:
         return {name: read_bytes(path, MAX_NAMED_FILE_BYTES) for name, path in self.files.items()}
 
 
-def load_bench_file(path: Path) -> LoadedBench:
-    text = read_text(path, MAX_TOML_BYTES)
-    return LoadedBench(parse_toml(text, Bench, str(path)), text, str(path), path.parent)
+def load_bench_file(source: PathOrDict) -> LoadedBench:
+    toml = toml_of(source, Bench, "bench")
+    return LoadedBench(parse_toml(toml.text, Bench, toml.name), toml.text, toml.name, toml.folder)
 
 
 @contextmanager

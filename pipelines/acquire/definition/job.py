@@ -2,15 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 
 from pipelines.acquire.definition.auto_steps import with_auto_steps
 from pipelines.acquire.definition.bench import name_of_rotator
 from pipelines.acquire.definition.bench_files import LoadedBench, load_bench_file
 from pipelines.acquire.definition.plan import Plan
 from pipelines.acquire.definition.scan import Point, Scan, reference_point, scan_of
-from pipelines.files.text import read_text
-from pipelines.files.toml import MAX_TOML_BYTES, parse_toml
+from pipelines.files.toml import parse_toml
+from pipelines.files.toml_from_dict import PathOrDict, toml_of
 from pipelines.model.dataset import FloatArray
 from pipelines.model.errors import InputError
 
@@ -51,9 +50,9 @@ class Job:
         return self.plan.received is not None and self.plan.noise_floor is not False
 
 
-def load_job(plan_path: Path, bench_path: Path, simulate: bool) -> Job:
-    text = read_text(plan_path, MAX_TOML_BYTES)
-    return make_job(text, str(plan_path), load_bench_file(bench_path), simulate)
+def load_job(plan: PathOrDict, bench: PathOrDict, simulate: bool) -> Job:
+    toml = toml_of(plan, Plan, "plan")
+    return make_job(toml.text, toml.name, load_bench_file(bench), simulate)
 
 
 def make_job(

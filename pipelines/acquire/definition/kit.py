@@ -14,6 +14,7 @@ from numpy.polynomial.polynomial import polyval
 from pydantic import BeforeValidator, Field, model_validator
 
 from pipelines.files.toml import Ohms, Seconds, Section
+from pipelines.model.bare_numbers import Numbers, each_in, with_unit
 from pipelines.model.dataset import ComplexArray, FloatArray
 from pipelines.model.errors import InputError
 from pipelines.model.units import find_unit, split_quantity
@@ -58,6 +59,15 @@ def _polynomial(given: Any, base: str) -> tuple[float, ...]:
     return tuple(_coefficient(text, order, base) for order, text in enumerate(texts))
 
 
+def _coefficients_in(base: str) -> Numbers:
+    def convert(given: Any, name: str) -> Any:
+        if not isinstance(given, list):
+            return with_unit(given, base, name)
+        return [with_unit(each, f"{base}/Hz^{n}" if n else base, name) for n, each in enumerate(given)]
+
+    return Numbers(f"numbers are in {base}, {base}/Hz and so on", convert)
+
+
 def _offset_loss(given: object) -> float:
     value, spelling = split_quantity(str(given))
     if (unit := _plain(spelling).lower().replace("ohms", "ohm")) not in _LOSS_UNITS:
@@ -65,9 +75,13 @@ def _offset_loss(given: object) -> float:
     return value * _LOSS_UNITS[unit]
 
 
-_Capacitance = Annotated[tuple[float, ...], BeforeValidator(partial(_polynomial, base="F"))]
-_Inductance = Annotated[tuple[float, ...], BeforeValidator(partial(_polynomial, base="H"))]
-_Loss = Annotated[float, BeforeValidator(_offset_loss), Field(ge=0)]
+_Capacitance = Annotated[
+    tuple[float, ...], _coefficients_in("F"), BeforeValidator(partial(_polynomial, base="F"))
+]
+_Inductance = Annotated[
+    tuple[float, ...], _coefficients_in("H"), BeforeValidator(partial(_polynomial, base="H"))
+]
+_Loss = Annotated[float, each_in("ohm/s"), BeforeValidator(_offset_loss), Field(ge=0)]
 _Impedance = Annotated[Ohms, Field(gt=0)]
 
 

@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
 from pipelines.acquire.definition.instrument_tables import Drive
 from pipelines.files.toml import Metres
+from pipelines.model.bare_numbers import each_in
 from pipelines.model.errors import InputError
 from pipelines.model.units import parse_quantity
 
@@ -28,8 +29,8 @@ class LinearAxis(Drive):
     limits_m: tuple[Metres, Metres] | None = Field(default=None, alias="limits")
     zero_m: Metres = Field(default=0.0, alias="zero")
     reverse: StrictBool = False
-    speed_m_per_s: Annotated[float, BeforeValidator(_speed_m_per_s), Field(gt=0)] | None = Field(
-        default=None, alias="speed"
+    speed_m_per_s: Annotated[float, each_in("m/s"), BeforeValidator(_speed_m_per_s), Field(gt=0)] | None = (
+        Field(default=None, alias="speed")
     )
     tolerance_m: Annotated[Metres, Field(gt=0)] | None = Field(default=None, alias="tolerance")
     overshoot_m: Annotated[Metres, Field(ge=0)] = Field(default=0.0, alias="overshoot")

@@ -8,6 +8,7 @@ from pipelines.acquire.definition.job import Job
 from pipelines.analysis.gain.methods import REFERENCE_LABEL, has_reference
 from pipelines.analysis.gain.transmission import holds_transmission
 from pipelines.files.quoting import quoted
+from pipelines.files.toml_from_dict import name_of_dict
 from pipelines.model.caveats import Caveat
 from pipelines.model.errors import InputError
 from pipelines.model.option_names import as_flag
@@ -65,6 +66,10 @@ def calibrate_command(job: Job, key: str) -> str:
 
 
 def job_command(job: Job, command: str, *words: object) -> str:
+    if job.source == name_of_dict("plan") or job.bench_file.source == name_of_dict("bench"):
+        keywords = {as_flag("reference"): "reference=True", as_flag("reference_gain"): "reference_gain=GAIN"}
+        rest = ['"run.h5"'] if command == "run" else [keywords[str(word)] for word in words[:1]]
+        return f"labctl.{command}({', '.join(['plan', 'bench', *rest, *['simulate=True'] * job.simulate])})"
     simulate = [as_flag("simulate")] if job.simulate else []
     return quoted("labctl", command, job.source, as_flag("bench"), job.bench_file.source, *words, *simulate)
 

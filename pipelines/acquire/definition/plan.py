@@ -3,7 +3,7 @@
 import re
 from functools import cached_property
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, StrictInt, model_validator
@@ -120,6 +120,10 @@ class Series(Span):
 
     name: str
     prompt: str | None = None
+
+    @classmethod
+    def kind_in(cls, table: dict[str, Any]) -> Kind | None:
+        return "length" if table.get("name") == "length" else None
 
     @cached_property
     def kind(self) -> Kind | None:

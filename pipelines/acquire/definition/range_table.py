@@ -5,10 +5,11 @@ from typing import Annotated
 from pydantic import Field
 
 from pipelines.files.toml import Curve, Metres, Section
+from pipelines.model.bare_numbers import each_in
 
 
 class LinkValues(Section):
-    distance: Curve | None = None
+    distance: Annotated[Curve, each_in("m")] | None = None
     tx_gain: Curve | None = None
     tx_loss: Curve | None = None
     rx_loss: Curve | None = None
@@ -16,7 +17,7 @@ class LinkValues(Section):
 
 class Range(LinkValues):
     reference_gain: Curve | None = None
-    reference_distance: Curve | None = None
+    reference_distance: Annotated[Curve, each_in("m")] | None = None
     # The kept sweep of a reference antenna.
     calibration: str | None = None
     antenna_size_m: Annotated[Metres, Field(gt=0)] | None = Field(default=None, alias="antenna_size")

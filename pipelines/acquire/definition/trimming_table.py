@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from pipelines.analysis.match.targets import parse_band, parse_limit
 from pipelines.analysis.match.wanted_bands import Band
 from pipelines.files.toml import Curve, Section, listed
+from pipelines.model.bare_numbers import points_or_ranges_in
 from pipelines.model.dataset import FloatArray
 from pipelines.model.errors import InputError
 from pipelines.options.match import USUAL_VSWR_LIMIT
@@ -20,7 +21,12 @@ MAX_ADVISED_LENGTHS = 20
 
 
 class TrimmingTable(Section):
-    bands: Annotated[list[Curve], BeforeValidator(listed), Field(min_length=1, max_length=MAX_TARGET_BANDS)]
+    bands: Annotated[
+        list[Curve],
+        points_or_ranges_in("Hz", (list,)),
+        BeforeValidator(listed),
+        Field(min_length=1, max_length=MAX_TARGET_BANDS),
+    ]
     limit: Curve = str(USUAL_VSWR_LIMIT)
 
     @cached_property

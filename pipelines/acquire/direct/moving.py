@@ -30,6 +30,7 @@ from pipelines.model.errors import InputError, suggest
 from pipelines.model.option_names import option
 from pipelines.model.result import Result
 from pipelines.model.units import parse_optional, parse_positive
+from pipelines.options.values import Value
 
 # As in a plan.
 _MOST_DEG = 720.0
@@ -39,17 +40,17 @@ _MOST_DEG = 720.0
 class MoveRequest:
     """The options as the user wrote them. ``operator`` is who answers when ``find_turns`` asks."""
 
-    angle: str | None = None
+    angle: Value | None = None
     axis: str = "azimuth"
-    by: str | None = None
+    by: Value | None = None
     jog: Commands | None = None
     peak: bool = False
     find_turns: bool = False
-    frequency: str | None = None
+    frequency: Value | None = None
     power: str | None = None
-    bandwidth: str | None = None
-    span: str | None = None
-    step: str | None = None
+    bandwidth: Value | None = None
+    span: Value | None = None
+    step: Value | None = None
     operator: Operator | None = None
 
 

@@ -19,6 +19,7 @@ from pipelines.acquire.hardware.station import Station
 from pipelines.acquire.ports import find_instrument
 from pipelines.acquire.running.session import check_outputs, shutting_down_safely
 from pipelines.files.toml import parse_toml
+from pipelines.files.toml_from_dict import PathOrDict
 from pipelines.model.errors import InputError, InstrumentFault
 from pipelines.model.option_names import option
 from pipelines.model.units import parse_positive, parse_quantity
@@ -31,7 +32,7 @@ OPTIONS = "the options"
 class Choice:
     """Which instrument to use. What is given beside a ``bench`` replaces what that file says."""
 
-    bench: Path | None = None
+    bench: PathOrDict | None = None
     driver: str | None = None
     resource: str | None = None
     baud_rate: int | None = None
@@ -68,7 +69,7 @@ def as_toml(keys: Mapping[str, object]) -> str:
     return "".join(f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in given.items())
 
 
-def radio_keys(power: str | None, bandwidth: str | None, averages: int | None) -> dict[str, object]:
+def radio_keys(power: str | None, bandwidth: object, averages: int | None) -> dict[str, object]:
     """These options as keys of a plan. They are checked here, so that a message names the option."""
     if power is not None:
         parse_quantity(power, "power", option("power"))

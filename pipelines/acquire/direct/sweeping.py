@@ -34,6 +34,7 @@ from pipelines.model.errors import InputError
 from pipelines.model.figure_groups import ALL_FIGURES
 from pipelines.model.option_names import option
 from pipelines.model.units import parse_positive
+from pipelines.options.values import FrequencyRange, Value
 from pipelines.store.correction import CORRECTION_CAVEATS, corrected
 from pipelines.store.reader import read_calibration
 
@@ -47,13 +48,13 @@ _PAUSE_AFTER_FAULT_S = 0.5
 class SweepRequest:
     """The options as the user wrote them. Without a ``frequency``, the calibration's are taken."""
 
-    frequency: str | None = None
+    frequency: FrequencyRange | None = None
     points: int | None = None
     power: str | None = None
-    bandwidth: str | None = None
+    bandwidth: Value | None = None
     averages: int | None = None
     calibration: Path | None = None
-    calibrated_range: str | None = None
+    calibrated_range: FrequencyRange | None = None
     with_s21: bool = False
 
 
@@ -146,7 +147,7 @@ def _no_frequency() -> InputError:
     return InputError(f"say what to sweep, as in {option('frequency', '430 MHz..440 MHz')}")
 
 
-def _edges_hz(text: str, name: str) -> tuple[float, float]:
+def _edges_hz(text: object, name: str) -> tuple[float, float]:
     first, is_range, last = str(text).partition("..")
     edges_hz = [
         parse_positive(edge, "frequency", option(name)) for edge in (first, last if is_range else first)

@@ -25,6 +25,7 @@ from pipelines.acquire.running.runner import Runner
 from pipelines.acquire.running.signals import StopSignals
 from pipelines.files.output import check_free, check_not_input
 from pipelines.files.quoting import quoted
+from pipelines.files.toml_from_dict import PathOrDict
 from pipelines.model.caveats import Caveat, caveats_in, caveats_of
 from pipelines.model.errors import InputError, LabctlError, RunInterrupted
 from pipelines.model.figure_groups import ALL_FIGURES
@@ -57,7 +58,7 @@ def start_run(job: Job, output: Path, force: bool, interface: UserInterface) -> 
             return _measure(prepared, writer, dialogue, interface.display)
 
 
-def resume_run(path: Path, bench: Path | None, allow_changes: bool, interface: UserInterface) -> Result:
+def resume_run(path: Path, bench: PathOrDict | None, allow_changes: bool, interface: UserInterface) -> Result:
     record = read_record(path)
     if read_summary(path)["finished"]:
         return _result(path, "Already finished", {})
@@ -66,7 +67,7 @@ def resume_run(path: Path, bench: Path | None, allow_changes: bool, interface: U
         if summary["finished"]:
             return _result(path, "Already finished", {})
         recorded = recorded_bench_file(record.bench, record.files, f"{path} (its bench)")
-        bench_file = load_bench_file(bench) if bench else stack.enter_context(recorded)
+        bench_file = stack.enter_context(recorded) if bench is None else load_bench_file(bench)
         axes = {str(name): axis.values for name, axis in read_axes(path).indexes.items()}
         job = make_job(record.plan, f"{path} (its plan)", bench_file, record.simulate, axes)
         fingerprint = _fingerprint(record, summary)

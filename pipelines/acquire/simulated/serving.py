@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from pipelines.acquire.definition.bench import role_of
 from pipelines.acquire.definition.bench_files import load_bench_file
 from pipelines.acquire.simulated.hands import obeying
 from pipelines.acquire.simulated.range import SimulatedRange
 from pipelines.acquire.simulated.side_door import side_door
+from pipelines.files.toml_from_dict import PathOrDict
 from pipelines.model.caveats import Caveat
 from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
@@ -22,13 +22,13 @@ _NO_SIDE_DOOR = Caveat(
 
 
 @contextmanager
-def served_bench(path: Path, port: int, serial: bool) -> Iterator[Result]:
-    bench_file = load_bench_file(path)
+def served_bench(bench: PathOrDict, port: int, serial: bool) -> Iterator[Result]:
+    bench_file = load_bench_file(bench)
     entries = {
         name: entry for name, entry in bench_file.bench.instruments.present().items() if not entry.by_hand
     }
     if not entries:
-        raise InputError(f"{path}: has no instrument to serve; add one under [instruments]")
+        raise InputError(f"{bench_file.source}: has no instrument to serve; add one under [instruments]")
     if not 0 <= port <= 65536 - len(entries):
         raise InputError(
             f"{option('port')}: must be from 1 to {65536 - len(entries)}, or 0 for any free ones"

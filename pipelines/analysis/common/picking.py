@@ -1,7 +1,5 @@
 """Picking frequencies from a sweep that may have gaps."""
 
-from collections.abc import Sequence
-
 import xarray as xr
 
 from pipelines.analysis.common.gaps import FREQUENCY_GAP, format_frequency_spans, gaps_in
@@ -14,7 +12,7 @@ from pipelines.model.selection import select_frequencies
 from pipelines.model.units import parse_quantity
 
 
-def pick_frequencies(data: xr.Dataset, wanted: str | Sequence[str]) -> xr.Dataset:
+def pick_frequencies(data: xr.Dataset, wanted: object) -> xr.Dataset:
     """As ``select_frequencies``, but it says so if what is asked for lies in a gap of the sweep."""
     gaps_hz = gaps_in(data["frequency"].values) if "frequency" in data.dims else ()
     texts = wanted if isinstance(wanted, list | tuple) else [wanted]

@@ -30,6 +30,7 @@ from pipelines.arrays.elements.schema import PatternSection
 from pipelines.arrays.elements.wavelengths import Wavelength, lengths_in
 from pipelines.arrays.summing.array import MOST_FROM_A_SPLITTER, Antenna
 from pipelines.files.toml import load_toml, validate
+from pipelines.files.toml_from_dict import table_with_units
 from pipelines.model.angles import wrap_degrees
 from pipelines.model.caveats import Caveat, caveats_of
 from pipelines.model.dataset import ComplexArray, FloatArray, check_size, has_phase
@@ -75,7 +76,7 @@ def load_array(
             file = (
                 load_toml(source, ArrayFile)
                 if isinstance(source, Path)
-                else validate(dict(source), ArrayFile, name)
+                else validate(table_with_units(source, ArrayFile, name), ArrayFile, name)
             )
             with _errors_in(name):
                 return _Assembly(file, file.name or name, folder, files, frequency_hz)

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from pipelines.arrays.elements.schema import PatternSection
 from pipelines.arrays.elements.wavelengths import CableMetres, MetresOrWavelengths
 from pipelines.files.toml import Decibels, Degrees, Hertz, Section
+from pipelines.model.bare_numbers import each_in
 from pipelines.model.dataset import FloatArray
 from pipelines.model.decibels import db_to_field, db_to_power
 from pipelines.model.errors import InputError
@@ -201,7 +202,7 @@ class Transmitter(Section):
 
     power: str | None = None
     loss: str | None = None
-    distance: str | None = None
+    distance: Annotated[str, each_in("m")] | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -279,7 +280,7 @@ LAYOUTS = ("elements", "line", "grid", "ring", "mast")
 
 class ArrayFile(Section):
     name: str | None = None
-    frequency: Frequencies | None = None
+    frequency: Annotated[Frequencies, each_in("Hz")] | None = None
     nominal_frequency_hz: Hertz | None = Field(None, alias="nominal_frequency")
     bearings: Literal["counter-clockwise", "compass"] = "counter-clockwise"
     velocity_factor: VelocityFactor | None = None

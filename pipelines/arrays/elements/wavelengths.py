@@ -12,6 +12,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
+from pipelines.model.bare_numbers import each_in
 from pipelines.model.errors import InputError
 from pipelines.model.units import parse_quantity, wavelengths_in
 
@@ -51,5 +52,5 @@ def _cable_m(given: object) -> float:
     return parse_quantity(given, "length")
 
 
-MetresOrWavelengths = Annotated[float, BeforeValidator(_length_m)]
-CableMetres = Annotated[float, BeforeValidator(_cable_m)]
+MetresOrWavelengths = Annotated[float, each_in("m"), BeforeValidator(_length_m)]
+CableMetres = Annotated[float, each_in("m"), BeforeValidator(_cable_m)]

@@ -62,7 +62,7 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
         attrs["port_impedances_ohm"] = port_ohm
     if SIMULATED_MARK in file.head[:2000]:
         attrs["simulated"] = True
-    parameters = _measured_parameters(matrix)
+    parameters = measured_parameters(matrix)
     data = _blank(tuple(parameters), frequency_hz.tobytes()).copy(deep=True, data=parameters)
     data.attrs = attrs
     return data
@@ -188,7 +188,7 @@ def _ascending(
     return distinct_hz, matrix[first]
 
 
-def _measured_parameters(matrix: ComplexArray) -> dict[str, ComplexArray]:
+def measured_parameters(matrix: ComplexArray) -> dict[str, ComplexArray]:
     ports = range(matrix.shape[1])
     parameters = {s_name(i + 1, j + 1): matrix[:, i, j] for j in ports for i in ports}
     if len(ports) == 2 and matrix[:, :, 0].any() and not matrix[:, :, 1].any():

@@ -52,7 +52,7 @@ def figure_of(charts: Sequence[Chart], simulated: bool, panel_in: tuple[float, f
     return figure
 
 
-def save_figure(charts: Sequence[Chart], path: Path, *, simulated: bool, force: bool) -> None:
+def save_figure(charts: Sequence[Chart], path: Path, *, simulated: bool, force: bool) -> Figure:
     kind = path.suffix.lower().removeprefix(".")
     if kind not in FIGURE_FORMATS:
         raise InputError(f"{path}: the name of a plot must end in .png, .svg or .pdf")
@@ -63,6 +63,7 @@ def save_figure(charts: Sequence[Chart], path: Path, *, simulated: bool, force: 
         image = io.BytesIO()
         _save(figure, image, kind, dpi, FIGURE_FORMATS[kind])
         temporary.write_bytes(image.getbuffer())
+    return figure
 
 
 def inline_svg(

@@ -1,0 +1,1 @@
+"""Data that a Python caller holds: parts of data sets, scikit-rf Networks and pandas DataFrames."""
