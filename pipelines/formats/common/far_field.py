@@ -13,6 +13,8 @@ from pipelines.formats.common.sphere_grid import grid_from_rows
 from pipelines.model.dataset import ComplexArray, FloatArray, check_size, make_dataset
 from pipelines.model.decibels import field_to_db
 
+FREE_SPACE_OHM = 376.730313
+
 
 @dataclass(frozen=True)
 class FarField:

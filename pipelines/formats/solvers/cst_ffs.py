@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from pipelines.formats.common.far_field import (
+    FREE_SPACE_OHM,
     FarField,
     complex_columns,
     far_field_dataset,
@@ -19,8 +20,6 @@ from pipelines.model.dataset import FloatArray
 from pipelines.model.decibels import power_to_db
 
 NAME = "cst-ffs"
-
-_FREE_SPACE_OHM = 376.730313
 
 
 def recognises(file: SourceFile) -> bool:
@@ -53,7 +52,7 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
     for count, table, watts, hertz in zip(counts, tables, reference_w, frequency_hz, strict=True):
         rows = number_rows(file, table, 6, math.prod(number_rows(file, count, 2, 1)[0].tolist()))
         field = complex_columns(rows[:, 2:])
-        gain_dbi = power_db(field) + power_to_db(2 * math.pi / _FREE_SPACE_OHM) - power_to_db(watts)
+        gain_dbi = power_db(field) + power_to_db(2 * math.pi / FREE_SPACE_OHM) - power_to_db(watts)
         patterns.append(FarField(rows[:, 1], rows[:, 0], field, gain_dbi if kind else None, hertz))
     data = far_field_dataset(file, patterns, ("theta", "phi"), **({"gain_kind": kind} if kind else {}))
     if (accepted_w > 0).all() and np.unique(frequency_hz).size == frequency_hz.size:

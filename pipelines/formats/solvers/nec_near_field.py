@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from pipelines.formats.common.far_field import FREE_SPACE_OHM
 from pipelines.formats.common.source import Hints, SourceFile
 from pipelines.formats.common.sphere_grid import grid_from_rows
 from pipelines.formats.solvers.nec_listing import NearFieldPlace, parse_listing, printed_numbers
@@ -19,7 +20,6 @@ from pipelines.model.dataset import ComplexArray, FloatArray, check_size, make_d
 
 NAME = "nec-near-field"
 
-_FREE_SPACE_OHM = 376.73
 _HEADING = "NEAR ELECTRIC FIELDS"
 _FIRST_ROW = re.compile(r"^[ \t]*-?\d*\.\d+[ \t-]", re.MULTILINE)
 _AFTER_ROWS = re.compile(r"\n(?!\s*-?\d*\.\d)")
@@ -61,7 +61,7 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
         if not place.frequency_hz:
             raise file.error("the near field has no frequency; paste the listing from its start")
         watts = place.input_power_w if is_absolute else None
-        scale = math.sqrt(2 * math.pi / (_FREE_SPACE_OHM * watts)) if watts else 1.0
+        scale = math.sqrt(2 * math.pi / (FREE_SPACE_OHM * watts)) if watts else 1.0
         for rows in _surfaces(file, place):
             same = found.setdefault((rows.surface, round(rows.distance_m, 4)), {})
             same.setdefault(place.frequency_hz, []).append(replace(rows, field=rows.field * scale))
@@ -187,7 +187,7 @@ def _planes(position_m: FloatArray, field: ComplexArray) -> list[_Rows]:
     planes = []
     for rows in _layers(position_m[:, normal]):
         side = ("-" if position_m[rows[0], normal] < 0 else "+") + "xyz"[normal]
-        turn = np.array([np.eye(3)["xyz".index(name)] * int(f"{sign}1") for sign, name in _FRAMES[side]])
+        turn = np.array([np.eye(3)["xyz".index(way[1])] * int(f"{way[0]}1") for way in _FRAMES[side]])
         turned_m = turn @ position_m[rows].T + 0.0
         planes.append(_Rows(side, float(turned_m[2, 0]), turned_m[:2], turn[:2] @ field[rows].T))
     return planes

@@ -3,11 +3,18 @@
 import math
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from pipelines.formats.common.far_field import complex_columns, number_rows, numbers_in, power_db
+from pipelines.formats.common.far_field import (
+    FREE_SPACE_OHM,
+    complex_columns,
+    number_rows,
+    numbers_in,
+    power_db,
+)
 from pipelines.formats.common.source import SIMULATED_MARK, Hints, SourceFile
 from pipelines.model.caveats import Caveat, caveat_attributes
 from pipelines.model.dataset import ComplexArray, check_size, make_dataset
@@ -24,7 +31,6 @@ LEVEL_NOTES = {
     "directivity": "labctl: the level is directivity",
 }
 _HEAD_LINES = 8
-_FREE_SPACE_OHM = 376.73
 _NUMBER = r"(\d{1,15}(?:[.,]\d{0,20})?(?:E[-+]?\d{1,3})?)"
 _FREQUENCY = re.compile(
     rf"freq(?:uency)?\W{{0,3}}(?:([kmg]?hz)\W{{0,20}}{_NUMBER}|{_NUMBER} ?([kmg]?hz))", re.IGNORECASE
@@ -86,20 +92,18 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
     kind, is_in_watts = _level(file, blocks, caveats)
     if is_in_watts:
         gain_dbi -= power_to_db(power)
-        field *= math.sqrt(2 * _FREE_SPACE_OHM)
+        field *= math.sqrt(2 * FREE_SPACE_OHM)
     along, labels = _axis(file, blocks)
+    axes: dict[str, Any] = {"elevation": np.round(90 - theta_deg, 9), "azimuth": phi_deg, along: labels}
+    attrs = caveat_attributes([*caveats, *_doubts(file, blocks)])
+    attrs |= {"gain_kind": kind} if kind else {}
+    attrs |= {"simulated": True} if SIMULATED_MARK in blocks[0].head[0] else {}
     data = make_dataset(
-        {
-            "gain": (("elevation", "azimuth", along), gain_dbi),
-            "field": (("polarisation", "elevation", "azimuth", along), field),
-        },
-        {"polarisation": ["theta", "phi"], "elevation": np.round(90 - theta_deg, 9), "azimuth": phi_deg}
-        | {along: labels},
-        **({"gain_kind": kind} if kind else {}),
-        **({"simulated": True} if SIMULATED_MARK in blocks[0].head[0] else {}),
-        **caveat_attributes([*caveats, *_doubts(file, blocks)]),
+        {"gain": (list(axes), gain_dbi), "field": (["polarisation", *axes], field)},
+        axes | {"polarisation": ["theta", "phi"]},
         # A sum of waves is smooth, and has no stray readings, whatever it came from.
         origin="simulation",
+        **attrs,
     )
     if is_in_watts:
         data = data.assign_coords(
