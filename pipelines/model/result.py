@@ -6,12 +6,8 @@ import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-<<<<<<< Updated upstream
 from itertools import compress
-from typing import TYPE_CHECKING, Any
-=======
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol
->>>>>>> Stashed changes
 
 from pipelines.model.caveats import Caveat, caveat_attributes, caveats_of, merged
 from pipelines.model.lineage import remembering_itself
