@@ -1,3 +1,5 @@
+import signal
+import sys
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -17,5 +19,8 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Open the lab in a browser: the bench, measuring, exploring files, and arrays."""
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+        # Closing the terminal must leave the bench as safe as Ctrl-C does.
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     ready = partial(show_result, as_json=as_json)
     labctl.ui(file, port=port, browser=browser, duration=duration, ready=ready)

@@ -37,7 +37,9 @@ async def show(lab: Lab, name: str) -> None:
     ui.on_exception(_tell)
     with Problem().catching():
         # A view's libraries take a while to load, and the stop button must work meanwhile.
+        waiting = ui.spinner(size="lg", color="secondary").classes("self-center mt-24")
         view = await in_thread(import_module, f"labctl.ui.{name}.view")
+        waiting.delete()
         if inspect.isawaitable(shown := view.show(lab)):
             await shown
 
@@ -73,7 +75,7 @@ def _header(lab: Lab, shown: str) -> None:
     def refresh() -> None:
         job = lab.job if lab.busy else None
         status.text = "Bench idle" if job is None else "Stopping…" if job.stop.is_set() else job.title
-        status.classes(**{"add" if job else "remove": "busy"})  # type: ignore[arg-type]
+        status.classes(replace="lab-status busy" if job else "lab-status")
 
     refresh()
     ui.timer(0.25, refresh)

@@ -1,8 +1,10 @@
 """What outlives a browser tab: the folder, each view's memory, and the job that uses the instruments."""
 
 import logging
+import math
 import secrets
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -15,6 +17,9 @@ from pipelines.model.errors import InputError, LabctlError, describe_error
 from pipelines.model.option_names import as_flag, naming_options
 
 T = TypeVar("T")
+
+# After this, the operator is told to switch off by hand.
+LONGEST_STOP_S = 30.0
 
 _LOG = logging.getLogger("labctl.ui")
 
@@ -49,7 +54,8 @@ class Lab:
         self._states: dict[type, Any] = {}
         self._stoppers: dict[str, Callable[[], object]] = {}
         self._lock = threading.RLock()
-        self._closed = False
+        self._cut_short: Job | None = None
+        self._closed_s = math.inf
 
     def state(self, kind: type[T]) -> T:
         """The one instance of this class, which is made without arguments on first use."""
@@ -71,7 +77,7 @@ class Lab:
     def start(self, title: str, work: Callable[[Job], Any]) -> Job:
         """Run ``work(job)`` in a thread of its own. ``title``, such as "Turning", stands in the header."""
         with self._lock:
-            if self._closed:
+            if self._closed_s < math.inf:
                 raise InputError("labctl ui is ending, so nothing more is started")
             if self.job is not None and self.job.running:
                 raise InputError(f"the bench is in use ({self.job.title}); wait for that to end, or stop it")
@@ -109,11 +115,14 @@ class Lab:
     def close(self) -> list[str]:
         """Stop, and wait until the bench is safe. Gives what the operator must be told."""
         with self._lock:
-            self._closed, job = True, self.job if self.busy else None
+            if self._closed_s == math.inf:
+                self._closed_s, self._cut_short = time.monotonic(), self.job if self.busy else None
+            job = self._cut_short
         problems = self.stop()
         # Short waits let another Ctrl-C through on every system.
         while job and not job.ended.wait(0.1):
-            pass
+            if time.monotonic() > self._closed_s + LONGEST_STOP_S:
+                return [*problems, not_ended(job)]
         return [*problems, *([describe_error(job.error)] if job and job.error else [])]
 
     def open_in_explore(self, name: str) -> None:
@@ -125,6 +134,10 @@ class Lab:
         key = secrets.token_hex(8)
         self.published[key] = self.folder.name_of(name)
         return f"/file/{key}"
+
+
+def not_ended(job: Job) -> str:
+    return f"'{job.title}' has not ended. Switch the rotators and the generator off by hand."
 
 
 def log_if_a_bug(error: Exception) -> None:

@@ -5,13 +5,12 @@ from nicegui import ui
 from starlette.responses import FileResponse, PlainTextResponse, RedirectResponse, Response
 
 from labctl.ui import frame
-from labctl.ui.lab import Lab
+from labctl.ui.lab import LONGEST_STOP_S, Lab, not_ended
 from labctl.ui.parts.calls import in_thread
 from pipelines.model.errors import InputError, InstrumentFault
 
 # A report may run its own script, but as a stranger to the lab's pages.
 _SANDBOX = {"Content-Security-Policy": "sandbox allow-scripts allow-modals", "Cache-Control": "no-store"}
-_STOP_WAIT_S = 30.0
 
 
 def add_to(app: FastAPI) -> None:
@@ -39,8 +38,8 @@ async def _stop(request: Request) -> dict[str, object]:
     lab: Lab = request.scope["lab"]
     job = lab.job if lab.busy else None
     problems = await in_thread(lab.stop)
-    if job and not await in_thread(job.ended.wait, _STOP_WAIT_S):
-        problems.append(f"{job.title} has not ended yet. Switch the instruments off by hand.")
+    if job and not await in_thread(job.ended.wait, LONGEST_STOP_S):
+        problems.append(not_ended(job))
     elif job and job.error and (isinstance(job.error, InstrumentFault) or "Take care" in str(job.error)):
         problems.append(str(job.error))
     done = f"Stopped: {job.title}." if job else "Nothing was running."

@@ -54,6 +54,8 @@ def is_below(path: Path, real_folder: Path) -> bool:
         # On Windows, merely resolving the path of another computer would log in to that computer.
         if path.drive.startswith("\\\\") and path.drive.lower() != real_folder.drive.lower():
             return False
-        return Path(os.path.realpath(path)).is_relative_to(real_folder)
+        # The system follows a link before a ".." that comes after it, but some libraries cancel the two.
+        readings = path, os.path.abspath(path)  # noqa: PTH100
+        return all(Path(os.path.realpath(each)).is_relative_to(real_folder) for each in readings)
     except (OSError, ValueError):
         return False

@@ -37,15 +37,13 @@ class Analyst:
     def _work_out(self, reading: Step, steps: Sequence[Step]) -> labctl.Result:
         step, source = steps[-1], None
         options = {name: value for name, value in step.options.items() if name != "output"}
-        # ``compare`` also reads the other files as it is told to read this one.
-        tells_others = (
-            step.command == "compare" and {"quantity", "unit", "frequency"} & reading.options.keys()
-        )
+        # A frequency must reach the analysis itself, and ``compare`` applies the other two to all its files.
+        passed_on = {"frequency", *(("quantity", "unit") if step.command == "compare" else ())}
         if len(steps) > 1:
             before = self.result_of(reading, steps[:-1])
             assert before.data is not None
             source = with_caveats(before.data, *before.caveats)
-        elif step.command in _TAKE_THE_DATA and not tells_others and "frequency" not in reading.options:
+        elif step.command in _TAKE_THE_DATA and not passed_on & reading.options.keys():
             source = self.read(reading)
             options = {name: value for name, value in options.items() if name not in reading.options}
         first = step.sources[0] if source is None else source

@@ -8,7 +8,7 @@ from nicegui import ui
 
 from labctl.ui.explore.choices import Choices
 from labctl.ui.explore.markers import MOST_MARKERS
-from labctl.ui.explore.tabs import ANGLES, FILE, Tab
+from labctl.ui.explore.tabs import ANGLES, FILE, SPHERE, Tab
 from labctl.ui.parts.calls import Problem
 from labctl.ui.parts.layout import capitalised, line
 from pipelines.model.angles import signed_degrees
@@ -28,6 +28,7 @@ class Controls(ui.element):
         self.data = data
         self._axis_hz = data["frequency"].values if "frequency" in data.dims else np.zeros(0)
         is_sweep = self._axis_hz.size > 1
+        self._has_choice = is_sweep or bool(_further_axes(data))
         start_hz = parse_quantity(choices.frequency, "frequency") if choices.frequency else None
         start = self._axis_hz.size // 2 if start_hz is None or not is_sweep else self._nearest(start_hz)
         choices.frequency = self._name_of(start) if is_sweep else None
@@ -42,9 +43,10 @@ class Controls(ui.element):
                 self._typed.visible = self._slider.visible = is_sweep
                 for axis in _further_axes(data):
                     self._selector(axis)
-                marker = ui.input("Add a marker", placeholder="30 deg").classes("w-32")
+                self._marker = marker = ui.input("Add a marker", placeholder="or click a curve").classes(
+                    "w-36"
+                )
                 marker.on("keydown.enter", lambda: self._take_marker(marker))
-                marker.tooltip("Type an angle or a frequency, or click a curve")
                 self._clear = ui.button("Clear markers", on_click=self._clear_markers).props("flat dense")
             self._problem = Problem()
 
@@ -53,9 +55,10 @@ class Controls(ui.element):
         return float(self._axis_hz[int(self._slider.value)]) if self._axis_hz.size > 1 else None
 
     def fit(self, tab: Tab) -> None:
-        self.visible = tab is not FILE
+        self.visible = tab is not FILE and (tab is not SPHERE or self._has_choice)
+        self._marker.visible = tab is not SPHERE
         self._whole.visible = tab.at_one_frequency and self._axis_hz.size > 1
-        self._clear.visible = any(self._choices.markers.values())
+        self._clear.visible = tab is not SPHERE and any(self._choices.markers.values())
         for control in (self._typed, self._slider):
             control.enabled = not (tab.at_one_frequency and self._choices.all_frequencies)
 
@@ -97,7 +100,7 @@ class Controls(ui.element):
 
     def _take_marker(self, field: ui.input) -> object:
         with self._problem.catching():
-            unit = find_unit(split_quantity(field.value)[1])
+            unit = find_unit(split_quantity(field.value)[1]) if any(map(str.isdigit, field.value)) else None
             if unit is None or unit.kind not in ("angle", "frequency"):
                 raise InputError('A marker is an angle or a frequency with its unit: "30 deg", "145 MHz".')
             place, field.value = parse_quantity(field.value, unit.kind), ""

@@ -1,7 +1,6 @@
 """One tab's result: the figures at the slider's frequency, the charts with their markers, and the tables."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from typing import Any
 
 from nicegui import events, ui
@@ -19,14 +18,17 @@ from pipelines.model.units import format_frequency
 
 _MOST_ROWS_OF_TILES = 2
 
+# The unit of the axis, and the place on it.
+OnMarker = Callable[[str, float], object]
+# The span and the centre.
+OnGate = Callable[[str, str], object]
+
 
 class Display(ui.element):
-    def __init__(
-        self, on_marker: Callable[[str, float], object], on_gate: Callable[[str, str], object]
-    ) -> None:
+    def __init__(self, on_marker: OnMarker, on_gate: OnGate) -> None:
         super().__init__()
         self._on_marker, self._on_gate = on_marker, on_gate
-        self._views: list[tuple[ChartView, ui.element]] = []
+        self._views: list[_MarkedChart] = []
         with self.classes("stack display"):
             self._tiles, self._charts = stack(), ui.element().classes("charts")
             self.command, self._figures = Command(), stack()
@@ -57,31 +59,45 @@ class Display(ui.element):
         self, tab: Tab, charts: Sequence[Chart], simulated: bool, markers: Markers, slider_hz: float | None
     ) -> None:
         while len(self._views) > len(charts):
-            self._views.pop()[0].delete()
-        self._views += [self._new_view() for _ in charts[len(self._views) :]]
-        for (view, table), chart in zip(self._views, charts, strict=True):
-            is_gate = tab is GATE and isinstance(chart, Lines) and is_time_plot(chart)
-            figure = gate_figure(chart) if is_gate and isinstance(chart, Lines) else None
-            view.show(marked(chart, markers, slider_hz), simulated, figure)
-            with table.clear():
-                for reading in readings_of(chart, markers):
-                    for text in (reading.marker, reading.place, reading.curve, reading.value, reading.change):
-                        ui.label(text)
+            self._views.pop().delete()
+        with self._charts:
+            self._views += [_MarkedChart(self._on_marker, self._on_gate) for _ in charts[len(self._views) :]]
+        for view, chart in zip(self._views, charts, strict=True):
+            view.show_marked(
+                chart, simulated, markers, slider_hz, has_gate=tab is GATE and is_time_plot(chart)
+            )
 
-    def _new_view(self) -> tuple[ChartView, ui.element]:
-        with self._charts, ChartView() as view:
-            table = ui.element().classes("readings")
-        view.on_pick(partial(self._picked, view))
-        view.plot.on("plotly_relayout", partial(self._changed, view))
-        return view, table
 
-    def _picked(self, view: ChartView, place: float) -> object:
-        axis = axis_of(view.chart)
-        return axis and self._on_marker(axis, place)
+class _MarkedChart(ChartView):
+    def __init__(self, on_marker: OnMarker, on_gate: OnGate) -> None:
+        super().__init__()
+        self._plain: Chart | None = None
+        self._drawn_with: object = None
+        with self:
+            self._readings = ui.element().classes("readings")
 
-    def _changed(self, view: ChartView, event: events.GenericEventArguments) -> object:
-        gate = isinstance(view.chart, Lines) and dragged_gate(view.chart, event.args)
-        return gate and self._on_gate(*gate)
+        def dragged(event: events.GenericEventArguments) -> object:
+            gate = isinstance(self.chart, Lines) and dragged_gate(self.chart, event.args)
+            return gate and on_gate(*gate)
+
+        self.on_pick(lambda place: (axis := axis_of(self.chart)) and on_marker(axis, place))
+        self.plot.on("plotly_relayout", dragged)
+
+    def show_marked(
+        self, chart: Chart, simulated: bool, markers: Markers, slider_hz: float | None, *, has_gate: bool
+    ) -> None:
+        """A chart that would look the same is not sent again: a map may have megabytes."""
+        axis = axis_of(chart)
+        drawn_with = list(markers.get(axis or "", ())), axis == "Hz" and slider_hz, has_gate
+        if chart is self._plain and drawn_with == self._drawn_with:
+            return
+        self._plain, self._drawn_with = chart, drawn_with
+        figure = gate_figure(chart) if has_gate and isinstance(chart, Lines) else None
+        self.show(marked(chart, markers, slider_hz), simulated, figure)
+        with self._readings.clear():
+            for reading in readings_of(chart, markers):
+                for text in (reading.marker, reading.place, reading.curve, reading.value, reading.change):
+                    ui.label(text)
 
 
 def _stands_later(chart: Chart) -> bool:

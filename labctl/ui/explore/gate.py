@@ -30,7 +30,7 @@ def gate_figure(chart: Lines) -> Figure:
 
 def dragged_gate(chart: Lines, change: Mapping[str, Any]) -> tuple[str, str] | None:
     """The span and the centre, from Plotly's account of a change. None if it was no drag of the gate."""
-    ends = [change.get(f"shapes[0].{end}") for end in ("x0", "x1")]
+    ends: list[Any] = [change.get(f"shapes[0].{end}") for end in ("x0", "x1")]
     if not all(isinstance(end, int | float) for end in ends):
         return None
     start_ns, stop_ns = (1e9 * x_scale_of(chart).factor * end for end in ends)

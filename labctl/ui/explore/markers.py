@@ -38,7 +38,8 @@ def marked(chart: Chart, markers: Markers, slider_hz: float | None = None) -> Ch
     axis = axis_of(chart)
     places = {f"M{number}": x for number, x in enumerate(markers.get(axis or "", ()), 1)}
     if slider_hz is not None and axis == "Hz":
-        places[format_frequency(slider_hz)] = slider_hz
+        # On a Smith chart nothing else says which point it is.
+        places[format_frequency(slider_hz) if isinstance(chart, Smith) else ""] = slider_hz
     if isinstance(chart, Lines | Polar):
         return replace(chart, marks=[*(Mark(name, x) for name, x in places.items()), *chart.marks])
     if isinstance(chart, Smith) and chart.curves:
@@ -60,7 +61,8 @@ def readings_of(chart: Chart, markers: Markers) -> list[Reading]:
         first = np.nan
         for number, wanted in enumerate(markers.get(axis, ()), 1):
             at = _nearest(curve, wanted, axis)
-            x, y = (wanted, np.nan) if at is None else (np.ravel(curve.x)[at], np.ravel(curve.y)[at])
+            y = np.nan if at is None else np.ravel(curve.y)[at]
+            x = wanted if at is None or np.isnan(y) else np.ravel(curve.x)[at]
             first = y if number == 1 else first
             change = float(y) - float(first) if number > 1 else np.nan
             readings.append(

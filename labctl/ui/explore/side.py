@@ -16,6 +16,9 @@ from pipelines.model.option_names import as_flag
 from pipelines.options.commands import ForReport
 from pipelines.options.declaration import Option, options_in
 
+# The folds that hold these stand on top, since a file may be of no use without them.
+_FIRST = ("read_as", "distance")
+
 
 class Overlays(ui.element):
     def __init__(self, lab: Lab, choices: Choices, changed: Callable[[], object]) -> None:
@@ -84,7 +87,7 @@ class Options(ui.element):
                 headings.setdefault(each.heading.title, {})[name] = each
         self._folds = {}
         with self.clear():
-            for heading in sorted(headings, key=lambda heading: "read_as" not in headings[heading]):
+            for heading in sorted(headings, key=lambda each: [name not in headings[each] for name in _FIRST]):
                 fold = ui.expansion(heading.partition(",")[0], value=self._open.get(heading, False))
                 fold.on_value_change(lambda event, heading=heading: self._open.update({heading: event.value}))
                 with fold:

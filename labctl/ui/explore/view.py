@@ -2,6 +2,7 @@
 
 import copy
 
+import numpy as np
 import xarray as xr
 from nicegui import background_tasks, ui
 
@@ -143,7 +144,13 @@ class _Explorer:
         result = await call(self._lab, self._analyst.result_of, choices.reading(), steps)
         if self._main.is_deleted or choices.tab != tab.title:
             return
-        if is_first and tab is MATCH and controls and result.get("best_frequency_hz"):
+        if (
+            is_first
+            and tab is MATCH
+            and controls
+            and result.get("resonances_hz")
+            and result.get("best_frequency_hz")
+        ):
             controls.move_to(result["best_frequency_hz"])
             frequency_hz = controls.frequency_hz
         self._tell(unreadable)
@@ -170,6 +177,7 @@ class _Explorer:
                 self._controls = None if data is None else Controls(choices, data, self.changed)
         if self._controls:
             self._controls.fit(tab)
+        self._main.props["data-tab"] = tab.title
         self._options.fit(tab, has_slider=bool(self._controls and self._controls.frequency_hz))
         self._gate.visible, self._save.visible = tab is GATE, tab is FAR_FIELD
         self._report.enabled = data is not None
@@ -184,6 +192,5 @@ class _Explorer:
 
 def _same_axes(first: xr.Dataset, second: xr.Dataset) -> bool:
     return first is second or (
-        first.sizes == second.sizes
-        and all(first[name].variable.equals(second[name].variable) for name in first.dims)
+        first.sizes == second.sizes and all(np.array_equal(first[name], second[name]) for name in first.dims)
     )

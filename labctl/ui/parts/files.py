@@ -1,6 +1,8 @@
 """Choosing a file below the lab's folder, and taking one that is dropped on the page."""
 
 import inspect
+import math
+import time
 from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import PurePosixPath
@@ -75,11 +77,18 @@ class _Picker(ui.dialog):
                 if entry.is_folder:
                     _row("folder", name, "", partial(self.enter, entry.name))
                 else:
-                    _row("description", name, format_size(entry.size_bytes), partial(self.submit, entry.name))
+                    _row("description", name, _details(entry), partial(self.submit, entry.name))
             if len(found) > _MOST_LISTED:
                 note(f"{len(found) - _MOST_LISTED} more. Type a part of the name.").classes("p-3")
             elif not found:
                 note("There is no such file in this folder.").classes("p-3")
+
+
+def _details(entry: Entry) -> str:
+    size = (
+        format_size(entry.size_bytes) if entry.size_bytes > 1e6 else f"{math.ceil(entry.size_bytes / 1e3)} kB"
+    )
+    return f"{size} · {time.strftime('%Y-%m-%d %H:%M', time.localtime(max(entry.changed_s, 0)))}"
 
 
 def _row(icon: str, name: str, size: str, chosen: Callable[[], object]) -> None:

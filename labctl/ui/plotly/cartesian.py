@@ -25,6 +25,9 @@ from pipelines.report.drawing.cartesian import FEW_POINTS, LEAST_SPAN_DB, cells_
 from pipelines.report.drawing.panel import MAX_MARK_LABELS, floats, marker_places
 from pipelines.report.drawing.style import MUTED
 
+# The part of the x axis that one label takes up.
+_LABEL_SHARE = 0.05
+
 
 class Scale:
     """An axis whose unit has a fitting prefix. Values are divided by ``factor``."""
@@ -57,7 +60,12 @@ def lines_figure(chart: Lines) -> Figure:
             y = np.nan_to_num(
                 y, nan=np.nan, posinf=high + 100 * (high - low), neginf=low - 100 * (high - low)
             )
-        trace = {"type": "scatter", "x": numbers(x), "y": numbers(y / up.factor), "hovertemplate": hover}
+        trace: Trace = {
+            "type": "scatter",
+            "x": numbers(x),
+            "y": numbers(y / up.factor),
+            "hovertemplate": hover,
+        }
         trace |= {"customdata": numbers(curve.x), **with_samples(look, marker_places(curve, FEW_POINTS))}
         if curve.spread is not None:
             spread, colour = np.broadcast_to(floats(curve.spread), y.shape) / up.factor, look["line"]["color"]
@@ -81,7 +89,7 @@ def lines_figure(chart: Lines) -> Figure:
         xaxis=across.axis,
         yaxis=up.axis,
         shapes=[_shape(mark, across.factor) for mark in chart.marks],
-        annotations=[_label(mark, across) for mark in chart.marks[:MAX_MARK_LABELS] if mark.label],
+        annotations=_labels([mark for mark in chart.marks if mark.label][:MAX_MARK_LABELS], across),
         showlegend=len(chart.curves) > 1
         or any(c.label.lower() != chart.y_label.lower() for c in chart.curves),
     )
@@ -109,11 +117,20 @@ def _shape(mark: Mark, factor: float) -> dict[str, Any]:
     return place | look | {"x1": mark.x_end / factor}
 
 
-def _label(mark: Mark, across: Scale) -> dict[str, Any]:
-    x = mark.x / across.factor
-    side = "left" if x < sum(across.ends) / 2 or mark.x_end is not None else "right"
-    place = {"x": x, "y": 1, "yref": "paper", "xanchor": side, "yanchor": "top", "textangle": -90}
-    return {"text": text(mark.label, 32), "showarrow": False, "font": SMALL, **place}
+def _labels(marks: Sequence[Mark], across: Scale) -> list[dict[str, Any]]:
+    """At the top, or at the bottom if the top is taken there. Where both are, the label is left out."""
+    room = _LABEL_SHARE * (across.ends[1] - across.ends[0])
+    labels: list[dict[str, Any]] = []
+    for mark in marks:
+        x = mark.x / across.factor
+        taken = {label["y"] for label in labels if abs(label["x"] - x) < room}
+        if (y := next((y for y in (1, 0) if y not in taken), None)) is None:
+            continue
+        side = "left" if x < sum(across.ends) / 2 or mark.x_end is not None else "right"
+        place = {"x": x, "y": y, "yref": "paper", "xanchor": side, "yanchor": "top" if y else "bottom"}
+        look = {"showarrow": False, "font": SMALL, "textangle": -90 if len(mark.label) > 4 else 0}
+        labels.append({"text": text(mark.label, 32), **place, **look})
+    return labels
 
 
 def map_figure(chart: Map) -> Figure:

@@ -23,7 +23,7 @@ from pipelines.report.drawing.circular import AXIS_NAMES, along_arcs, rings_of, 
 from pipelines.report.drawing.panel import MAX_MARK_LABELS, floats, marker_places
 from pipelines.report.drawing.style import GRID, INK, MUTED
 
-_MARGIN = {"l": 40, "r": 40, "t": 30, "b": 30}
+_MARGIN = {"l": 40, "r": 40, "t": 24, "b": 24}
 _AXIS = {"gridcolor": GRID, "linecolor": MUTED, "tickfont": SMALL, "ticks": ""}
 _EXTRA = {"hoverinfo": "skip", "showlegend": False}
 
@@ -63,6 +63,7 @@ def polar_figure(chart: Polar) -> Figure:
     names = [f"{axis_names.get(a, '')} {angle}".strip() for a, angle in zip(spokes_deg, angles, strict=True)]
     around = {"rotation": 90 * upright, "direction": "counterclockwise", "tickvals": spokes_deg}
     outward = {"range": numbers(rings[[0, -1]]), "tickvals": numbers(rings[1:]), "showline": False}
+    outward |= {"tickfont": SMALL | {"shadow": "0 0 3px white, 0 0 3px white"}}
     outward |= {"angle": -15 if upright else -75, "tickangle": -15 if upright else -75}
     return figure(
         traces,
@@ -110,14 +111,14 @@ def smith_figure(chart: Smith) -> Figure:
         traces.append(trace | {"cliponaxis": False} | with_samples(look, places))
         if curve is chart.curves[0]:
             ends = sorted({known[0], known[-1]}, key=lambda end: -gamma[end].imag)
-            names = {"text": [format_frequency(hz) for hz in frequency_hz[ends]], "mode": "text"}
+            names: Trace = {"text": [format_frequency(hz) for hz in frequency_hz[ends]], "mode": "text"}
             names |= {"textposition": ["top center", "bottom center"], "textfont": SMALL | {"color": INK}}
             place = {"real": numbers(relative[ends].real), "imag": numbers(relative[ends].imag)}
             traces.append({"type": "scattersmith", "cliponaxis": False, **place, **names, **_EXTRA})
     return figure(
         traces or [{"type": "scattersmith", **_EXTRA}],
         "smith",
-        smith={"realaxis": _AXIS | {"linecolor": GRID, "tickangle": 90}, "imaginaryaxis": _AXIS},
+        smith={"realaxis": _AXIS | {"linecolor": GRID, "tickangle": 0}, "imaginaryaxis": _AXIS},
         margin=_MARGIN,
         legend=LEGEND_BELOW,
         showlegend=len(chart.curves) > 1,
