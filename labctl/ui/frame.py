@@ -24,6 +24,10 @@ _STOP = """async () => {
     tell("labctl does not answer. If anything still moves or sends, switch it off by hand.", true);
   }
 }"""
+# NiceGUI asks Plotly to resize a chart that has just been hidden, which is harmless.
+_QUIET_RESIZE = """<script>addEventListener("unhandledrejection", (event) => {
+  if (event.reason?.message?.startsWith("Resize must be passed")) event.preventDefault();
+});</script>"""
 
 
 @functools.cache
@@ -49,6 +53,7 @@ def _set_the_look(name: str) -> None:
     for sheet in (_HERE / "style.css", _HERE / name / "style.css"):
         if sheet.is_file():
             ui.add_head_html(f"<style>{sheet.read_text('utf-8')}</style>")
+    ui.add_head_html(_QUIET_RESIZE)
     for field in (ui.input, ui.number, ui.select, ui.textarea):
         field.default_props("outlined dense stack-label hide-bottom-space")
     ui.input.default_props("spellcheck=false autocomplete=off")
