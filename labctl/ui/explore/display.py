@@ -8,7 +8,7 @@ from nicegui import events, ui
 from labctl import Result
 from labctl.ui.explore.gate import dragged_gate, gate_figure
 from labctl.ui.explore.markers import Markers, axis_of, marked, readings_of
-from labctl.ui.explore.tabs import GATE, Tab, is_time_plot
+from labctl.ui.explore.tabs import FILE, GATE, Tab, is_time_plot
 from labctl.ui.parts.charts import ChartView
 from labctl.ui.parts.command import Command
 from labctl.ui.parts.layout import capitalised, note, stack
@@ -47,6 +47,8 @@ class Display(ui.element):
             # Without figures to stand beside, a doubt must still come before the charts.
             if not self._tiles.default_slot.children:
                 notes.show_doubts()
+            if tab is FILE:
+                notes.show_rest()
             if result.charts and not charts:
                 note("There are too few directions in this file for this view.")
         self._show_charts(

@@ -71,7 +71,7 @@ class _Explorer:
         self._offered: list[Tab] = []
         side, self._main = workspace()
         with side:
-            with panel():
+            with panel().classes("opened"):
                 heading(choices.file).props("id=file-name")
                 page.buttons()
                 overlays = Overlays(self._lab, choices, lambda: self._go_to(OVERLAY))

@@ -1,5 +1,6 @@
 """Fields for labctl's options, made from the same declarations as the flags."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -64,6 +65,10 @@ def _show_field(
         field = FileField(lab, label, typed.get(name, ""), on_pick=commit).on("blur", commit)
     else:
         field = ui.input(label, value=typed.get(name, "")).on("keydown.enter", commit).on("blur", commit)
+    if isinstance(field, ui.input) and (example := re.search(r'"([^"]+)"', declared.help)):
+        field.props["placeholder"] = (
+            f"such as {example[1]}" if declared.form != "pairs" else declared.placeholder
+        )
     several = f" Put {SEPARATOR} between several." if declared.form in ("texts", "pairs") else ""
     with field:
         hint = ui.tooltip(f"{as_flag(name)}: {declared.help}{several}")

@@ -10,9 +10,10 @@ from nicegui import ui
 from labctl import Caveat, Result
 from labctl.ui.parts.charts import Charts
 from labctl.ui.parts.layout import capitalised, heading, note, panel, stack, tagged
-from pipelines.model.tables import Table, facts_of, is_table, label_of, tables_of, with_unit
+from pipelines.model.tables import MISSING, Table, facts_of, is_table, label_of, tables_of, with_unit
 
 _MOST_ROWS = 41
+_ALWAYS_SHOWN = ("vswr", "beamwidth_deg")
 
 
 class Notes:
@@ -67,13 +68,19 @@ def show_tiles(row: Mapping[str, Any], labels: Mapping[str, str], notes: Notes, 
         if title:
             note(title)
         for key, label in labels.items():
-            if row.get(key) is not None:
+            # A figure that is withheld keeps its place, so that the reason stands beside it.
+            if key in row and (row[key] is not None or key in _ALWAYS_SHOWN or notes.on(key, row)):
                 with panel().classes("tile") as tile:
                     tile.props["data-key"] = key
                     note(label)
-                    text = with_unit(key, row[key]) + (f" {row.get('unit') or ''}" if key == "peak" else "")
-                    notes.mark(ui.label(text).classes("value"), key, row)
+                    notes.mark(ui.label(_text_of(key, row)).classes("value"), key, row)
     notes.show_met()
+
+
+def _text_of(key: str, row: Mapping[str, Any]) -> str:
+    if row[key] is None:
+        return MISSING
+    return with_unit(key, row[key]) + (f" {row.get('unit') or ''}" if key == "peak" else "")
 
 
 def show_figures(result: Result, notes: Notes | None = None, most_rows: int = _MOST_ROWS) -> None:

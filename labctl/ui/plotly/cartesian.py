@@ -106,14 +106,14 @@ def _band(x: FloatArray, y: FloatArray, spread: FloatArray, colour: str) -> Trac
 
 
 def _shape(mark: Mark, factor: float) -> dict[str, Any]:
-    place = {"yref": "paper", "y0": 0, "y1": 1, "x0": mark.x / factor, "layer": "below"}
+    place = {"yref": "paper", "y0": 0, "y1": 1, "x0": mark.x / factor}
     if mark.x_end is None:
         return place | {
             "type": "line",
             "x1": place["x0"],
             "line": {"color": MUTED, "width": 1, "dash": "dot"},
         }
-    look = {"type": "rect", "fillcolor": MUTED, "opacity": 0.09, "line": {"width": 0}}
+    look = {"type": "rect", "layer": "below", "fillcolor": MUTED, "opacity": 0.09, "line": {"width": 0}}
     return place | look | {"x1": mark.x_end / factor}
 
 

@@ -103,7 +103,8 @@ def test_dragging_the_gate_off_the_echo(page, server, files):
     fill(page, "Frequency", "2 GHz")
     fill(page, "Gate span", "50 ns")
     expect(command(page)).to_contain_text("--gate '50 ns'")
-    assert abs(number_in(page, "gain_dbi") - 6) > 1
+    expect(tile(page, "gain_dbi")).to_have_text("–")
+    expect(page.locator(".tiles + .caveats")).to_contain_text("cannot separate an echo")
 
     plot = page.get_by_role("figure", name="Time domain")
     shape = plot.locator(".shapelayer path").first
@@ -114,14 +115,14 @@ def test_dragging_the_gate_off_the_echo(page, server, files):
     height = around["y"] + around["height"] / 2
     page.mouse.move(box["x"] + box["width"] - 3, height)
     page.mouse.down()
-    page.mouse.move(box["x"] + 0.68 * box["width"] - 3, height, steps=4)
+    page.mouse.move(box["x"] + 0.64 * box["width"] - 3, height, steps=4)
     page.mouse.up()
     expect(command(page)).to_contain_text("--gate-centre")
     assert number_in(page, "gain_dbi") == pytest.approx(6, abs=0.3)
 
     fill(page, "Frequency", "1 GHz")
     expect(tile(page, "gain_dbi")).to_have_class(re.compile("doubted"))
-    expect(page.locator(".tiles + .caveats")).to_contain_text("the gate")
+    expect(page.locator(".tiles + .caveats")).to_contain_text("edge")
 
 
 def test_a_dropped_table_is_explained_and_its_text_stays_text(page, server):
@@ -152,8 +153,9 @@ def test_a_scan_becomes_a_far_field_that_can_be_turned(page, server, files):
     """NEC's own far field of this antenna has 7.70 dBi."""
     opened(page, server, "lpda-3m.csv")
     page.get_by_role("tab", name="Far field").click()
-    fill(page, "Distance", "3 m")
-    fill(page, "Tx gain", "1.76 dBi")
+    page.get_by_text("The transform").click()
+    for label, text in (("Step", "6 deg"), ("Tx gain", "1.76 dBi"), ("Distance", "3 m")):
+        fill(page, label, text)
     page.get_by_role("button", name="Save far field").click()
     expect(page.locator("#file-name")).to_have_text("explore/lpda-3m-far-field.h5")
     page.get_by_role("tab", name="3-D").click()
