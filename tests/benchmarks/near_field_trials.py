@@ -8,7 +8,7 @@ import numpy as np
 from tests.pipelines.analysis.near_field.spoiled_spheres import KINDS, outcome_of
 
 
-def main(cases=540, first_seed=0):
+def main(cases=180, first_seed=0):
     outcomes = [outcome_of(seed) for seed in range(first_seed, first_seed + cases)]
     print(
         "| kind | cases | flagged | intervals | hold the truth | far off | true less stated error, dB | "

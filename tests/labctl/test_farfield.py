@@ -61,6 +61,7 @@ def test_the_ranges_budget_reaches_the_gain():
     assert labctl.gain(far)["points"][0]["uncertainty_db"] == pytest.approx(0.5, abs=0.02)
 
 
+@pytest.mark.slow
 def test_it_is_compared_verified_and_exported(saved, tmp_path):
     compared = labctl.compare(saved, ROOT / "fixtures" / "lpda-airband.out")
     assert compared["cuts"][0]["max_deviation_percent"] < 1
