@@ -173,6 +173,7 @@ CASES = {
     "Frequency bands": lambda: check(
         plan(frequency="".join(f'[[frequency.bands]]\nvalues = ["{n + 1} MHz"]\n' for n in range(1001)))
     ),
+    "Bands to trim for": lambda: check(plan(f"[trimming]\nbands = {['120 MHz'] * 9}\n")),
     "Series in a plan": lambda: check(
         plan(*(f'[[series]]\nname = "a{n}"\nvalues = [1]\n' for n in range(9)))
     ),
