@@ -6,10 +6,9 @@ from contextlib import suppress
 from typing import TextIO
 
 from pipelines.model.result import Result
-from pipelines.model.tables import Table, facts_of, tables_of
+from pipelines.model.tables import Table, brief_tables_of, facts_of, tables_of
 
 MAX_ROWS = 40
-MAX_ROWS_IN_PYTHON = 12
 SIMULATED_MARK = "SIMULATED: this data comes from a simulated bench, not from a measurement"
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -49,23 +48,27 @@ def show_warning(message: str) -> None:
 
 
 def show_result(result: Result, as_json: bool = False) -> None:
-    print(result.to_json() if as_json else printable("\n".join(_lines(result))), flush=True)
+    print(
+        result.to_json()
+        if as_json
+        else printable("\n".join(_lines(result, tables_of(result, MAX_ROWS), "--json"))),
+        flush=True,
+    )
     for warning in result.warnings:
         show_warning(warning)
 
 
 def text_of(result: Result) -> str:
     """For ``print`` and the Python prompt."""
-    lines = _lines(result, MAX_ROWS_IN_PYTHON, '.table("{}")')
+    lines = _lines(result, brief_tables_of(result), '.table("{}")')
     return printable("\n".join([*lines, *(f"warning: {warning}" for warning in result.warnings)]))
 
 
-def _lines(result: Result, max_rows: int = MAX_ROWS, all_rows: str = "--json") -> list[str]:
+def _lines(result: Result, tables: list[Table], all_rows: str) -> list[str]:
     lines = [result.title, *([SIMULATED_MARK] if result.simulated else [])]
     facts = facts_of(result)
     width = max((len(label) for label, _ in facts), default=0)
     lines += [f"  {label:<{width}}  {text}".replace("\n", "\n" + " " * (width + 4)) for label, text in facts]
-    tables = tables_of(result, max_rows)
     for table in tables:
         lines += ["", *([f"{table.title}:"] if len(tables) > 1 else []), *_table_lines(table, all_rows)]
     return lines

@@ -21,7 +21,7 @@ _TYPE_NAMES: dict[Form, str] = {
     "texts": "str or list of str",
     "pairs": "dict",
     "file": "path or data",
-    "curve": "str or path",
+    "curve": "str, path or data",
     "integer": "int",
     "number": "float",
     "switch": "bool",

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
 import xarray as xr
@@ -13,9 +14,11 @@ from pipelines.analysis.gain.known_gain import KnownGain, known_gain_in, realise
 from pipelines.formats.common.source import LACKS
 from pipelines.formats.load import load_as_it_is
 from pipelines.formats.tables.titles.headings import kind_of, read_heading
+from pipelines.model.dataset import name_of
 from pipelines.model.decibels import field_to_db
 from pipelines.model.errors import InputError
 from pipelines.model.units import Kind, find_unit, parse_quantity, split_quantity
+from pipelines.options.declaration import Source, is_in_memory
 
 # kind: the unit inside, and the title of a column that holds it
 _KINDS = {
@@ -42,6 +45,13 @@ def curve_path(text_or_path: str | Path, base_dir: Path | None = None) -> Path |
     )
 
 
+def _source_of(given: Any, base_dir: Path | None) -> Source | None:
+    """A file, or data that a Python caller gave in its place. None for a constant."""
+    if is_in_memory(given):
+        return cast(Source, given)
+    return curve_path(given if isinstance(given, Path) else str(given), base_dir)
+
+
 def _exists(path: Path) -> bool:
     try:
         return path.is_file()
@@ -49,31 +59,31 @@ def _exists(path: Path) -> bool:
         return False
 
 
-def load_curve(text_or_path: str | Path, kind: Kind, base_dir: Path | None, name: str) -> xr.DataArray:
+def load_curve(text_or_path: object, kind: Kind, base_dir: Path | None, name: str) -> xr.DataArray:
     """Without an axis or over frequency, in the units used inside. A loss is positive, a gain realised."""
     if kind == "gain":
         return realised(load_known_gain(text_or_path, base_dir, name), name).curve
-    path = curve_path(text_or_path if isinstance(text_or_path, Path) else str(text_or_path), base_dir)
-    if path is None:
+    source = _source_of(text_or_path, base_dir)
+    if source is None:
         return xr.DataArray(parse_quantity(text_or_path, kind, name), attrs={"units": _KINDS[kind][0]})
     with _naming(name):
-        data = _read(path)
-        return _checked(None if LACKS in data.attrs else _curve_of(data, kind, name), kind, path)
+        data = _read(source)
+        return _checked(None if LACKS in data.attrs else _curve_of(data, kind, name), kind, name_of(data))
 
 
 def load_known_gain(
-    text_or_path: str | Path, base_dir: Path | None, name: str, load_ohm: float | None = None
+    text_or_path: object, base_dir: Path | None, name: str, load_ohm: float | None = None
 ) -> KnownGain:
     """An antenna's gain with its kind. ``load_ohm`` is the reference impedance of the measurement."""
-    path = curve_path(text_or_path if isinstance(text_or_path, Path) else str(text_or_path), base_dir)
-    if path is None:
+    source = _source_of(text_or_path, base_dir)
+    if source is None:
         return KnownGain(xr.DataArray(parse_quantity(text_or_path, "gain", name), attrs={"units": "dBi"}))
     with _naming(name):
-        data = _read(path)
+        data = _read(source)
         if LACKS in data.attrs or "gain" not in data:
-            raise _no_curve("gain", path)
+            raise _no_curve("gain", name_of(data))
         known = known_gain_in(data, load_ohm)
-        return replace(known, curve=_checked(known.curve, "gain", path))
+        return replace(known, curve=_checked(known.curve, "gain", name_of(data)))
 
 
 @contextmanager
@@ -84,20 +94,20 @@ def _naming(name: str) -> Iterator[None]:
         raise InputError(f"{name}: {error}") from None
 
 
-def _read(path: Path) -> xr.Dataset:
-    data = load_as_it_is(path)
+def _read(source: Source) -> xr.Dataset:
+    data = load_as_it_is(source)
     kept = ("frequency", "polarisation")
     return data.squeeze([axis for axis, size in data.sizes.items() if size == 1 and axis not in kept])
 
 
-def _no_curve(kind: Kind, path: Path) -> InputError:
+def _no_curve(kind: Kind, path: str) -> InputError:
     return InputError(
         f"{path} does not give one such value for each frequency; "
         f'a table needs titles with units, as in "frequency (MHz), {_KINDS[kind][1]}"'
     )
 
 
-def _checked(curve: xr.DataArray | None, kind: Kind, path: Path) -> xr.DataArray:
+def _checked(curve: xr.DataArray | None, kind: Kind, path: str) -> xr.DataArray:
     if curve is not None and curve.sizes.get("polarisation") == 1:
         curve = curve.squeeze("polarisation")
     if curve is None or curve.dims != ("frequency",):
@@ -130,7 +140,7 @@ def _curve_of(data: xr.Dataset, kind: Kind, name: str) -> xr.DataArray | None:
         return -value
     if (value <= 0).all() and (value < 0).any():
         raise InputError(
-            f"{data.attrs['source']}: its losses are negative; for a cable's transmission, title the column "
+            f"{name_of(data)}: its losses are negative; for a cable's transmission, title the column "
             '"S21 (dB)", and for an amplifier "gain (dB)"'
         )
     return value

@@ -10,7 +10,7 @@ from pipelines.model.result import Result
 from pipelines.model.tables import is_table
 
 # What a command is run for, where its result has several tables. Otherwise that is the first one shown.
-_MAIN_TABLES = ("checks", "cuts", "points", "pairs")
+_MAIN_TABLES = ("requirements", "cuts", "points", "pairs")
 _NO_FIGURES = ("caveats", "warnings")
 
 

@@ -8,6 +8,7 @@ from pipelines.model.result import Result
 from pipelines.model.units import format_duration, format_frequency, format_size
 
 MISSING = "–"
+_MAX_WHOLE_ROWS, _BRIEF_ROWS = 24, 12
 
 # key ending: unit, format. The first match wins.
 _ENDINGS = {
@@ -92,6 +93,12 @@ def tables_of(result: Result, max_rows: int, thinned: Collection[str] | None = N
             )
         )
     return tables
+
+
+def brief_tables_of(result: Result) -> list[Table]:
+    """For the Python prompt and a notebook. Each requirement stays, since any may have failed."""
+    long = [key for key, rows in result.items() if is_table(rows) and len(rows) > _MAX_WHOLE_ROWS]
+    return tables_of(result, _BRIEF_ROWS, set(long) - {"requirements"})
 
 
 def _cell(result: Result, key: str, value: Any) -> str:

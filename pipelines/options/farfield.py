@@ -2,7 +2,7 @@
 
 from typing import Annotated, TypedDict
 
-from pipelines.options.declaration import Heading, Option, PathLike, Source
+from pipelines.options.declaration import Heading, Option, Source
 from pipelines.options.gain import GateOptions
 from pipelines.options.over_the_air import OverTheAirOptions
 from pipelines.options.pattern import CutOptions, PlotOptions
@@ -28,17 +28,17 @@ class ScanRangeOptions(TypedDict, total=False):
         ),
     ]
     tx_gain: Annotated[
-        PathLike | None,
+        Source | None,
         Option(_RANGE, f'The realised gain of a small probe: "2.15 dBi". {_CURVE}', "GAIN", "curve", "gain"),
     ]
     tx_loss: Annotated[
-        PathLike | None,
+        Source | None,
         Option(
             _RANGE, f'The loss of the cables to the probe: "2.5 dB". {_CURVE}', "LOSS", "curve", "decibel"
         ),
     ]
     rx_loss: Annotated[
-        PathLike | None,
+        Source | None,
         Option(
             _RANGE,
             f'The loss of the cables from the antenna under test: "2.5 dB". {_CURVE}',

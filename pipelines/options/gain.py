@@ -3,7 +3,7 @@
 from typing import Annotated, TypedDict
 
 from pipelines.model.units import Kind
-from pipelines.options.declaration import Heading, Option, PathLike, Source
+from pipelines.options.declaration import Heading, Option, Source
 from pipelines.options.values import Length, LengthOrFile, Time, UncertaintyTerms
 
 _RANGE = Heading("The range, in place of what a run has recorded", "range")
@@ -20,21 +20,21 @@ class RangeOptions(TypedDict, total=False):
         LengthOrFile | None, _curve('The distance between the antennas: "3 m".', "LENGTH", "length")
     ]
     tx_power: Annotated[
-        PathLike | None, _curve('The power at the generator: "0 dBm" or "110 dBuV".', "POWER", "power")
+        Source | None, _curve('The power at the generator: "0 dBm" or "110 dBuV".', "POWER", "power")
     ]
     tx_gain: Annotated[
-        PathLike | None, _curve('The realised gain of the range antenna: "2.15 dBi".', "GAIN", "gain")
+        Source | None, _curve('The realised gain of the range antenna: "2.15 dBi".', "GAIN", "gain")
     ]
     tx_loss: Annotated[
-        PathLike | None,
+        Source | None,
         _curve('The loss of the cables and pads to the range antenna: "2.5 dB".', "LOSS", "decibel"),
     ]
     rx_loss: Annotated[
-        PathLike | None,
+        Source | None,
         _curve('The loss of the cables and pads from the antenna under test: "2.5 dB".', "LOSS", "decibel"),
     ]
     reference_gain: Annotated[
-        PathLike | None, _curve('The realised gain of the reference antenna: "2.15 dBi".', "GAIN", "gain")
+        Source | None, _curve('The realised gain of the reference antenna: "2.15 dBi".', "GAIN", "gain")
     ]
     reference_distance: Annotated[
         LengthOrFile | None,

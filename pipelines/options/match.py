@@ -2,7 +2,7 @@
 
 from typing import Annotated, TypedDict
 
-from pipelines.options.declaration import Heading, Option, PathLike, Source
+from pipelines.options.declaration import Heading, Option, Source
 from pipelines.options.values import Bands, Impedance, Length, Lengths
 
 USUAL_VSWR_LIMIT = 2.0
@@ -64,7 +64,7 @@ class LineOptions(TypedDict, total=False):
         Option(_LINE, "The velocity factor of the line, such as 0.66 for solid polyethylene.", "V", "number"),
     ]
     line_loss: Annotated[
-        PathLike | None,
+        Source | None,
         Option(
             _LINE,
             'The one-way loss of the line, "0.4 dB", or a file over frequency.',

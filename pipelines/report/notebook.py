@@ -10,12 +10,10 @@ from matplotlib.figure import Figure
 
 from pipelines.model.charts import Chart
 from pipelines.model.result import Result
-from pipelines.model.tables import facts_of, label_of, tables_of
+from pipelines.model.tables import brief_tables_of, facts_of, label_of
 from pipelines.report.drawing.figures import FILE_PANEL_IN, figure_of
 from pipelines.report.drawing.style import house_style
-from pipelines.report.markup import render
 
-MAX_ROWS = 12
 MAX_CHARTS = 6
 MAX_CAVEATS = 20
 MAX_CHARACTERS = 600
@@ -24,7 +22,10 @@ _DPI = 130
 
 def html_of(result: Result) -> str:
     """PNG, because notebooks strip SVG from output that they do not trust."""
-    tables = tables_of(result, MAX_ROWS)
+    # Not at the top, so that a plot does not wait for Jinja.
+    from pipelines.report.markup import render
+
+    tables = brief_tables_of(result)
     shown = {label for table in tables for label in table.headings} | {label for label, _ in facts_of(result)}
     labels = {heading.partition(" (")[0] for heading in shown}
     caveats = [

@@ -141,7 +141,7 @@ def _matched(whole: xr.Dataset, options: ForComparing) -> tuple[xr.Dataset, list
     if frequency := options.get("frequency"):
         data = pick_frequencies(with_caveats(whole, *reflection_caveats(whole)), frequency)
     if (loss := options.get("rx_loss")) is not None:
-        cables = {"rx_loss": load_curve(str(loss), "decibel", Path(), option("rx_loss"))}
+        cables = {"rx_loss": load_curve(loss, "decibel", Path(), option("rx_loss"))}
         if (cable_db := cable_before_s11(data, cables)) is not None:
             data = moved_to_connector(data, cable_db)
             moved.append(f"S11 was measured through the cable of {option('rx_loss')}, whose loss is removed")

@@ -61,7 +61,7 @@ def gain_of(source: Source, other_pairs: Sequence[Source], options: ForGain) -> 
     known_gain = None
     for name in (name for name in _KNOWN_GAINS if name in given):
         has_its_match = _at_range_antenna(selected, port) if name == "tx_gain" else _at_reference(whole)
-        known_gain = _known_gain(name, str(given[name]), has_its_match, sweep.picked(selected), curves)
+        known_gain = _known_gain(name, given[name], has_its_match, sweep.picked(selected), curves)
         curves[name] = known_gain.curve
     size = options.get("antenna_size")
     size_m = None if size is None else parse_positive(size, "length", option("antenna_size"))
@@ -79,7 +79,7 @@ def gain_of(source: Source, other_pairs: Sequence[Source], options: ForGain) -> 
 def _curves(given: Mapping[str, Any]) -> dict[str, xr.DataArray]:
     """All but the known gain, which may need the sweep."""
     return {
-        name: load_curve(str(given[name]), declared.kind, Path(), option(name))
+        name: load_curve(given[name], declared.kind, Path(), option(name))
         for name, declared in options_in(RangeOptions).items()
         if name in given and declared.form == "curve" and declared.kind and name not in _KNOWN_GAINS
     }
@@ -122,7 +122,7 @@ def _at_reference(sweeps: Sequence[xr.Dataset]) -> xr.Dataset:
 
 
 def _known_gain(
-    name: str, text: str, has_its_match: xr.Dataset, picked: xr.Dataset, curves: Mapping[str, xr.DataArray]
+    name: str, text: object, has_its_match: xr.Dataset, picked: xr.Dataset, curves: Mapping[str, xr.DataArray]
 ) -> KnownGain:
     """The realised gain of the range antenna or the reference, at least at the picked frequencies."""
     known = load_known_gain(text, Path(), option(name), has_its_match.attrs.get("reference_impedance_ohm"))

@@ -159,7 +159,7 @@ def _feed_line(given: LineOptions) -> deembedding.FeedLine:
         length_m = parse_quantity(length, "length", option("line_length"))
         delay_s = deembedding.line_delay_s(length_m, velocity_factor)
     if loss is not None:
-        loss_db = load_curve(str(loss), "decibel", Path(), option("line_loss"))
+        loss_db = load_curve(loss, "decibel", Path(), option("line_loss"))
         if (loss_db < 0).any():
             raise InputError(
                 f"{option('line_loss')}: '{loss}' is negative; a line's loss is a positive number"

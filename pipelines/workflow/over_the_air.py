@@ -72,11 +72,11 @@ def as_radiated(data: xr.Dataset, options: Mapping[str, Any]) -> tuple[xr.Datase
         why = "is of a device that transmits by itself" if active else "holds EIRP already"
         raise InputError(f"{name_of(data)} {why}, so {option(unused[0])} has nothing to act on")
     curves = {
-        name: load_curve(str(given[name]), CURVE_KINDS[name], Path(), option(name))
+        name: load_curve(given[name], CURVE_KINDS[name], Path(), option(name))
         for name in given.keys() & CURVE_KINDS.keys() - {"tx_gain"}
     }
     if "tx_gain" in given:
-        known = realised(load_known_gain(str(given["tx_gain"]), Path(), option("tx_gain")), option("tx_gain"))
+        known = realised(load_known_gain(given["tx_gain"], Path(), option("tx_gain")), option("tx_gain"))
         data, curves["tx_gain"] = with_caveats(data, *known.caveats), known.curve
     power_dbm, size = curves.pop("tx_power", None), given.get("antenna_size")
     if active:

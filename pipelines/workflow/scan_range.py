@@ -82,7 +82,7 @@ def probe_gain_dbi(data: xr.Dataset, options: ForFarField, probe: GivenProbe) ->
     """Only to tell a small probe from a large one, so any kind of gain will do."""
     given = {} if probe.gain is None else {"tx_gain": probe.gain}
     if "tx_gain" in options:
-        given["tx_gain"] = load_known_gain(str(options["tx_gain"]), Path(), option("tx_gain")).curve
+        given["tx_gain"] = load_known_gain(options["tx_gain"], Path(), option("tx_gain")).curve
     known = known_curves(data, given, "tx_gain")
     return np.asarray(known["tx_gain"].values) if known else None
 

@@ -80,7 +80,9 @@ def input_files(sources: Iterable[Source | None], options: Mapping[str, Any]) ->
     forms = {name: declared.form for name, declared in options_in(ForReport).items()}
     given = given_of(ForReport, options)
     files = [*sources, *(value for name, value in given.items() if forms[name] == "file")]
-    curves = (curve_path(str(value)) for name, value in given.items() if forms[name] == "curve")
+    curves = (
+        curve_path(str(value)) for name, value in given.items() if forms[name] == "curve" and is_path(value)
+    )
     named = (each for one in (*files, *curves) for each in (one if isinstance(one, list | tuple) else [one]))
     return [Path(one) for one in named if is_path(one)]
 

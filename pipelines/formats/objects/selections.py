@@ -32,7 +32,7 @@ def standard_form(given: xr.Dataset | xr.DataArray) -> xr.Dataset:
     _require_values(data)
     if whole:
         data = _with_dropped_axes(_without_spreading(data, whole), whole)
-    data = _with_scalars_as_axes(data, whole)
+    data = _without_lost_cut(_with_scalars_as_axes(data, whole))
     for axis in _NUMERIC_AXES:
         data = _with_sound_axis(data, axis)
     # xr.concat leaves a new axis, such as that of the ports, without values.
@@ -180,6 +180,14 @@ def _is_over_frequency(data: xr.Dataset, name: Hashable) -> bool:
     return name not in data.dims and (
         name == "distance" or str(data[name].attrs.get("units")).startswith("dB")
     )
+
+
+def _without_lost_cut(data: xr.Dataset) -> xr.Dataset:
+    """One value of a vertical cut, whose elevation has been dropped, is no cut."""
+    for name in (str(name) for name in data.data_vars if "elevation" not in data.dims):
+        if (plain := name.removesuffix("_vertical")) != name:
+            data = data.drop_vars(name) if plain in data else data.rename({name: plain})
+    return data
 
 
 def _with_sound_axis(data: xr.Dataset, axis: str) -> xr.Dataset:

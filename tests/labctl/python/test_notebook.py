@@ -57,6 +57,8 @@ def test_long_tables_are_cut_and_say_so():
     for text in shown(result).values():
         assert re.search(r'12 of 5000 rows.*table\("points"\)', text) and len(text) < 4000
     assert len(result.table()) == 5000
+    rows = [{"status": "fail" if number == 1 else "pass"} for number in range(100)]
+    assert all("fail" in text for text in shown(labctl.Result("Verdict", {"requirements": rows})).values())
 
 
 def test_tables(pattern):

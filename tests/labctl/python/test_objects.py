@@ -108,3 +108,14 @@ def test_caveats_outlive_a_dataframe(demo_folder):
     assert gain.data.attrs["caveats"] and back.attrs["caveats"] == gain.data.attrs["caveats"]
     assert back.attrs["simulated"]
     np.testing.assert_allclose(back.gain, gain.data.gain)
+
+
+def test_a_cable_and_a_known_gain_may_be_data_too(tmp_path):
+    cable = skrf.Network(frequency=FREQUENCY, s=np.tile([[0, 0.1], [0.1, 0]], (11, 1, 1)))
+    known = pd.DataFrame({"frequency (MHz)": [100, 200], "gain (dBi)": [3.0, 3.0]})
+    facts = {"distance": 3, "tx_power": "0 dBm", "rx_loss": "0 dB"}
+    found = labctl.gain(MEASURED, tx_loss=cable, tx_gain=known, output=tmp_path / "gain.h5", **facts)
+    expected = labctl.gain(MEASURED, tx_loss="20 dB", tx_gain="3 dBi", **facts)
+    np.testing.assert_allclose(found.table().gain_dbi, expected.table().gain_dbi)
+    with pytest.raises(labctl.InputError, match="a file is needed here"):
+        labctl.import_files(known, tmp_path / "known.h5")

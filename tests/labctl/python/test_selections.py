@@ -179,6 +179,7 @@ def test_dropped_axes_come_back_or_are_named(wholes):
     helix = wholes["helix"]
     panel = wholes["two cuts"]
     assert_same(outcome("pattern", panel.squeeze(drop=True)), outcome("pattern", panel))
+    assert len(labctl.to_dataframe(panel.isel(elevation=9, drop=True))) == panel.sizes["azimuth"]
     result = labctl.pattern(helix.sel(polarisation="theta", drop=True))
     assert any(c.code == "axis-dropped" and c.doubts("directivity_dbi") for c in result.caveats)
     run = wholes["repeats"].sel(repeat=1)
