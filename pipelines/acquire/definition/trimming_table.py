@@ -9,12 +9,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from pipelines.analysis.match.targets import parse_band, parse_limit
 from pipelines.analysis.match.wanted_bands import Band
-<<<<<<< HEAD
-from pipelines.files.toml import Curve, Section, listed
-from pipelines.model.bare_numbers import points_or_ranges_in
-=======
 from pipelines.files.toml import Curve, Metres, Section, listed
->>>>>>> 6954f6a (Let a plan state how exactly the whip is cut)
+from pipelines.model.bare_numbers import points_or_ranges_in
 from pipelines.model.dataset import FloatArray
 from pipelines.model.errors import InputError
 from pipelines.options.match import USUAL_VSWR_LIMIT
