@@ -8,12 +8,11 @@ from pathlib import Path
 
 from pipelines.batch.ownership import RECORD, OwnedFolder
 from pipelines.batch.recipe import load_recipe, located
-from pipelines.batch.recipe_schema import RecipeFile
 from pipelines.batch.task import Row, Task
 from pipelines.files.output import sha256_of, write_text
 from pipelines.files.quoting import quoted
 from pipelines.files.rows import csv_of
-from pipelines.files.toml_from_dict import PathOrDict, toml_of
+from pipelines.files.toml_from_dict import PathOrDict, name_and_folder
 from pipelines.model.caveats import Caveat
 from pipelines.model.errors import InputError
 from pipelines.model.result import Result
@@ -39,26 +38,26 @@ def tasks_of(
     given: PathOrDict, sources: Sequence[Path], output: Path, steps: Callable[[Task, Path], Row], force: bool
 ) -> tuple[list[Task], list[Caveat]]:
     """The tasks, and caveats about the recipe."""
-    toml = toml_of(given, RecipeFile, "recipe")
-    recipe, hashed = load_recipe(toml), cache(sha256_of)
+    recipe_name, _ = name_and_folder(given, "recipe")
+    recipe, hashed = load_recipe(given), cache(sha256_of)
     sources = list({source.resolve(): source for source in reversed(sources)}.values())[::-1]
     tasks, overridden = [], set()
     for source, name in zip(sources, folder_names(sources), strict=True):
         path, folder = Path(os.path.abspath(source)), output.absolute() / name  # noqa: PTH100
         overridden.update(recipe.overrides_for(path))
         parameters = recipe.parameters_for(path)
-        own, files = located(parameters, toml)
+        own, files = located(parameters, given)
         named = {text: (file, hashed(file)) for text, file in files.items()}
         command = (
             None
             if isinstance(given, Mapping)
-            else quoted("labctl", "process", toml.name, source, "-o", output)
+            else quoted("labctl", "process", recipe_name, source, "-o", output)
         )
         tasks.append(Task(steps, str(source), path, folder, own, parameters, named, command, force))
     _keep_inputs_safe(tasks, output)
     idle = [each for number, each in enumerate(recipe.overrides) if number not in overridden]
     return tasks, [
-        Caveat("override-unused", f"{toml.name}: the override for {', '.join(each.files)} fits no file")
+        Caveat("override-unused", f"{recipe_name}: the override for {', '.join(each.files)} fits no file")
         for each in idle
     ]
 

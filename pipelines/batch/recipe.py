@@ -8,7 +8,7 @@ from typing import Any
 from pipelines.batch.recipe_schema import RecipeFile, options_in_table, recipe_key
 from pipelines.files.requirements import load_requirements
 from pipelines.files.toml import listed, parse_toml, validate
-from pipelines.files.toml_from_dict import TomlText
+from pipelines.files.toml_from_dict import PathOrDict, name_and_folder, toml_of
 from pipelines.files.uncertainty_table import UncertaintyTable
 from pipelines.formats.value_or_curve import curve_path, load_curve
 from pipelines.model.errors import InputError
@@ -49,8 +49,9 @@ class Recipe:
         return tables
 
 
-def load_recipe(toml: TomlText) -> Recipe:
+def load_recipe(source: PathOrDict) -> Recipe:
     """The curves and the requirements that it names are tried too."""
+    toml = toml_of(source, RecipeFile, "recipe")
     tables = parse_toml(toml.text, RecipeFile, toml.name).model_dump(exclude_defaults=True, exclude={"name"})
     overrides = [Override(keys.pop("files"), keys) for keys in tables.pop("overrides", ())]
     validate(tables.get("uncertainty", {}), UncertaintyTable, f"{toml.name}: uncertainty")
@@ -70,14 +71,15 @@ def _curves_in(name: str, table: Mapping[str, Any]) -> Iterator[tuple[str, str, 
             yield key, table[key], declared.kind
 
 
-def located(tables: Tables, toml: TomlText) -> tuple[Tables, dict[str, Path]]:
+def located(tables: Tables, source: PathOrDict) -> tuple[Tables, dict[str, Path]]:
     """The tables with absolute paths, which hold in any process, and those paths by their written names."""
-    folder, files = toml.folder.absolute(), {}
+    recipe_name, folder = name_and_folder(source, "recipe")
+    folder, files = folder.absolute(), {}
 
     def locate(text: str, key: str) -> str:
         files[text] = folder / text
         if not files[text].exists():
-            raise InputError(f"{toml.name}: {key}: {text}: no such file")
+            raise InputError(f"{recipe_name}: {key}: {text}: no such file")
         return str(files[text])
 
     absolute = {name: dict(table) for name, table in tables.items()}

@@ -69,7 +69,7 @@ def test_numbers_give_what_their_text_gives():
     calls = [
         (labctl.gain, [MEASURED], RANGE, {"distance": (3, "3 m"), "antenna_size": (1.4, "140 cm")}),
         (labctl.match, [WHIP], {}, {"band": ([144e6, 146e6], "144 MHz..146 MHz"), "impedance": (75, "75 Ω")}),
-        (labctl.match, [FIXTURES / "match/trimming.csv"], {}, {"exclude": ([0.48], "48 cm")}),
+        (labctl.match, [FIXTURES / "match/trimming.csv"], {}, {"exclude": ([0.48], "0.48 m")}),
         (labctl.pattern, [FIXTURES / "lpda-airband.out"], {}, {"elevation": (0, "0 deg")}),
         (labctl.calc.link, [], {}, {"frequency": (868e6, "868 MHz"), "distance": (1e3, "1 km")}),
         (labctl.calc.mismatch, [], {}, {"value": (np.complex128(56 - 23j), "56-j23 ohm")}),
@@ -186,3 +186,13 @@ def test_a_dict_that_holds_itself_is_refused():
     plan["source"] = plan
     with pytest.raises(labctl.InputError, match="nested too deeply"):
         labctl.check(plan, BENCH)
+
+
+def test_coordinates_and_ranges_of_angles():
+    bare = labctl.design.monopole(frequency=868e6, plate=(0.2, 0.1), offset=np.array([0.02, 0]), length=0.08)
+    text = labctl.design.monopole(
+        frequency="868 MHz", plate="20 cm x 10 cm", offset="2 cm; 0 m", length="8 cm"
+    )
+    assert dict(bare) == dict(text)
+    column = FIXTURES / "tables/one-column.txt"
+    assert labctl.read(column, angles=(0, 360)).identical(labctl.read(column, angles="0 deg..360 deg"))
