@@ -154,6 +154,9 @@ class Arcs:
         scatter = np.quantile(np.abs(np.diff(values, 4, axis=0)), 0.5, axis=0) / 4
         noise = np.where(np.isnan(known.noise), scatter, known.noise)
         allowed = _HARMLESS_INTERPOLATION * np.maximum(size, _WEAK * known.strongest)
+        # At a sharp corner the estimate is far too low, so a quiet stretch is judged more strictly.
+        strict = np.maximum(allowed / 4, _HARMLESS_INTERPOLATION * _WEAK * known.strongest)
+        allowed = np.clip(_SIGMAS * scatter * found.noise_in_error, strict, allowed)
         # Without phase, noise is not alike in all directions, and shows most near no field at all.
         in_noise = _SIGMAS * noise * (found.noise_in_error if np.iscomplexobj(values) else 0.5)
         spoilt = (found.error > allowed + in_noise) | (
@@ -172,7 +175,15 @@ class Arcs:
         of_sweeps = np.hypot(
             track.error_at(sweeps.moment_s.mean(axis=1) + lag.latency_s), speed * sweeps.jitter_s
         )
-        of_lag = lag.error_deg(speed, float(np.abs(sweeps.spread_s).max()))
+        moment_s, spread_s = (
+            sweeps.moment_s.mean(axis=1)[two].mean(axis=1),
+            float(np.abs(sweeps.spread_s).max()),
+        )
+        # While it gathers speed or brakes, the split between latency and backlash counts too.
+        ahead_deg, behind_deg = (
+            track.position_at(moment_s + lag.latency_s + off_s) for off_s in (0.05, -0.05)
+        )
+        of_lag = [lag.error_deg(each, spread_s) for each in np.abs(ahead_deg - behind_deg) / 0.1]
         # Beside the first and the last sweep, it is these that count.
         at_an_end = (four[:, 0] == 0) | (four[:, -1] == len(rows) - 1)
         own = np.where(at_an_end, of_sweeps[four].max(axis=1), of_sweeps[two].mean(axis=1))

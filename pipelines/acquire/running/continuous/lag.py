@@ -20,7 +20,9 @@ from pipelines.model.dataset import FloatArray
 # Standard deviations of what is assumed until a pass has been made.
 _USUAL_LATENCY_S, _USUAL_BACKLASH_DEG = 0.1, 0.7
 # The same for the fit: latency, backlash, and how the gain and the phase may wander between two passes.
-_WIDE_LATENCY_S, _WIDE_BACKLASH_DEG, GAIN_WANDER, _PHASE_WANDER = 0.5, 2.0, 0.0005, 0.003
+_WIDE_LATENCY_S, _WIDE_BACKLASH_DEG, _GAIN_WANDER, _PHASE_WANDER = 0.5, 2.0, 0.0005, 0.003
+# Where the search begins.
+_LATENCIES_S, _BACKLASHES_DEG = np.arange(0, 1.01, 0.1).tolist(), (0.0, 0.3, 0.6, 1.0, 1.5, 2.0, 3.0)
 _FREQUENCIES = 12
 _HIGHEST_DEGREE = 16
 
@@ -90,7 +92,8 @@ class Shape:
     """A smooth curve through some sweeps, at a few of their frequencies.
 
     ``slope`` is the relative change of the field in a degree, and 0 if none shows above the noise.
-    ``shift_error_deg`` is how closely a pass back could find a shift here.
+    ``shift_error_deg`` is how closely a pass back could find a shift here. ``cost`` is lower the simpler
+    the curve is, and the better it fits.
     """
 
     columns: NDArray[np.intp]
@@ -100,6 +103,7 @@ class Shape:
     gradient: FloatArray
     slope: float
     shift_error_deg: float
+    cost: float
 
 
 def shape_of(sweeps: Sweeps, lag: Lag) -> Shape | None:
@@ -128,13 +132,13 @@ def shape_of(sweeps: Sweeps, lag: Lag) -> Shape | None:
         elif degree > best[1] + 2:
             break
     assert best is not None
-    _, degree, rate, noise, curve = best
+    cost, degree, rate, noise, curve = best
     gradient = np.abs(np.diff(curve, axis=0)).sum(axis=0) / np.abs(steps_deg).sum(axis=0)
     information = count * float(((gradient / noise) ** 2).sum())
     strength = float((np.abs(curve) ** 2 / noise**2).sum())
     slope = math.sqrt(information / strength) / (1 if np.iscomplexobj(values) else 2) if degree else 0.0
-    error_deg = math.hypot(information**-0.5, GAIN_WANDER / slope) if slope else math.inf
-    return Shape(columns, degree, rate, noise, gradient, slope, error_deg)
+    error_deg = math.hypot(information**-0.5, _GAIN_WANDER / slope) if slope else math.inf
+    return Shape(columns, degree, rate, noise, gradient, slope, error_deg, cost)
 
 
 def fit_lag(forward: Sweeps, back: Sweeps, assumed: Lag) -> Lag | None:
@@ -142,16 +146,33 @@ def fit_lag(forward: Sweeps, back: Sweeps, assumed: Lag) -> Lag | None:
     shape = shape_of(forward, assumed)
     if shape is None or not shape.slope:
         return None
-    back = back.part(np.isfinite(back.values[:, shape.columns]).all(axis=1), shape.columns)
+    is_whole = np.isfinite(back.values[:, shape.columns]).all(axis=1)
+    back = back.part(is_whole & _is_covered(back, forward), shape.columns)
     forward = forward.part(slice(None), shape.columns)
     if len(back.values) < 3:
         return None
+    rough = _fit(forward, back, assumed, shape, [Lag(latency_s) for latency_s in _LATENCIES_S])
+    # More latency with more backlash is the same at full speed. Only the start and the end part them, and
+    # the wrong pair bends the curve there. So the search goes on from the pair with the smoothest curve.
+    trade = np.array([0.5 / max(back.track.speed_deg_per_s, 1e-3), 1])
+    pairs = [
+        Lag(rough.latency_s + trade[0] * (b - rough.backlash_deg), b, rough.idle_share)
+        for b in _BACKLASHES_DEG
+    ]
+    shapes = [(found, pair) for pair in (rough, *pairs) if (found := shape_of(forward, pair)) and found.slope]
+    shape, best = min(shapes, key=lambda each: each[0].cost, default=(shape, rough))
+    lag = _fit(forward, back, assumed, shape, [best, *pairs])
+    lag.covariance[:2, :2] += np.outer(trade, trade) * float(back.track.error_deg.max()) ** 2 / 4
+    return lag
+
+
+def _fit(forward: Sweeps, back: Sweeps, assumed: Lag, shape: Shape, guesses: list[Lag]) -> Lag:
     values = np.concatenate([_smooth_form(each.values) for each in (forward, back)])
     errors_deg = np.concatenate([_angle_error_deg(each) for each in (forward, back)])
     # An error of the angle is common to all frequencies of a sweep, and so does not average out.
     weights = 1 / np.sqrt(shape.noise**2 + shape.columns.size * (shape.gradient * errors_deg[:, None]) ** 2)
     count, idle_error = len(forward.values), math.sqrt(assumed.covariance[2, 2])
-    widths = np.array([_WIDE_LATENCY_S, _WIDE_BACKLASH_DEG, idle_error, GAIN_WANDER, _PHASE_WANDER])
+    widths = np.array([_WIDE_LATENCY_S, _WIDE_BACKLASH_DEG, idle_error, _GAIN_WANDER, _PHASE_WANDER])
     centres = np.array([0, 0, assumed.idle_share, 0, 0])
 
     def misfits(scaled: FloatArray) -> FloatArray:
@@ -164,21 +185,26 @@ def fit_lag(forward: Sweeps, back: Sweeps, assumed: Lag) -> Lag | None:
         off = ((values - curve) * weights).ravel()
         return np.concatenate([off.real, off.imag, scaled])
 
-    guesses = [
-        np.array([latency_s / _WIDE_LATENCY_S, 0.01, 0, 0, 0]) for latency_s in np.arange(0, 1.01, 0.1)
-    ]
-    bounds = ([-1, 0, *[-np.inf] * 3], [4, 5, *[np.inf] * 3])
-    fit = least_squares(misfits, min(guesses, key=lambda x: float(np.sum(misfits(x) ** 2))), bounds=bounds)
+    lowest, highest = np.array([-1, 0, *[-np.inf] * 3]), np.array([4, 5, *[np.inf] * 3])
+    starts = [np.array([each.latency_s, each.backlash_deg, 0, 0, 0]) / widths for each in guesses]
+    start = min(
+        np.clip(starts, lowest + 0.005, highest - 0.005), key=lambda x: float(np.sum(misfits(x) ** 2))
+    )
+    fit = least_squares(misfits, start, bounds=(lowest, highest))
     # What the model does not explain, such as a person who walked by, widens the uncertainty.
     worse = max(2 * fit.cost / values.size, 1.0)
     covariance = worse * np.linalg.inv(fit.jac.T @ fit.jac) * np.outer(widths, widths)
     # Neighbouring sweeps share the errors of the track.
     covariance[1, 1] += float(np.median(errors_deg)) ** 2
-    # More latency with more backlash is the same at full speed. Only the rough start and end part them.
-    trade = np.array([0.5 / max(back.track.speed_deg_per_s, 1e-3), 1]) * float(back.track.error_deg.max()) / 2
-    covariance[:2, :2] += np.outer(trade, trade)
     latency_s, backlash_deg, idle_share = (centres + widths * fit.x)[:3].tolist()
     return Lag(latency_s, backlash_deg, idle_share, covariance[:3, :3], is_measured=True)
+
+
+def _is_covered(back: Sweeps, forward: Sweeps) -> NDArray[np.bool_]:
+    """Across a gap in the forward sweeps, the curve through them means nothing."""
+    ours_deg, theirs_deg = (each.track.position_at(each.moment_s.mean(axis=1)) for each in (back, forward))
+    usual_deg = np.quantile(np.abs(np.diff(theirs_deg)), 0.75)
+    return np.asarray(np.abs(ours_deg[:, None] - theirs_deg).min(axis=1) <= usual_deg)
 
 
 def _angle_error_deg(sweeps: Sweeps) -> FloatArray:
