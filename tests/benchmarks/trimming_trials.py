@@ -26,6 +26,7 @@ class Case:
     points: int = 201
     noise: float = 0.002
     too_long: tuple = (0.03, 0.2)
+    accuracy_m: float = 0.0
 
 
 CASES = {
@@ -36,10 +37,11 @@ CASES = {
     "the same, with a sweep of ±1.5 %": Case(sweep=(0.985, 1.015), too_long=(0.03, 0.15)),
     "435 and 868 MHz, cuts off by up to 0.1 mm": Case((435e6, 868e6), 0.0001),
     "435 MHz, cuts off by up to 1 mm": Case((435e6,)),
+    'the same, with accuracy = "1 mm"': Case((435e6,), accuracy_m=0.001),
 }
 
 
-def follow_advice(s11, frequency_hz, bands, start_m, hand_m=0.0, noise=0.0, seed=0):
+def follow_advice(s11, frequency_hz, bands, start_m, hand_m=0.0, noise=0.0, seed=0, accuracy_m=0.0):
     """The true length after each cut, and the last advice."""
     random, bands, ruler = (
         np.random.default_rng(seed),
@@ -49,7 +51,9 @@ def follow_advice(s11, frequency_hz, bands, start_m, hand_m=0.0, noise=0.0, seed
     mark_m, true_m, steps = start_m, [start_m], []
     while len(steps) < 20:
         scatter = random.normal(0, noise, (frequency_hz.size, 2)) @ [1, 1j]
-        steps.append(Step(mark_m, frequency_hz, np.abs(s11(frequency_hz, true_m[-1]) + scatter), bands))
+        steps.append(
+            Step(mark_m, frequency_hz, np.abs(s11(frequency_hz, true_m[-1]) + scatter), bands, accuracy_m)
+        )
         advice = next_cut(steps)
         if (mark_m := advised_length_m(advice, steps[-1], ruler)) is None:
             break
@@ -63,7 +67,9 @@ def trial(seed, case):
     edges_hz = [*np.mean(bands[0][:2]) * np.array(case.sweep), *(edge for band in bands for edge in band[:2])]
     frequency_hz = np.linspace(min(edges_hz), max(edges_hz), case.points)
     start_m = best_m * (1 + np.random.default_rng([seed, 1]).uniform(*case.too_long))
-    true_m, _ = follow_advice(whip.s11, frequency_hz, bands, start_m, case.hand_m, case.noise, seed)
+    true_m, _ = follow_advice(
+        whip.s11, frequency_hz, bands, start_m, case.hand_m, case.noise, seed, case.accuracy_m
+    )
     return len(true_m) - 1, true_m[-1] / best_m - 1
 
 

@@ -39,6 +39,7 @@ class Trimming:
         self._ruler, self._planned_m = Ruler.of(self._series), self._series.axis_values
         self._shrinks = not (np.diff(self._planned_m) > 0).any()
         self.bands = plan.trimming.targets if plan.trimming else []
+        self._accuracy_m = plan.trimming.accuracy_m if plan.trimming else 0.0
         # A script that was written for a plan without [trimming] counts on q to leave the run unfinished.
         self.can_finish = bool(self.bands) or isinstance(dialogue.operator, Person)
         self._in_place: int | None = None
@@ -69,7 +70,7 @@ class Trimming:
     def ask(self, point: Point) -> float:
         """Returns the length that the antenna then has, and stores nothing yet."""
         index, lengths_m, done = point["length"], self._writer.lengths_m, self._done()
-        is_new = index > 0 and done[:index].all() and not done[index].any()
+        is_new = bool(index > 0 and done[:index].all() and not done[index].any())
         advice, words = self._advice(index - 1) if is_new else (None, [])
         length_m = float(lengths_m[index])
         if advice and math.isnan(length_m) and self._series.follows_advice:
@@ -131,12 +132,13 @@ class Trimming:
         else:
             kept = np.ones(later_m.size, bool)
         kept &= ~np.isclose(later_m[:, None], made_m, rtol=1e-6, atol=0).any(axis=1)
-        return np.pad(later_m[kept], (0, np.count_nonzero(~kept)), constant_values=np.nan)
+        return np.pad(later_m[kept], (0, int(np.count_nonzero(~kept))), constant_values=np.nan)
 
     def _advice(self, last: int) -> tuple[NextCut | None, list[str]]:
         if not self.bands:
             return None, []
-        advice = next_cut([self._step(index) for index in range(max(last + 1 - _STEPS_HEEDED, 0), last + 1)])
+        steps = [self._step(index) for index in range(max(last + 1 - _STEPS_HEEDED, 0), last + 1)]
+        advice = next_cut(steps)
         return advice, advice_in_words(advice, self._steps[last], self._ruler)
 
     def _step(self, index: int) -> Step:
@@ -145,5 +147,7 @@ class Trimming:
             picks = {axis.name: [0] for axis in self._motion.scan.axes if axis.name != "repeat"}
             data = read_run(self._writer.path, picks | {"length": [index]})
             magnitude = np.abs(reflection_of(data).values).ravel()
-            self._steps[index] = Step(data["length"].item(), data["frequency"].values, magnitude, self.bands)
+            self._steps[index] = Step(
+                data["length"].item(), data["frequency"].values, magnitude, self.bands, self._accuracy_m
+            )
         return self._steps[index]

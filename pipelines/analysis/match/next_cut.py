@@ -12,7 +12,6 @@ from pipelines.analysis.match.optimum_length import (
     LEAST_SENSITIVITY,
     Optimum,
     Step,
-    hand_error_m,
     optimum_of,
     sensitivity_between,
 )
@@ -35,7 +34,7 @@ class NextCut:
 
 
 def next_cut(steps: Sequence[Step]) -> NextCut:
-    """The steps are in the order in which they were measured."""
+    """The steps are in the order of their measurement."""
     last = steps[-1]
     if not last.dips:
         return NextCut("no-resonance")
@@ -43,7 +42,7 @@ def next_cut(steps: Sequence[Step]) -> NextCut:
         return NextCut("contradiction")
     optimum = optimum_of(last, steps[:-1])
     assert optimum is not None
-    excess_m, hand_m = last.length_m - optimum.length_m, hand_error_m(optimum.length_m)
+    excess_m, hand_m = last.length_m - optimum.length_m, last.hand_error_m
     # A narrow antenna must come nearer, as far as a hand can.
     close_m = min(CLOSE_ENOUGH * optimum.length_m, max(optimum.room_m, 2 * hand_m))
     if excess_m < -close_m:
@@ -53,22 +52,24 @@ def next_cut(steps: Sequence[Step]) -> NextCut:
     is_seen = not last.dips[0].side
     if is_seen and excess_m + doubt_m <= close_m:
         return NextCut("right", optimum)
-    length_m = _safe_length_m(optimum, last.length_m, close_m)
+    length_m = _safe_length_m(optimum, last, close_m)
     if length_m is None or (_took_nothing_off(steps) and _took_nothing_off(steps[:-1])):
         return NextCut("right" if is_seen and excess_m <= close_m else "unsure", optimum)
     return NextCut("cut", optimum, length_m)
 
 
-def _safe_length_m(optimum: Optimum, now_m: float, close_m: float) -> float | None:
+def _safe_length_m(optimum: Optimum, last: Step, close_m: float) -> float | None:
     """The best length, and on top of it the doubt about it and a margin for the hand."""
-    best_m, hand_m = optimum.length_m, hand_error_m(optimum.length_m)
+    best_m, now_m, hand_m, accuracy_m = optimum.length_m, last.length_m, last.hand_error_m, last.accuracy_m
     # A long cut misses its mark more easily than a last touch with the file.
     margin_m = float(np.clip(min(hand_m, (now_m - best_m) / 4), _MARGIN * close_m, _WIDE_MARGIN * close_m))
     # If the last cut fell long of its mark, the same hand may fall short of the next.
     offset_m = float(np.clip(1.5 * optimum.offset_m, 0, hand_m))
     length_m = best_m + float(np.hypot(optimum.longest_m - best_m, margin_m)) + offset_m
-    length_m = min(length_m, now_m * (1 - _SMALLEST_CUT))
-    least_m = max(optimum.longest_m, best_m + offset_m + (margin_m / 2 if optimum.learnt else 0))
+    # The last cut may have missed its mark to one side, and the next may miss it to the other.
+    sure_m = best_m + float(np.hypot(optimum.longest_m - best_m, 2 * accuracy_m))
+    length_m = min(max(length_m, sure_m), now_m - max(_SMALLEST_CUT * now_m, accuracy_m / 2))
+    least_m = max(sure_m, best_m + offset_m + (margin_m / 2 if optimum.learnt else 0))
     return length_m if length_m >= least_m else None
 
 
@@ -92,6 +93,6 @@ def _contradicts(last: Step, earlier: Sequence[Step]) -> bool:
     if earlier[1:] and (known := sensitivity_between(before, earlier[0])).doubt < 0.5 and known.value > low:
         low, high = known.value * (1 - known.doubt) / 1.5, known.value * (1 + known.doubt) * 1.8
     shift, doubt = shift_between(before.dips[0], last.dips[0])
-    cuts_m = before.length_m - last.length_m + 2 * hand_error_m(last.length_m) * np.array([-1, 1])
+    cuts_m = before.length_m - last.length_m + 2 * last.hand_error_m * np.array([-1, 1])
     possible = np.outer([low, high], cuts_m / last.length_m)
     return not possible.min() - doubt <= np.expm1(shift) <= possible.max() + doubt

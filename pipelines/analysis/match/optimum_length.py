@@ -26,12 +26,18 @@ _CLEARLY_WORSE = 0.1
 
 @dataclass(frozen=True)
 class Step:
-    """One length with its |Γ|, which is NaN where it was not measured."""
+    """One length with its |Γ|, which is NaN where not measured. A cut may miss by ``accuracy_m``."""
 
     length_m: float
     frequency_hz: FloatArray
     magnitude: FloatArray
     bands: Sequence[Band]
+    accuracy_m: float = 0.0
+
+    @property
+    def hand_error_m(self) -> float:
+        """The error of the difference between two lengths that were cut and measured by hand."""
+        return max(min(0.002, 0.015 * self.length_m), 2 * self.accuracy_m)
 
     @cached_property
     def dips(self) -> list[Dip]:
@@ -77,19 +83,12 @@ def best_row(worst: FloatArray, limits: FloatArray, allowed: NDArray[np.bool_] |
     return int(candidates[np.argmin(worst[candidates, 0])])
 
 
-def hand_error_m(length_m: float) -> float:
-    """The error of the difference between two lengths that were cut and measured by hand."""
-    return min(0.002, 0.015 * length_m)
-
-
 def sensitivity_between(step: Step, other: Step, band: int = 0) -> Sensitivity:
     """At ``step``. The period of the resonance is taken as linear in the length, as with a fixed base."""
     shift, doubt = shift_between(step.dips[band], other.dips[band])
     apart_m = other.length_m - step.length_m
     value = float(np.expm1(-shift) * step.length_m / apart_m)
-    return Sensitivity(
-        value, doubt / max(abs(shift), 1e-9) + hand_error_m(step.length_m) / abs(apart_m), other
-    )
+    return Sensitivity(value, doubt / max(abs(shift), 1e-9) + step.hand_error_m / abs(apart_m), other)
 
 
 def optimum_of(step: Step, others: Sequence[Step]) -> Optimum | None:
@@ -147,7 +146,7 @@ def _sensitivities(step: Step, others: Sequence[Step], shift: float) -> list[Sen
 
     def error(other: Step) -> float:
         apart_m = abs(other.length_m - step.length_m)
-        return float(hand_error_m(step.length_m) / apart_m + abs(other.length_m - aim_m) / step.length_m)
+        return float(step.hand_error_m / apart_m + abs(other.length_m - aim_m) / step.length_m)
 
     nearest = sorted((other for other in others if other.length_m != step.length_m), key=error)[:4]
     found = [sensitivity_between(step, other) for other in nearest if other.dips]
@@ -176,11 +175,11 @@ def _against_the_others(step: Step, known: Sequence[Sensitivity]) -> tuple[float
     """
     others = [each for each in known if not each.other.dips[0].side]
     if len(others) < 2 or step.dips[0].side:
-        return 0.0, hand_error_m(step.length_m) / 2
+        return 0.0, step.hand_error_m / 2
     apart_m = np.array([0.0, *(each.other.length_m - step.length_m for each in others)])
     periods = apart_m * [0.0, *(each.value for each in others)]
     # A loaded whip leaves the straight line, so steps that are far away count for less.
-    weights = 1 / np.hypot(1, 0.3 * apart_m**2 / step.length_m / hand_error_m(step.length_m))
+    weights = 1 / np.hypot(1, 0.3 * apart_m**2 / step.length_m / step.hand_error_m)
     line = np.polyfit(periods, apart_m, 1, w=weights)
     misfit_m, freedom = weights * (apart_m - np.polyval(line, periods)), apart_m.size - 2
     student = 2 + 2 / freedom

@@ -189,7 +189,7 @@ def _best(worst: FloatArray, limits: FloatArray, data: xr.Dataset) -> int:
     measured = ~np.isnan(worst).any(axis=1)
     if not measured.any():
         raise InputError(f"{name_of(data)}: no length was measured over all of each band, without a gap")
-    return best_row(worst, limits, measured)
+    return best_row(worst, limits, np.asarray(measured))
 
 
 def _optimum(series: xr.DataArray, bands: Sequence[Band], best: int) -> tuple[Optimum | None, list[Caveat]]:
@@ -200,7 +200,7 @@ def _optimum(series: xr.DataArray, bands: Sequence[Band], best: int) -> tuple[Op
     ]
     optimum, nearest = optimum_of(steps[best], steps), steps[best]
     if optimum and optimum.learnt:
-        nearest = min(steps, key=lambda step: abs(step.length_m - optimum.length_m))
+        nearest = steps[int(np.abs(series["length"].values - optimum.length_m).argmin())]
     if nearest is not steps[best]:
         optimum = optimum_of(nearest, steps)
     if optimum is None or not optimum.learnt:

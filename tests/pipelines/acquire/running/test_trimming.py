@@ -195,3 +195,9 @@ def test_without_a_resonance_in_the_sweep_no_figure_is_made_up(folder, start, an
     folder.run(trimming(TARGET, FROM_54.replace("54 cm", start)), bench(antenna=antenna), operator=operator)
     assert operator.prompts[1].startswith("Do not cut") and said in operator.prompts[1]
     assert "roughly" not in operator.prompts[1] and len(operator.prompts) == 2
+
+
+def test_a_stated_accuracy_keeps_twice_that_above_the_best_length(folder):
+    data = folder.run(trimming(TARGET, 'accuracy = "4 mm"\n', FROM_54), WHIP, simulate=True)
+    # The best length is 49.37 cm, and the advice would end near 49.6 cm.
+    assert 0.5015 <= data["length"].values[-1] <= 0.508
