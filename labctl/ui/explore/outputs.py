@@ -52,6 +52,8 @@ class Outputs(ui.element):
             then_open(name)
 
     async def _write(self, step: Step, button: ui.button) -> str | None:
+        # The button stays in sight when the page is scrolled, but its answer does not.
+        ui.run_javascript("scrollTo(0, 0)")
         button.props("loading")
         try:
             return (await call(self._lab, write, step)).get("verdict")

@@ -80,7 +80,8 @@ def _scene(places_m: FloatArray) -> dict[str, Any]:
     sizes_m = 1.1 * np.maximum(spans_m, 0.35 * (spans_m.max() or 1))
     axes = {
         f"{name}axis": {"title": {"text": f"{name} (m)"}, "range": [middle - size / 2, middle + size / 2]}
-        | {"gridcolor": GRID, "tickfont": SMALL, "nticks": 5, "zeroline": False, "showspikes": False}
+        | {"gridcolor": GRID, "tickfont": SMALL, "zeroline": False, "showspikes": False}
+        | {"nticks": max(3, round(6 * size / sizes_m.max()))}
         for name, middle, size in zip("xyz", middle_m.tolist(), sizes_m.tolist(), strict=True)
     }
     ratios = dict(zip("xyz", (sizes_m / sizes_m.max()).tolist(), strict=True))

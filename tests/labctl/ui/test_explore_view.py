@@ -23,7 +23,7 @@ DROP = """([name, text]) => {
 @pytest.fixture(scope="module")
 def files(server, demo_folder):
     folder = shutil.copytree(demo_folder, server.folder / "explore")
-    for name in ("gain/echo.s2p", "near-field/lpda-3m.csv"):
+    for name in ("gain/echo.s2p", "near-field/lpda-3m.csv", "match/trimming.csv"):
         shutil.copy(FIXTURES / name, folder)
     return folder
 
@@ -147,6 +147,15 @@ def test_a_dropped_table_is_explained_and_its_text_stays_text(page, server):
     expect(page.locator(".legendtext", has_text=HOSTILE).first).to_be_attached()
     expect(page.get_by_role("cell", name=HOSTILE)).to_be_attached()
     assert page.locator(".nicegui-content img").count() == 0
+
+
+def test_one_length_of_a_series_is_selected(page, server, files):
+    opened(page, server, "trimming.csv")
+    page.get_by_label("Length", exact=True).click()
+    page.get_by_role("option", name="0.49 m").click()
+    expect(command(page)).to_have_text("labctl match explore/trimming.csv --select 'length=0.49 m'")
+    expect(tile(page, "vswr")).to_be_visible()
+    assert [trace["name"] for trace in traces_of(page.get_by_role("figure", name="VSWR"))][1:] == ["limit"]
 
 
 def test_a_scan_becomes_a_far_field_that_can_be_turned(page, server, files):
