@@ -155,9 +155,9 @@ def _results(demo, folder):
             scan, distance="3 m", tx_gain="2 dBi", step="10 deg", output=folder / "far.h5", **filtered
         ),
     )
-    plane, cut = (FIXTURES / "planar" / name for name in ("array-plane.csv", "row-cut.csv"))
+    plane, row = (FIXTURES / "planar" / name for name in ("array-plane.csv", "row-cut.csv"))
     yield "farfield", labctl.farfield(plane, distance="90 mm", step="3 deg", aperture=folder / "aperture.h5")
-    yield "farfield", labctl.farfield(cut, distance="1.25 m", offset="0, 0, 0", antenna_radius="0.5 m")
+    yield "farfield", labctl.farfield(row, distance="1.25 m", offset="0, 0, 0", antenna_radius="0.5 m")
     yield "phase", labctl.phase(run)
     yield "phase", labctl.phase(FIXTURES / "phase" / "splitter.s3p")
     yield "phase", labctl.phase(FIXTURES / "phase" / "open-cable.s1p", velocity_factor=0.66)

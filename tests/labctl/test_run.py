@@ -15,7 +15,9 @@ def azimuth(start, stop, step):
     return f'[azimuth]\nstart = "{start} deg"\nstop = "{stop} deg"\nstep = "{step} deg"\n'
 
 
-@pytest.mark.parametrize("template", TEMPLATES)
+@pytest.mark.parametrize(
+    "template", [pytest.param(name, marks=[pytest.mark.slow] * ("near" in name)) for name in TEMPLATES]
+)
 def test_each_template_runs_and_can_be_analysed(cli, tmp_path, monkeypatch, template):
     monkeypatch.chdir(tmp_path)
     told = cli("init", template, "--json").json

@@ -1,6 +1,5 @@
 """The order of the questions, and the files that come of them."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from pipelines.acquire.checking import check_job
@@ -48,7 +47,7 @@ def set_up_by_asking(template: str | None, folder: Path, force: bool, interface:
     }
     # The first command says it better.
     caveats = [caveat for caveat in checked.caveats if caveat.code != "calibration-to-be-made"]
-    return replace(checked, title="Written and checked", figures=figures, caveats=caveats, warnings=())
+    return Result("Written and checked", figures, caveats=caveats, simulated=checked.simulated)
 
 
 def _ask_for_template(questions: Questions) -> str:

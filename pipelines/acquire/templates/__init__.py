@@ -98,14 +98,15 @@ def write_files(folder: Path, plan: str, bench: str, force: bool) -> list[Path]:
 
 
 def next_commands(name: str, folder: Path) -> dict[str, str]:
-    plan, bench, run, report = map(quoted, (*files_in(folder), folder / "run.h5", folder / "report.html"))
-    return {
-        "calibrate": f"labctl calibrate {plan} --bench {bench}",
-        "run": f"labctl run {plan} --bench {bench} -o {run}",
-        "simulate": f"labctl run {plan} --bench {bench} -o {run} --simulate",
-        "analyse": f"labctl {TEMPLATES[name].analysis} {run}",
-        "report": f"labctl report {run} -o {report}",
+    paths = [quoted(path) for path in (*files_in(folder), folder / "run.h5", folder / "report.html")]
+    commands = {
+        "calibrate": "labctl calibrate {0} --bench {1}",
+        "run": "labctl run {0} --bench {1} -o {2}",
+        "simulate": "labctl run {0} --bench {1} -o {2} --simulate",
+        "analyse": f"labctl {TEMPLATES[name].analysis} {{2}}",
+        "report": "labctl report {2} -o {3}",
     }
+    return {purpose: command.format(*paths) for purpose, command in commands.items()}
 
 
 def _text(kind: str, name: str) -> str:
