@@ -203,7 +203,7 @@ def test_a_mask_gives_its_margin_and_the_exit_code(cli, tmp_path, limit, margin_
     ("tables", "message"),
     [
         ({"elements": [{"raduis": "1 m"}]}, "did you mean 'radius'"),
-        ({"elements": [{"radius": 1}]}, "unit"),
+        ({"elements": [{"radius": "1"}]}, "unit"),
         ({"elements": [{"radius": "1 m", "x": "1 m"}]}, "not both"),
         ({"elements": [{"cable": "1 m"}]}, "velocity factor"),
         ({"elements": [{"power": 1}, {}]}, "for all or none"),
