@@ -12,7 +12,7 @@ try:
     from simdjson import Parser
 except ImportError:
     # It is installed only where it comes as a wheel.
-    Parser = None
+    Parser = None  # type: ignore[assignment, misc, unused-ignore]
 
 Bytes = NDArray[np.uint8]
 

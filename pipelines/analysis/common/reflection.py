@@ -49,8 +49,12 @@ def reflection_of(data: xr.Dataset) -> xr.DataArray:
         return s11
     # A plain mean would shrink, and flatter the antenna, where a flexing cable turns the phase.
     count = s11.count(axes)
-    magnitude = abs(s11).sum(axes) / count.where(count > 0)
-    return magnitude * np.exp(1j * np.angle(s11.sum(axes).values)) if has_phase(s11) else magnitude
+    # Skipping NaN takes a copy of the whole run.
+    has_gaps = bool(count.values.sum() < s11.size)
+    mean = abs(s11).sum(axes, skipna=has_gaps) / count.where(count > 0)
+    if has_phase(s11):
+        mean = mean * np.exp(1j * np.angle(s11.sum(axes, skipna=has_gaps).values))
+    return mean
 
 
 def reference_impedance_ohm(data: xr.Dataset, port: int = 1) -> float:

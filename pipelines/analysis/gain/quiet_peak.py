@@ -72,7 +72,7 @@ def _quiet_cuts(rows_db: FloatArray, best: IndexArray, top_db: FloatArray) -> Bo
     if flat.all() and np.abs(np.diff(top_db, 4)).max() <= _QUIET_DB:
         return np.asarray(flat)
     if rows_db.shape[1] < _ROUND_PEAK.size:
-        return np.zeros_like(flat)
+        return np.zeros(len(rows_db), bool)
     # Equal neighbours are the sign of rounded values, whose error the differences may not show.
     quiet = flat & np.diff(top_db).all(axis=1)
     scatter_db = np.diff(_around(rows_db, best, _ROUND_PEAK), 4)

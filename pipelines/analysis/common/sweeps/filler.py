@@ -107,6 +107,9 @@ def _is_trusted(data: xr.Dataset, name: str) -> bool:
 
 
 def is_constant(values: xr.DataArray) -> bool:
+    first = values.values.flat[:2]
+    if first.size == 2 and np.isfinite(first).all() and abs(first[1] - first[0]) > 1e-12 * abs(first[0]):
+        return False
     known = values.values[~np.isnan(values.values)]
     enough = min(values.sizes.get("frequency", 1), known.size) >= _SHORTEST_CONSTANT
     return enough and bool(np.abs(known - known[0]).max() <= 1e-12 * abs(known[0]))
