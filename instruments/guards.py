@@ -26,6 +26,7 @@ from instruments.base.roles import (
     TuningState,
     Vna,
 )
+from instruments.base.stopping import heed_stop
 from instruments.vna.sweep_timing import SweepTiming
 from instruments.wire.connection import Connection
 
@@ -42,6 +43,7 @@ R = TypeVar("R", Carrier, SweepState)
 
 
 def guarded_call(label: str, link: Connection, function: Callable[..., T], *arguments: Any) -> T:
+    heed_stop()
     with link.lock:
         try:
             return function(*arguments)

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any, Protocol
 
 from instruments.base.errors import NoAnswer
+from instruments.base.stopping import pause
 
 # Hamlib's rotctld slows down if it is polled without a pause.
 POLL_S = 0.01
@@ -24,7 +25,7 @@ class WallClock:
         return time.perf_counter()
 
     def sleep(self, duration_s: float) -> None:
-        time.sleep(max(duration_s, 0.0))
+        pause(duration_s)
 
 
 def is_instant(clock: Clock) -> bool:

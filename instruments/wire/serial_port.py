@@ -7,6 +7,7 @@ import time
 import serial
 
 from instruments.base.errors import NoAnswer, SettingError
+from instruments.base.stopping import heed_stop
 from instruments.wire.serial_settings import SerialSettings
 
 _CHUNK_BYTES = 1 << 16
@@ -56,6 +57,7 @@ class SerialPort:
         deadline_s = time.monotonic() + timeout_s
         # Changing pyserial's timeout would set the whole port up again, so it is polled.
         while not (data := self._port.read(_CHUNK_BYTES)) and time.monotonic() < deadline_s:
+            heed_stop()
             time.sleep(0.001)
         return bytes(data)
 

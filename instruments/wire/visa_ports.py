@@ -21,6 +21,7 @@ from pyvisa.constants import (
 )
 
 from instruments.base.errors import LinkError, SettingError
+from instruments.base.stopping import heed_stop
 from instruments.wire.resources import serial_device
 from instruments.wire.serial_port import SerialPort
 from instruments.wire.serial_settings import SerialSettings
@@ -99,6 +100,7 @@ class SocketPort(_VisaPort):
     def receive(self, timeout_s: float, count: int | None, last_byte: int | None) -> bytes:
         deadline_s = time.monotonic() + timeout_s
         while not select.select([self._socket], [], [], min(timeout_s, _SLICE_S))[0]:
+            heed_stop()
             if (timeout_s := deadline_s - time.monotonic()) <= 0:
                 return b""
         waiting = len(self._socket.recv(_CHUNK_BYTES, socket.MSG_PEEK))
@@ -134,6 +136,7 @@ class VendorSerialPort(_VisaPort):
         while not (waiting := self._resource.bytes_in_buffer):
             if time.monotonic() >= deadline_s:
                 return b""
+            heed_stop()
             time.sleep(0.001)
         return self._read(waiting)
 

@@ -1,5 +1,6 @@
 """Calibrate a VNA by its standards, or a range by a reference antenna."""
 
+import threading
 from collections.abc import Callable
 from pathlib import Path
 
@@ -7,6 +8,7 @@ from labctl.console import user_interface
 from pipelines.acquire.calibrating.reference import calibrate_range
 from pipelines.acquire.calibrating.vna import calibrate_vna
 from pipelines.acquire.definition.job import load_job
+from pipelines.acquire.following import followed
 from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
 from pipelines.model.result import Result
@@ -28,6 +30,8 @@ def calibrate(
     force: bool = False,
     trace: PathLike | None = None,
     operator: Callable[[str], object] | None = None,
+    on_progress: Callable[[Result], object] | None = None,
+    stop: threading.Event | None = None,
 ) -> Result:
     """Guide the operator through the calibration standards, and store the VNA's error terms.
 
@@ -63,6 +67,12 @@ def calibrate(
         Stands in for the person at the terminal. It is called with each prompt, and returns nothing to go on,
         "r" to repeat the last standard, "y" or "n" to say whether the cables are in the through, or "q" to
         stop.
+    on_progress : callable, optional
+        It is called with a result that counts the standards in ``done`` and ``total``. Its ``remark`` is a
+        warning that has just come up, or empty.
+    stop : threading.Event, optional
+        Set it, from any thread, to give up as Ctrl-C does: RF goes off, and the rotators stop. This also
+        ends the wait at a prompt; for that, ``operator`` is then called in a thread of its own.
 
     Returns
     -------
@@ -78,7 +88,7 @@ def calibrate(
     InstrumentFault
         If an instrument does not answer, or reports an error.
     RunInterrupted
-        If the operator or a signal stops it.
+        If the operator, a signal or ``stop`` stops it.
 
     Examples
     --------
@@ -90,7 +100,8 @@ def calibrate(
     if of_range and through is not None:
         raise InputError(f"{option('through')}: a reference antenna needs no through; leave it out")
     job = load_job(plan, bench, simulate)
-    with user_interface(operator, False, trace) as interface:
+    with user_interface(operator, False, trace) as at_terminal:
+        interface = followed(at_terminal, on_progress, stop)
         if of_range:
             gain = None if reference_gain is None else str(reference_gain)
             return calibrate_range(job, path, force, interface, gain)

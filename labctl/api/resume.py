@@ -1,9 +1,11 @@
 """Finish an interrupted run."""
 
+import threading
 from collections.abc import Callable
 from pathlib import Path
 
 from labctl.console import user_interface
+from pipelines.acquire.following import followed
 from pipelines.acquire.running.session import resume_run
 from pipelines.model.result import Result
 from pipelines.options.declaration import PathLike
@@ -21,6 +23,8 @@ def resume(
     operator: Callable[[str], object] | None = None,
     progress: bool = False,
     yes: bool = False,
+    on_progress: Callable[[Result], object] | None = None,
+    stop: threading.Event | None = None,
 ) -> Result:
     """Measure the points that a run lacks, by the plan and the bench inside it.
 
@@ -47,6 +51,12 @@ def resume(
         Show the addresses, power and limits, and then the progress, on standard error.
     yes : bool, optional
         Do not ask, even if the run was made on another machine.
+    on_progress : callable, optional
+        It is called with a result that counts the points in ``done`` and ``total``. Its ``remark`` is a
+        warning that has just come up, or empty.
+    stop : threading.Event, optional
+        Set it, from any thread, to stop the run as Ctrl-C does: RF goes off, and the rotators stop. This also
+        ends the wait at a prompt; for that, ``operator`` is then called in a thread of its own.
 
     Returns
     -------
@@ -61,7 +71,7 @@ def resume(
     InstrumentFault
         If an instrument does not answer, or reports an error.
     RunInterrupted
-        If the operator or a signal stops it.
+        If the operator, a signal or ``stop`` stops it.
 
     Examples
     --------
@@ -70,4 +80,4 @@ def resume(
     True
     """
     with user_interface(operator, progress, trace, may_ask=not yes) as interface:
-        return resume_run(Path(run), bench, allow_changes, interface)
+        return resume_run(Path(run), bench, allow_changes, followed(interface, on_progress, stop))

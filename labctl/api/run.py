@@ -1,10 +1,12 @@
 """Measure a plan on a bench."""
 
+import threading
 from collections.abc import Callable
 from pathlib import Path
 
 from labctl.console import user_interface
 from pipelines.acquire.definition.job import load_job
+from pipelines.acquire.following import followed
 from pipelines.acquire.running.session import start_run
 from pipelines.model.result import Result
 from pipelines.options.declaration import PathLike
@@ -23,6 +25,8 @@ def run(
     trace: PathLike | None = None,
     operator: Callable[[str], object] | None = None,
     progress: bool = False,
+    on_progress: Callable[[Result], object] | None = None,
+    stop: threading.Event | None = None,
 ) -> Result:
     """Measure a plan on a bench, and store each point in a run file.
 
@@ -50,6 +54,12 @@ def run(
         finishes the run.
     progress : bool, optional
         Show the progress on standard error.
+    on_progress : callable, optional
+        It is called with a result that counts the points in ``done`` and ``total``. Its ``remark`` is a
+        warning that has just come up, or empty.
+    stop : threading.Event, optional
+        Set it, from any thread, to stop the run as Ctrl-C does: RF goes off, and the rotators stop. This also
+        ends the wait at a prompt; for that, ``operator`` is then called in a thread of its own.
 
     Returns
     -------
@@ -64,7 +74,7 @@ def run(
     InstrumentFault
         If an instrument does not answer, or reports an error.
     RunInterrupted
-        If the operator or a signal stops it.
+        If the operator, a signal or ``stop`` stops it.
 
     Examples
     --------
@@ -74,4 +84,4 @@ def run(
     """
     job = load_job(plan, bench, simulate)
     with user_interface(operator, progress, trace) as interface:
-        return start_run(job, Path(output), force, interface)
+        return start_run(job, Path(output), force, followed(interface, on_progress, stop))

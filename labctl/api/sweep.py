@@ -84,7 +84,7 @@ def sweep(
     on_sweep : callable, optional
         It is called with the result of each sweep.
     stop : threading.Event, optional
-        Set it, from any thread, to end live sweeps after the one in hand.
+        Set it, from any thread, to end live sweeps at once. The last whole sweep is the result.
     simulate : bool, optional
         Replace the VNA by its simulated counterpart.
     trace : path, optional
@@ -104,7 +104,7 @@ def sweep(
     InstrumentFault
         If the VNA does not answer, or reports an error. The last whole sweep is still saved.
     RunInterrupted
-        If a signal comes before the first sweep has ended.
+        If a signal or ``stop`` comes before the first sweep has ended.
 
     Examples
     --------

@@ -1,5 +1,6 @@
 """What a run says to the person beside it, and what they can answer."""
 
+import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -43,6 +44,7 @@ class UserInterface:
     display: Display = field(default_factory=NoDisplay)
     trace: Path | None = None
     confirm: Callable[[str], bool] | None = None
+    stop: threading.Event | None = None
 
 
 class Prompt(str):

@@ -55,7 +55,7 @@ def sweep_match(
             # A closed terminal ends the sweeps as a key, and a moment later comes again as a signal.
             return saved(to_save(result), output, True, [], for_match)
 
-    with sweeping(choice, request, output) as sweeper:
+    with sweeping(choice, request, output, pace.stop) as sweeper:
         # Kept outside the loop, so that whatever ends it leaves the last whole sweep.
         latest: list[Result] = []
         try:
@@ -79,7 +79,7 @@ def _sweep_on(sweeper: Sweeper, pace: Pace, options: ForMatch, latest: list[Resu
     end_s, count = time.monotonic() + pace.duration_s, 0
     while True:
         due_s, count = time.monotonic() + _SHORTEST_PERIOD_S, count + 1
-        latest[:] = [_result(sweeper, sweeper.take(), options, count if pace.live else None)]
+        latest[:] = [_result(sweeper, sweeper.take(pace.stop), options, count if pace.live else None)]
         if pace.on_sweep:
             pace.on_sweep(latest[0])
         if not pace.live or pace.stop.wait(max(due_s - time.monotonic(), 0)) or time.monotonic() >= end_s:

@@ -6,6 +6,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from instruments.base.stopping import pause
+
 INSTANT = math.inf
 REALISTIC = 1.0
 
@@ -55,7 +57,7 @@ class Clock:
             self._act_until(moment_s)
             self._jumped_s = max(self._jumped_s, moment_s)
         while (left_s := moment_s - self.now_s()) > 0:
-            time.sleep(left_s / self.speed)
+            pause(left_s / self.speed)
 
     def _act_until(self, moment_s: float) -> None:
         # The action may wait too.

@@ -60,7 +60,9 @@ class Guide:
         while True:
             try:
                 while standard := next((name for name in self._standards if name not in self.seen), None):
+                    self._talk.progress(len(self.seen), len(self._standards))
                     self._take(standard)
+                self._talk.progress(len(self.seen), len(self._standards))
                 self._conclude()
             except Again as again:
                 self.seen.pop(again.step, None)

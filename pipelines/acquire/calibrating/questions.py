@@ -31,6 +31,7 @@ class Conversation:
 
     def __init__(self, interface: UserInterface) -> None:
         self._operator, self._is_script = interface.operator, interface.confirm is None
+        self.progress = interface.display.progress
         self._answers: set[str] = set()
         self.news: list[str] = []
         self.measured: Sequence[str] = ()

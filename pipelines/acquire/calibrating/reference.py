@@ -59,7 +59,8 @@ def calibrate_range(
     output, stated = output_for(job, RANGE_KEY, output, force, interface.trace), _stated(job, gain)
     axis = next((axis for axis in job.scan.axes if axis.name == "polarisation"), None)
     names = [*job.radio_names, *([name_of_rotator(axis.name)] if axis and axis.has_rotator else [])]
-    with shutting_down_safely(Station(job, Dialogue(interface.operator), interface.trace, names)) as shutdown:
+    station = Station(job, Dialogue(interface.operator), interface.trace, names)
+    with shutting_down_safely(station, interface.stop) as shutdown:
         check_not_input(output, [*job.bench_file.files.values(), gain and curve_path(gain, Path())])
         meter, instruments = prepare_meter(shutdown.station)
         sweeps = _Sweeps(shutdown.station, meter, instruments, stated, axis)
@@ -127,12 +128,14 @@ class _Sweeps:
         while True:
             try:
                 while label := next((label for label in labels if label not in parts), None):
+                    talk.progress(len(parts), len(labels))
                     part = self._take(talk, labels.index(label)).assign_coords(known.coords)
                     parts[label] = part.assign_attrs(known.attrs)
                     parts[label] = parts[label] if terms is None else corrected(parts[label], terms)
                     talk.measured = list(parts)
                     talk.news.append(in_words(parts[label]))
                     talk.news += [f"Take care: {doubt}." for doubt in doubts_about(parts[label])]
+                talk.progress(len(parts), len(labels))
                 talk.offer("Put the antenna under test back.", "Enter: save the calibration")
                 break
             except Again as again:

@@ -37,7 +37,7 @@ def calibrate_vna(
     _require_a_vna_job(job, through)
     require_operator(interface.operator, job.simulate, "connecting the standards")
     output, kit = output_for(job, VNA_KEY, output, force, interface.trace), job.bench_file.bench.kit
-    with shutting_down_safely(Station(job, Dialogue(), interface.trace, ["vna"])) as shutdown:
+    with shutting_down_safely(Station(job, Dialogue(), interface.trace, ["vna"]), interface.stop) as shutdown:
         station = shutdown.station
         meter, instruments = prepare_meter(station)
         judge = _judge_of(job, meter.frequency_hz, instruments["vna"]["settings"])

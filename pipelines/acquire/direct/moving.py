@@ -78,7 +78,7 @@ def move_axis(choice: Choice, request: MoveRequest, onlooker: Onlooker) -> Resul
                 _turn(turner, angle_deg, by_deg)
         except Halted:
             found = Found(caveats=[stopped_caveat(name, ("angle_deg", "position_deg"))])
-        if request.frequency and found.level_db is None:
+        if request.frequency and found.level_db is None and not onlooker.stop.is_set():
             found.level_db = turner.level_db()
         # Only to look at the reading must not end a move that another program has started.
         if turner.target_deg is not None or request.frequency:

@@ -1,5 +1,6 @@
 """Sweeps of a VNA as data sets, one after the other, without a run file."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -10,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from instruments import LinkError
+from instruments.base.stopping import stopping_on
 from pipelines.acquire.definition.axis_tables import MAX_AXIS_POINTS
 from pipelines.acquire.definition.job import Job, make_job
 from pipelines.acquire.dialogue import Dialogue
@@ -69,9 +71,9 @@ class Sweeper:
         if station.simulation:
             station.simulation.inject_faults()
 
-    def take(self) -> xr.Dataset:
+    def take(self, stop: threading.Event | None = None) -> xr.Dataset:
         """A fresh sweep, corrected by the stored calibration if there is one."""
-        with translated():
+        with translated(), stopping_on(stop):
             reading = self._reading()
         measured = {name: ("frequency", values, {"units": "1"}) for name, values in reading.values.items()}
         data = self._known.assign(measured)
@@ -104,7 +106,9 @@ class Sweeper:
 
 
 @contextmanager
-def sweeping(choice: Choice, request: SweepRequest, output: Path | None) -> Iterator[Sweeper]:
+def sweeping(
+    choice: Choice, request: SweepRequest, output: Path | None, stop: threading.Event | None = None
+) -> Iterator[Sweeper]:
     """``output`` is only checked: it must be none of the files that the sweep reads."""
     job = _job(choice, request)
     stated = read_stated(job)
@@ -112,7 +116,9 @@ def sweeping(choice: Choice, request: SweepRequest, output: Path | None) -> Iter
     for written in (output, choice.trace):
         check_not_input(written, job.bench_file.files.values())
     with safe_station(job, choice.trace) as station:
-        yield Sweeper(station, stated)
+        with stopping_on(stop):
+            sweeper = Sweeper(station, stated)
+        yield sweeper
 
 
 def _job(choice: Choice, request: SweepRequest) -> Job:

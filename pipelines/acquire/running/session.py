@@ -1,5 +1,6 @@
 """Starting and resuming a run, and leaving the bench safe however it ends."""
 
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -9,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from instruments.base.stopping import stopping_on
 from instruments.wire.wire_trace import REPLAY
 from pipelines.acquire.definition.bench_files import load_bench_file, recorded_bench_file
 from pipelines.acquire.definition.job import Job, make_job
@@ -43,7 +45,7 @@ def start_run(job: Job, output: Path, force: bool, interface: UserInterface) -> 
     with sole_writer(output):
         _check_output(output, force)
         check_outputs(job, output, interface.trace)
-        with shutting_down_safely(Station(job, dialogue, interface.trace)) as shutdown:
+        with shutting_down_safely(Station(job, dialogue, interface.trace), interface.stop) as shutdown:
             prepared = prepare(shutdown.station, dialogue)
             layout = with_flight_log(layout_of(prepared, stated, prepared.meter.types()), prepared)
             if shutdown.station.simulation:
@@ -79,7 +81,7 @@ def resume_run(path: Path, bench: PathOrDict | None, allow_changes: bool, interf
         announce_and_confirm(job, path, fingerprint, interface)
         dialogue = Dialogue(interface.operator)
         with shutting_down_safely(
-            Station(job, dialogue, interface.trace, seed_offset=len(summary["events"]))
+            Station(job, dialogue, interface.trace, seed_offset=len(summary["events"])), interface.stop
         ) as shutdown:
             prepared = prepare(shutdown.station, dialogue)
             if job.plan.continuous:
@@ -113,12 +115,12 @@ class Shutdown:
 
 
 @contextmanager
-def shutting_down_safely(station: Station) -> Iterator[Shutdown]:
+def shutting_down_safely(station: Station, stop: threading.Event | None = None) -> Iterator[Shutdown]:
     """If the block is cut short, RF goes off, the rotators stop, and the error says how to go on."""
     with StopSignals(lambda: make_safe_at_once(station)) as signals, ExitStack() as closing:
         shutdown = Shutdown(station, closing)
         try:
-            with translated(f"{station.job.source} on {station.job.bench_file.source}"):
+            with translated(f"{station.job.source} on {station.job.bench_file.source}"), stopping_on(stop):
                 closing.enter_context(station)
                 yield shutdown
         except BaseException as error:
