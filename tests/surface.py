@@ -126,6 +126,8 @@ def _results(demo, folder):
     yield "run continuous", labctl.run(*turning, folder / "turning.h5")
     yield "resume", labctl.resume(run)
     yield "watch", labctl.watch(run, duration="0 s")
+    yield "watch without a page", labctl.watch(run, serve=False)
+    yield "ui", labctl.ui(duration="0 s")
     yield "serve", labctl.serve(bench, duration="0 s")
     yield "drivers", labctl.drivers()
     yield "ports", labctl.ports("COM3")
