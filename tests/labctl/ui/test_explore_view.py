@@ -10,7 +10,8 @@ from playwright.sync_api import expect
 from tests.conftest import FIXTURES
 from tests.labctl.ui.harness import TABLET, pick, settled, traces_of, visit
 
-pytestmark = pytest.mark.slow
+# Without a graphics card, a busy machine takes long over a 3-D chart.
+pytestmark = [pytest.mark.slow, pytest.mark.timeout(600)]
 
 HOSTILE = "<img src=x onerror=alert(1)>$x$%{y}"
 DROP = """([name, text]) => {
