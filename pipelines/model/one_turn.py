@@ -11,6 +11,7 @@ from pipelines.model.decibels import field_to_db
 from pipelines.model.errors import InputError
 from pipelines.model.figure_groups import SHAPE_FIGURES
 from pipelines.model.option_names import option
+from pipelines.model.ranges import checked_range
 from pipelines.model.units import parse_quantity
 
 TURN_DEG = 360.0
@@ -81,7 +82,7 @@ def with_angles(data: xr.Dataset, angles: str, turn_time: str | None) -> xr.Data
 
 def parsed_angles(text: str) -> tuple[float, float, str]:
     """The start, the end, and the mark before the end: "<", "=" or none."""
-    match = _RANGE.fullmatch(str(text).strip())
+    match = _RANGE.fullmatch(checked_range(text, option("angles")).strip())
     if match is None:
         raise InputError(
             f"{option('angles')}: '{text}' is no range; write it as in {option('angles', '0 deg..360 deg')}"
@@ -100,7 +101,8 @@ def _parsed_times(data: xr.Dataset, axis: str, text: str, along: FloatArray) -> 
             f"{option('turn_time')}: {name_of(data)} has no time in seconds; if its first column is one, "
             f"give {option('columns', 'time s, ...')}"
         )
-    ends_s = [parse_quantity(end, "time", option("turn_time")) for end in str(text).split("..", 1)]
+    ends = checked_range(text, option("turn_time")).split("..", 1)
+    ends_s = [parse_quantity(end, "time", option("turn_time")) for end in ends]
     first_s, last_s = ends_s if len(ends_s) == 2 else (along[0], along[0] + ends_s[0])
     if last_s <= first_s:
         raise InputError(f"{option('turn_time')}: '{text}' must end after it starts")

@@ -11,6 +11,7 @@ from pipelines.model.caveats import Caveat, caveat_attributes, caveats_of, with_
 from pipelines.model.dataset import FloatArray, name_of, standardise
 from pipelines.model.errors import InputError, suggest
 from pipelines.model.option_names import option
+from pipelines.model.ranges import checked_range
 from pipelines.model.units import find_unit, format_frequency, parse_quantity, split_quantity
 
 # The caveat of a frequency that a file only mentions. It gives way to one that the user names.
@@ -29,7 +30,7 @@ def select_frequencies(data: xr.Dataset, wanted: object) -> xr.Dataset:
     axis_hz = data["frequency"].values
     indices: set[int] = set()
     for text in texts:
-        low, is_range, high = str(text).partition("..")
+        low, is_range, high = checked_range(text, option("frequency")).partition("..")
         low_hz = parse_quantity(low, "frequency", option("frequency"))
         if is_range:
             high_hz = parse_quantity(high, "frequency", option("frequency"))

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from pipelines.model.errors import InputError
+from pipelines.model.ranges import checked_range
 from pipelines.model.units import parse_quantity, split_quantity
 
 
@@ -23,7 +24,7 @@ _LONGEST = 200
 
 def parse_zone(given: object) -> Zone:
     """A bare range is refused, because θ and elevation count in opposite senses."""
-    text = " ".join(str(given)[:_LONGEST].lower().split())
+    text = " ".join(checked_range(str(given)[:_LONGEST]).lower().split())
     if named := next((zone for zone in (UPPER, LOWER) if text in (zone.name, zone.name.split()[0])), None):
         return named
     if near := re.fullmatch(r"horizon[ =:]*(?:±|\+/?-)?(.+)", text):
