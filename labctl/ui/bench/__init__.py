@@ -1,0 +1,1 @@
+"""The Bench view: the instruments, a live trace, the rotators and calibration."""

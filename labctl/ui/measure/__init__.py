@@ -1,0 +1,1 @@
+"""The Measure view: the plan, its estimate, and the run."""

@@ -1,0 +1,48 @@
+"""The page: the plan on the left, and the run on the right."""
+
+from nicegui import ui
+
+from labctl.ui.lab import Lab
+from labctl.ui.measure import plan_form
+from labctl.ui.measure.new_plan import show_templates
+from labctl.ui.measure.running import Run, Running
+from labctl.ui.measuring import setup
+from labctl.ui.measuring.form import Form, fields
+from labctl.ui.measuring.setup import Files
+from labctl.ui.parts.layout import heading, line, note, panel, stack, workspace
+
+
+def show(lab: Lab) -> None:
+    files, page = lab.state(Files), stack()
+    setup.add_style()
+
+    def choose_template() -> None:
+        with page.clear(), panel().classes("blank"):
+            show_templates(lab, build)
+            with line():
+                if setup.exists(lab, files.plan):
+                    ui.button(f"Back to {files.plan}", on_click=build).props("flat")
+                else:
+                    setup.file_field(lab, "Or open a plan", "plan", build)
+
+    def build() -> None:
+        has_plan = setup.exists(lab, files.plan)
+        if not (has_plan or setup.exists(lab, files.run) or lab.state(Run).running):
+            return choose_template()
+        with page.clear():
+            side, main = workspace()
+        with side:
+            with panel():
+                with ui.element().classes("titled"):
+                    heading("Plan")
+                    ui.button("New plan", on_click=choose_template).props("flat dense size=12px")
+                with fields():
+                    setup.file_field(lab, "Plan file", "plan", build)
+                    setup.file_field(lab, "Bench file", "bench", build)
+                note("A field is saved when you leave it." if has_plan else f"{files.plan} does not exist.")
+            form = Form(lab, files.plan, plan_form.build, plan_form.shape_of) if has_plan else None
+        with main.classes("main"):
+            Running(lab, form)
+        return None
+
+    build()

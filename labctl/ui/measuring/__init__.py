@@ -1,0 +1,1 @@
+"""What the Bench and Measure views share: forms for TOML files, and work with the instruments."""

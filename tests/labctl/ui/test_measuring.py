@@ -1,0 +1,222 @@
+"""The Bench and Measure views in Chromium. The instruments are simulated."""
+
+import os
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+import labctl
+from instruments import SimulatedBench
+from instruments.simulated.range.clock import REALISTIC, Clock
+from instruments.simulated.range.model import RangeModel
+from tests.labctl.test_stopping import wait_until
+from tests.labctl.ui.harness import LAPTOP, TABLET, Server, traces_of, visit
+
+pytestmark = pytest.mark.slow
+
+MARKUP = "<img src=x onerror=alert(1)> **b** {{1+1}}"
+
+
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    """These views remember their files, so they get a server of their own, in an empty folder."""
+    with Server(tmp_path_factory.mktemp("range")) as started:
+        yield started
+    assert "Traceback" not in started.log.read_text(), started.log.read_text()
+
+
+def look(page, name):
+    """For a designer's eye: LABCTL_SCREENSHOTS names a folder."""
+    for size in (TABLET, LAPTOP) if (folder := os.environ.get("LABCTL_SCREENSHOTS")) else ():
+        page.set_viewport_size(size)
+        page.wait_for_timeout(900)
+        page.screenshot(path=Path(folder, f"{name}-{size['width']}.png"))
+
+
+def press(page, caption):
+    page.get_by_role("button", name=caption, exact=True).click()
+
+
+def key(page, place):
+    return page.locator(f'[data-key="{place}"] input')
+
+
+def enter(field, text):
+    field.fill(text)
+    field.press("Enter")
+
+
+def open_files(page, lab, view, **names):
+    visit(page, lab, view)
+    for label, name in names.items():
+        enter(page.get_by_label(re.compile(f"^({label} file|Or open a {label})$", re.I)), name)
+        page.wait_for_timeout(300)
+
+
+def table_of(path):
+    return tomllib.loads(path.read_text("utf-8"))
+
+
+def test_from_an_empty_folder_to_a_report_by_clicks_alone(page, lab):
+    assert list(lab.folder.iterdir()) == []
+    visit(page, lab, "")
+    look(page, "bench-empty")
+    press(page, "Use the simulated bench")
+    expect(key(page, "instruments.vna.resource")).to_have_value("simulated")
+    look(page, "bench-instruments")
+    page.get_by_role("link", name="Measure", exact=True).click()
+    page.wait_for_function("location.pathname.endsWith('measure') && window.did_handshake === true")
+    look(page, "measure-empty")
+    page.locator('[data-template="pattern"]').click()
+    press(page, "Check")
+    expect(page.locator('#estimate [data-key="points_total"]')).to_contain_text("72")
+    look(page, "measure-estimate")
+    press(page, "Start")
+    expect(page.locator("#run-status")).to_have_text("Finished: 72 of 72 points")
+    expect(page.locator(".command code")).to_have_text(
+        "labctl run plan.toml --bench bench.toml --output run.h5"
+    )
+    look(page, "measure-finished")
+    with page.context.expect_page() as opened:
+        press(page, "Report")
+    expect(opened.value.locator("h1")).to_contain_text("Horizontal cut by VNA")
+    opened.value.close()
+    assert not any(value for value in table_of(lab.folder / "bench.toml")["range"].values())
+
+    before = (lab.folder / "run.h5").read_bytes()
+    press(page, "Start")
+    expect(page.locator(".asking")).to_contain_text("run.h5 exists already")
+    press(page, "Cancel")
+    assert (lab.folder / "run.h5").read_bytes() == before
+    press(page, "Explore")
+    expect(page.locator("#file-name")).to_have_text("run.h5")
+
+
+def test_the_button_stops_a_move_and_a_run_which_a_new_tab_resumes(page, lab, tabs):
+    with SimulatedBench(RangeModel(clock=Clock(REALISTIC))) as simulated:
+        addresses = {"VNA": simulated.add("rs-znb"), "Azimuth rotator": simulated.add("rotctld")}
+        table, vna = simulated.model.axis("azimuth"), simulated.responders["vna"]
+        open_files(page, lab, "bench", bench="real.toml")
+        press(page, "Use my instruments")
+        for title, address in addresses.items():
+            enter(page.get_by_label("Or an address"), address)
+            press(page, f"Use as {title}")
+        expect(key(page, "instruments.rotator.resource")).to_have_value(addresses["Azimuth rotator"])
+        assert table_of(lab.folder / "real.toml")["range"] == {}
+        look(page, "bench-ports")
+
+        page.get_by_role("tab", name="Rotator").click()
+        page.get_by_label("Signal at").fill("145 MHz")
+        enter(page.get_by_label("Angle", exact=True), "170")
+        wait_until(lambda: table.position_deg() > 3)
+        look(page, "bench-rotator")
+        assert vna.rf_on and table.is_moving()
+        page.locator("#stop").click()
+        expect(page.locator(".lab-status")).to_have_text("Bench idle")
+        wait_until(lambda: not table.is_moving())
+        assert 3 < table.position_deg() < 120 and not vna.rf_on
+
+        table.place(0)
+        azimuth = '[azimuth]\nvalues = ["0 deg", "170 deg"]\n'
+        (lab.folder / "far.toml").write_text(f'measure = "S21"\n[frequency]\nvalues = ["145 MHz"]\n{azimuth}')
+        first = tabs.new_page()
+        open_files(first, lab, "measure", plan="far.toml", run="far.h5")
+        press(first, "Start")
+        expect(first.locator("#run-status")).to_contain_text("Measuring")
+        first.close()
+        visit(page, lab, "bench")
+        page.get_by_role("tab", name="Rotator").click()
+        press(page, "+5°")
+        expect(page.locator(".problem:visible")).to_contain_text("the bench is in use (Measuring)")
+        visit(page, lab, "measure")
+        expect(page.locator("#run-status")).to_contain_text("Measuring: 1 of 2 points")
+        assert table.is_moving()
+        page.locator("#stop").click()
+        expect(page.locator("#run-status")).to_have_text("Not finished: 1 of 2 points stored")
+        wait_until(lambda: not table.is_moving())
+        assert table.position_deg() < 165 and not vna.rf_on
+        look(page, "measure-stopped")
+        table.speed_deg_per_s = 200
+        press(page, "Resume")
+        expect(page.locator("#run-status")).to_have_text("Finished: 2 of 2 points")
+
+
+def test_a_calibration_and_a_live_trace_with_markers_and_memory(page, lab):
+    plan, bench = labctl.init("match", lab.folder / "desk")["outputs"]
+    Path(plan).write_text('measure = "S11"\n[frequency]\nstart = "100 MHz"\nstop = "150 MHz"\npoints = 101\n')
+    Path(bench).write_text(
+        '[instruments.vna]\ndriver = "nanovna-v2"\nresource = "simulated"\n[simulation]\nantenna = "dipole"\n'
+    )
+    open_files(page, lab, "bench", bench="desk/bench.toml")
+    page.get_by_role("tab", name="Calibrate").click()
+    enter(page.get_by_label("With the settings of", exact=True), "desk/plan.toml")
+    press(page, "Begin")
+    for standard in ("OPEN", "SHORT", "LOAD in", "For a check"):
+        expect(page.locator(".instruction")).to_contain_text(standard)
+        if standard == "LOAD in":
+            look(page, "bench-calibrate")
+        press(page, "Go on")
+    press(page, "Save the calibration")
+    press(page, "Use it on this bench")
+    expect(page.get_by_text("desk/cal.h5 is saved, and desk/bench.toml uses it.")).to_be_visible()
+    assert table_of(Path(bench))["instruments"]["vna"]["calibration"] == "cal.h5"
+    look(page, "bench-calibrated")
+
+    page.get_by_role("tab", name="Live trace").click()
+    for label, text in (("Start", "100 MHz"), ("Stop", "150 MHz"), ("Points", "101")):
+        page.get_by_label(label, exact=True).fill(text)
+    press(page, "Sweep")
+    press(page, "To memory")
+    for frequency in ("125 MHz", "1 GHz"):
+        enter(page.get_by_label("New marker at"), frequency)
+        expect(page.locator("#markers")).to_contain_text(frequency)
+    press(page, "Hold")
+    expect(page.locator("#sweep-status")).to_contain_text("Held")
+    expect(page.locator("#markers")).to_contain_text("outside the sweep")
+    look(page, "bench-trace")
+    names = [trace.get("name") for trace in traces_of(page.locator('figure[aria-label="Smith chart"]'))]
+    assert {"Live", "Memory 1", "M1"} <= set(names)
+    press(page, "Save as .s1p")
+    wait_until((lab.folder / "sweep.s1p").exists)
+    saved = labctl.match(lab.folder / "sweep.s1p")["points"][50]
+    cells = page.locator("#markers tr").nth(1).locator("td").all_inner_texts()
+    assert cells[:2] == ["M1 Live", "125 MHz"] and float(cells[2]) == pytest.approx(saved["vswr"], abs=0.006)
+
+
+def test_the_form_keeps_the_files_own_edits_and_trimming_takes_a_typed_length(page, lab):
+    plan = Path(labctl.init("trimming", lab.folder / "whip")["outputs"][0])
+    open_files(page, lab, "measure", plan="whip/plan.toml", bench="whip/bench.toml", run="whip/run.h5")
+    enter(key(page, "name"), MARKUP)
+    enter(key(page, "series.0.prompt"), f"{MARKUP} {{value}}")
+    enter(key(page, "frequency.start"), "115")
+    expect(page.locator(".field-error:visible")).to_contain_text("unit")
+    press(page, "Start")
+    expect(page.locator(".problem:visible")).to_contain_text("whip/plan.toml: Start")
+    enter(key(page, "frequency.start"), "115 MHz")
+
+    key(page, "frequency.points").fill("111")
+    page.wait_for_timeout(200)
+    plan.write_text(plan.read_text().replace("points = 221", "points = 56").replace("170 MHz", "171 MHz"))
+    expect(key(page, "frequency.stop")).to_have_value("171 MHz")
+    key(page, "frequency.points").press("Enter")
+    expect(page.locator(".field-error:visible")).to_contain_text("changed meanwhile, to '56'")
+    assert table_of(plan)["frequency"]["points"] == 56
+    look(page, "measure-conflict")
+    press(page, "Keep mine")
+    press(page, "Start")
+    press(page, "Go on")
+    expect(page.locator(".instruction")).to_contain_text(MARKUP)
+    assert table_of(plan)["frequency"] == {"start": "115 MHz", "stop": "171 MHz", "points": 111}
+    assert "# the most important first" in plan.read_text()
+    look(page, "measure-prompt")
+    enter(page.get_by_label("Real length"), "52.5 cm")
+    expect(page.locator(".prompt")).to_contain_text("at 52.5 cm")
+    page.locator("#stop").click()
+    press(page, "Resume")
+    press(page, "Finish the run")
+    expect(page.locator("#run-status")).to_have_text("Finished: 2 of 2 points")
+    assert labctl.read(lab.folder / "whip/run.h5")["length"].values.tolist() == pytest.approx([0.54, 0.525])
+    assert page.locator("img").count() == 0
