@@ -17,6 +17,7 @@ from pipelines.model.errors import InputError
 from pipelines.model.figure_groups import LEVEL_FIGURES, MATCH_FIGURES
 
 TERMS = {"S11": ("directivity", "source_match", "reflection_tracking"), "S21": ("transmission_tracking",)}
+SWEEP_NAME = "the sweep"
 # By the state of correction. Without any, neither S11 nor S21 has a true scale.
 CORRECTION_CAVEATS = {
     "off": Caveat(
@@ -106,7 +107,7 @@ def recalibrated(data: xr.Dataset, calibration: xr.Dataset, applied: xr.Dataset 
     if not measure or not all(has_phase(data[parameter.lower()]) for parameter in measure):
         raise InputError(f"{name_of(data)} has no S11 or S21 with phase, which a calibration needs")
     if "provenance" in data.attrs and vna:
-        raise InputError(f"{name_of(data)} is made from a run, and may be corrected; calibrate that run")
+        _require_as_swept(data)
     frequency_hz = require_frequency(data, "a calibration")
     terms, state, caveats = error_terms_for(
         calibration, vna or calibration.attrs["instruments"]["vna"], frequency_hz, measure
@@ -134,6 +135,21 @@ def recalibrated(data: xr.Dataset, calibration: xr.Dataset, applied: xr.Dataset 
         simulated=simulated,
         calibrated_at=calibrated_at(calibration),
     )
+
+
+def _require_as_swept(data: xr.Dataset) -> None:
+    """Of the files that are no runs, only one that ``labctl sweep`` saved holds what the VNA gave."""
+    provenance = data.attrs["provenance"]
+    if data.attrs.get("name") != SWEEP_NAME:
+        raise InputError(f"{name_of(data)} is made from a run, and may be corrected; calibrate that run")
+    if "calibrated_at" in data.attrs:
+        raise InputError(f"{name_of(data)} is already corrected by a calibration; leave the calibration out")
+    is_changed = "s11_plane" in data.attrs or set(provenance.get("parameters", ())) - {"limit", "band"}
+    if is_changed or "earlier" in provenance:
+        raise InputError(
+            f"{name_of(data)} is no longer the sweep as the VNA gave it; calibrate one that labctl sweep "
+            "saved without a feed line or another impedance"
+        )
 
 
 def _inverse(terms: xr.Dataset) -> xr.Dataset:

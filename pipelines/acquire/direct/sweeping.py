@@ -35,9 +35,10 @@ from pipelines.model.dataset import standardise
 from pipelines.model.errors import InputError
 from pipelines.model.figure_groups import ALL_FIGURES
 from pipelines.model.option_names import option
+from pipelines.model.ranges import checked_range
 from pipelines.model.units import parse_positive
 from pipelines.options.values import FrequencyRange, Value
-from pipelines.store.correction import CORRECTION_CAVEATS, corrected
+from pipelines.store.correction import CORRECTION_CAVEATS, SWEEP_NAME, corrected
 from pipelines.store.reader import read_calibration
 
 # Every VNA takes this many.
@@ -66,7 +67,7 @@ class Sweeper:
         self._meter, self.vna = prepared.meter, prepared.instruments["vna"]
         layout = layout_of(prepared, stated, self._meter.types())
         self._terms = layout.calibration
-        self._known = layout.known.assign_attrs(name="the sweep", instruments=prepared.instruments)
+        self._known = layout.known.assign_attrs(name=SWEEP_NAME, instruments=prepared.instruments)
         self._caveats = [_for_options(caveat) for caveat in caveats_of(layout.known)]
         if station.simulation:
             station.simulation.inject_faults()
@@ -154,7 +155,7 @@ def _no_frequency() -> InputError:
 
 
 def _edges_hz(text: object, name: str) -> tuple[float, float]:
-    first, is_range, last = str(text).partition("..")
+    first, is_range, last = checked_range(text, option(name)).partition("..")
     edges_hz = [
         parse_positive(edge, "frequency", option(name)) for edge in (first, last if is_range else first)
     ]
@@ -185,7 +186,7 @@ def _keys_like(calibration: xr.Dataset, points: int | None) -> dict[str, object]
 
 def _for_options(caveat: Caveat) -> Caveat:
     """The cures that a run gives are keys of a bench file. Here there are options for them."""
-    stored = f"or give a file from labctl calibrate with {option('calibration')}"
+    stored = f"or give labctl sweep a file from labctl calibrate with {option('calibration')}"
     messages = {
         CORRECTION_CAVEATS["off"].code: (
             "the VNA's data is uncorrected, so VSWR and impedance are wrong; calibrate the VNA, " + stored

@@ -22,6 +22,7 @@ LACKS = "lacks"
 HOW_READ = "how_read"
 # In the title or a comment of a file that labctl writes from a simulated bench.
 SIMULATED_MARK = "SIMULATED-BENCH"
+UNCORRECTED_MARK = "VNA-UNCORRECTED"
 
 
 @dataclass(frozen=True)

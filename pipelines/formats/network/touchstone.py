@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pipelines.formats.common.source import SIMULATED_MARK, Hints, SourceFile
+from pipelines.formats.common.source import SIMULATED_MARK, UNCORRECTED_MARK, Hints, SourceFile
 from pipelines.formats.network.touchstone_parser import (
     HERTZ,
     MAX_PORTS,
@@ -62,6 +62,8 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
         attrs["port_impedances_ohm"] = port_ohm
     if SIMULATED_MARK in file.head[:2000]:
         attrs["simulated"] = True
+    if UNCORRECTED_MARK in file.head[:2000]:
+        attrs["correction"] = "off"
     parameters = measured_parameters(matrix)
     data = _blank(tuple(parameters), frequency_hz.tobytes()).copy(deep=True, data=parameters)
     data.attrs = attrs

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import xarray as xr
 
+from pipelines.formats.common.source import UNCORRECTED_MARK
 from pipelines.formats.makers.writing import require_one_point, title_of
 from pipelines.formats.network.touchstone_parser import MAX_PORTS
 from pipelines.formats.tables.meaning.quantities import REFERENCE_OHM
@@ -45,6 +46,10 @@ def render(data: xr.Dataset, caveats: list[Caveat], ports: int = 0) -> list[str]
     if not measured.any():
         raise InputError(f"{name_of(data)} has no measured point there")
     lines = [f"! {title_of(data)}", "! Written by labctl"]
+    if data.attrs.get("correction") == "off":
+        lines.append(
+            f"! {UNCORRECTED_MARK}: measured without a calibration. Delete this line once it is corrected."
+        )
     if zeros := ", ".join([name.upper() for name in names if name not in held][:8]):
         caveats.append(Caveat("filler-written", f"not measured, and written as 0: {zeros}"))
         lines.append(f"! Not measured, and written as 0: {zeros}")

@@ -12,7 +12,9 @@ from pipelines.formats.tables.meaning.quantities import REFERENCE_OHM
 
 _KINDS = {"gain_kind": ("directivity", "gain", "realised"), "efficiency_kind": ("radiation", "total")}
 _PORT_TITLE = "port_{}_reference_ohm"
-_TITLE = re.compile("|".join(["simulated", "reference_impedance_ohm", *_KINDS, _PORT_TITLE.format(r"\d+")]))
+_TITLE = re.compile(
+    "|".join(["simulated", "vna_uncorrected", "reference_impedance_ohm", *_KINDS, _PORT_TITLE.format(r"\d+")])
+)
 
 
 def attribute_in(title: str) -> str | None:
@@ -28,6 +30,8 @@ def attribute_cells(data: xr.Dataset) -> dict[str, Any]:
         cells["reference_impedance_ohm"] = data.attrs.get("reference_impedance_ohm")
     for port, ohm in enumerate(data.attrs.get("port_impedances_ohm", ()), 1):
         cells[_PORT_TITLE.format(port)] = ohm
+    is_raw = data.attrs.get("correction") == "off" and ("s11" in data or "s21" in data)
+    cells["vna_uncorrected"] = 1 if is_raw else None
     cells["simulated"] = 1 if data.attrs.get("simulated") else None
     return {title: value for title, value in cells.items() if value is not None}
 
@@ -35,13 +39,19 @@ def attribute_cells(data: xr.Dataset) -> dict[str, Any]:
 def stated_attributes(cells: Mapping[str, Any]) -> dict[str, Any]:
     """The reverse of ``attribute_cells``."""
     attrs = {key: cells[key] for key, kinds in _KINDS.items() if cells.get(key) in kinds}
-    if str(cells.get("simulated")).lower() in ("1.0", "true", "yes"):
+    if _is_set(cells.get("simulated")):
         attrs["simulated"] = True
+    if _is_set(cells.get("vna_uncorrected")):
+        attrs["correction"] = "off"
     if ports_ohm := list(takewhile(_is_impedance, (cells.get(_PORT_TITLE.format(n)) for n in count(1)))):
         attrs |= {"port_impedances_ohm": ports_ohm, "reference_impedance_ohm": ports_ohm[0]}
     if _is_impedance(cells.get("reference_impedance_ohm")):
         attrs["reference_impedance_ohm"] = cells["reference_impedance_ohm"]
     return attrs
+
+
+def _is_set(cell: object) -> bool:
+    return str(cell).lower() in ("1.0", "true", "yes")
 
 
 def _is_impedance(cell: object) -> bool:
