@@ -10,6 +10,7 @@ import numpy as np
 from pipelines.model.dataset import FloatArray
 from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
+from pipelines.model.ranges import checked_range
 from pipelines.model.units import Kind, parse_quantity
 from pipelines.nec.deck.expressions import evaluate, has_length_unit
 
@@ -54,7 +55,7 @@ def parse_symbol_values(given: object, symbol: str) -> SymbolValues:
     texts = [part for text in _as_list(given) for part in text.split(",")]
     if not texts:
         raise InputError(f"{flag}: has no values")
-    ends = [end for text in texts for end in re.split(r"\.\.|:", text)]
+    ends = [end for text in texts for end in re.split(r"\.\.|:", checked_range(text, flag))]
     with_unit = [has_length_unit(end) for end in ends if number(end)]
     if any(with_unit) and not all(with_unit):
         raise InputError(f"{flag}: give the unit with every value, as in 40cm..44cm:1cm")
@@ -63,7 +64,7 @@ def parse_symbol_values(given: object, symbol: str) -> SymbolValues:
 
 
 def _expand(text: str, number: Callable[[str], float], flag: str, step: float | None) -> FloatArray:
-    first, is_range, rest = text.partition("..")
+    first, is_range, rest = checked_range(text, flag).partition("..")
     if not is_range:
         if ":" in text:
             raise InputError(f"{flag}: write a range as START..STOP:STEP")

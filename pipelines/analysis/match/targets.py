@@ -8,6 +8,7 @@ from pipelines.analysis.common.reflection import vswr_of
 from pipelines.analysis.match.wanted_bands import Band
 from pipelines.model.decibels import db_to_field
 from pipelines.model.errors import InputError
+from pipelines.model.ranges import checked_range
 from pipelines.model.units import parse_positive, parse_quantity, split_quantity
 
 
@@ -28,7 +29,7 @@ def parse_limit(limit: float | str, name: str) -> float:
 def parse_band(text: str, limit_vswr: float, name: str) -> Band:
     """From "148 MHz..150 MHz", or from one frequency. A limit of its own follows a colon."""
     span, has_limit, limit = text.partition(":")
-    start, is_range, stop = span.partition("..")
+    start, is_range, stop = checked_range(span, name).partition("..")
     edges_hz = sorted(
         parse_positive(edge, "frequency", name) for edge in (start, stop if is_range else start)
     )
