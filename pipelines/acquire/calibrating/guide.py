@@ -10,7 +10,7 @@ from pipelines.acquire.calibrating.questions import OUT_OF_ANSWERS, Again, Conve
 from pipelines.acquire.definition.error_terms import ONE_PORT_STANDARDS, fault_in, terms_of
 from pipelines.acquire.hardware.meters import Meter
 from pipelines.acquire.hardware.station import Station
-from pipelines.analysis.common.through import CABLES, CABLES_IN
+from pipelines.analysis.common.through import CABLES, CABLES_IN, through_with
 from pipelines.model.caveats import Caveat
 from pipelines.model.dataset import ComplexArray
 from pipelines.model.errors import InputError
@@ -120,11 +120,18 @@ class Guide:
             self.through = self._usual_through()
 
     def _usual_through(self) -> str | None:
-        """What the bench says. A loss that it states for each cable says that neither is in the through."""
+        """What the bench says. A cable whose loss it states is not in the through.
+
+        A person is told to put the other cables in. A script may not do so, and may give their losses later.
+        """
         if self._station.job.plan.cable:
             return "ports"
-        states_both = all(self._judge.losses_db.get(cable) for cable in CABLES)
-        return self._judge.own_through or ("ports" if states_both else None)
+        unstated = self._cables_without_a_loss()
+        is_settled = self._talk.is_with_a_person or not unstated
+        return self._judge.own_through or (through_with(unstated) if is_settled else None)
+
+    def _cables_without_a_loss(self) -> list[str]:
+        return [cable for cable in CABLES if not self._judge.losses_db.get(cable)]
 
     def _ask_about_cables(self) -> str | None:
         usual = self.through or self._usual_through()
@@ -132,7 +139,8 @@ class Guide:
             return usual
         answer = self._talk.ask(
             "Will the cables to the two antennas be in the through?",
-            f"y: yes, n: no, tx or rx: only that one, Enter: {_ENTER_MEANS[usual]}",
+            f"y: yes, n: no, tx: only the range antenna's, rx: only the tested antenna's, "
+            f"Enter: {_ENTER_MEANS[usual]}",
             _ANSWERS,
         )
         return _ANSWERS.get(answer, usual)
@@ -151,8 +159,8 @@ class Guide:
         talk.offer("Connect the antenna again.", "Enter: save the calibration")
 
     def _measure(self, standard: str) -> tuple[ComplexArray, bool]:
-        undescribed = [cable for cable in CABLES if not self._judge.losses_db.get(cable)]
-        self._station.hands.connect(standard, CABLES_IN[self.through] if self.through else undescribed)
+        inside = CABLES_IN[self.through] if self.through else self._cables_without_a_loss()
+        self._station.hands.connect(standard, inside)
         self._meter.set_rf(True)
         reading = self._meter.take()
         self._meter.set_rf(False)

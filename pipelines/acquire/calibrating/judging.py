@@ -25,6 +25,8 @@ _CABLE_LOSS_DB = 0.5
 _CABLE_DELAY_S, _LONG_CABLE_DELAY_S = 5e-9, 15e-9
 # With a coarser step, the delay of a long cable may fold back to a small one.
 _FINE_STEP_HZ = 1e6
+# Coaxial opens have up to 0.1 pF, and a home-made one with clips about 1 pF.
+_LARGEST_OPEN_FARAD = 5e-12
 
 
 def level_db(values: ComplexArray) -> float:
@@ -64,13 +66,23 @@ class Judge:
 
     def doubts(self, seen: Seen, through: str | None) -> list[Caveat]:
         """About the standards so far. ``through`` is where the operator said that it was made."""
-        caveats = [Caveat("standard-doubtful", text, MATCH_FIGURES) for text in self._of_one_port(seen)]
+        signs = [*self._of_the_kit(seen), *self._of_one_port(seen)]
+        caveats = [Caveat("standard-doubtful", text, MATCH_FIGURES) for text in signs]
         if "through" in seen and (sign := next(self._against_answer(seen, through), None)):
             caveats.append(Caveat("through-doubtful", sign, LEVEL_FIGURES))
         return caveats
 
     def _is_trusted(self, parameter: str) -> bool:
         return self.own[parameter] in ("on", "interpolated")
+
+    def _of_the_kit(self, seen: Seen) -> Iterator[str]:
+        """No reading shows a slip in a unit: the calibration makes each standard read as it is described."""
+        slip = "which is far more than a standard has; check its unit"
+        for name in ("open", "short"):
+            if name in seen and abs(delay := self.kit.offset_of(name).delay_s) > _CABLE_DELAY_S:
+                yield f"[kit] gives the {name} a delay of {delay * 1e9:g} ns, {slip} (usually ps)"
+        if "open" in seen and abs(farad := self.kit.open_capacitance_farad[0]) > _LARGEST_OPEN_FARAD:
+            yield f"[kit] gives the open a capacitance of {farad * 1e12:g} pF, {slip} (usually fF)"
 
     def _of_one_port(self, seen: Seen) -> Iterator[str]:
         sizes = {name: float(np.median(np.abs(seen[name]))) for name in ("open", "short") if name in seen}
@@ -85,14 +97,27 @@ class Judge:
         if set(ONE_PORT_STANDARDS) <= seen.keys():
             source_match = one_port_terms(self.frequency_hz, seen, self.kit)["source_match"]
             if np.median(np.abs(source_match)) > _WORST_SOURCE_MATCH:
-                yield "the load does not read between the open and the short; one of them is wrong or loose"
+                yield (
+                    "the load reflects too much, so VSWR and impedance will be wrong; the antenna may have "
+                    "been connected in its place, or a standard is wrong or loose"
+                )
 
     def _are_swapped(self, seen: Seen) -> bool:
-        """Only where the VNA's own calibration has the same plane, so that the phases mean something."""
+        """Only with the VNA's own calibration do the phases mean something."""
         ratios = [seen[name] / self.kit.response(name, self.frequency_hz) for name in ("open", "short")]
         # A quarter wave of cable swaps them too, but shows its delay.
         turns = abs(delay_s(self.frequency_hz, ratios[0])) * self.frequency_hz.max()
-        return self._is_trusted("S11") and turns < 0.2 and all(np.abs(r + 1).max() < 0.5 for r in ratios)
+        at_the_plane = turns < 0.2 and all(np.abs(r + 1).max() < 0.5 for r in ratios)
+        return self._is_trusted("S11") and (at_the_plane or self._is_inverted_at_0_hz(ratios[0] + ratios[1]))
+
+    def _is_inverted_at_0_hz(self, echo: ComplexArray) -> bool:
+        """No cable turns the phase at 0 Hz. It takes a wide, fine and smooth sweep to lead back there."""
+        hertz = self.frequency_hz
+        if hertz.size < 10 or np.ptp(hertz) < 0.2 * hertz.max() or np.diff(hertz).max() > _FINE_STEP_HZ:
+            return False
+        phase = np.unwrap(np.angle(echo))
+        line = np.polyfit(hertz, phase, 1)
+        return bool(np.abs(phase - np.polyval(line, hertz)).max() < 0.05 and np.cos(line[1]) < -0.8)
 
     def _against_answer(self, seen: Seen, through: str | None) -> Iterator[str]:
         tracking = through_terms(self.frequency_hz, seen["through"], self.kit)["transmission_tracking"]

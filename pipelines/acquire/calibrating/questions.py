@@ -5,7 +5,7 @@ A prompt names in capitals only the standard that is to be connected, so that a 
 
 from collections.abc import Collection, Sequence
 
-from pipelines.acquire.dialogue import MAX_ANSWERS, UserInterface
+from pipelines.acquire.dialogue import MAX_ANSWERS, Person, UserInterface
 from pipelines.model.errors import InputError
 
 # What a script raises when its list of answers has run out.
@@ -35,6 +35,10 @@ class Conversation:
         self._answers: set[str] = set()
         self.news: list[str] = []
         self.measured: Sequence[str] = ()
+
+    @property
+    def is_with_a_person(self) -> bool:
+        return isinstance(self._operator, Person)
 
     @property
     def always_says_the_same(self) -> bool:

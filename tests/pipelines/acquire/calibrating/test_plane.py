@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import labctl
+from pipelines.acquire.dialogue import Person
 from tests.pipelines.acquire.calibrating.people import (
     BAND,
     LOSSES,
@@ -209,3 +210,15 @@ def test_losses_on_a_real_vna_of_unknown_plane_get_a_remark(folder):
     data.attrs["instruments"]["vna"] |= {"resource": "GPIB0::16::INSTR", "identity": "Keysight,N5227B,1,1"}
     result = labctl.gain(data)
     assert "through-unknown" in codes(result) and gains(result) == TRUE and not doubts(result)
+
+
+@pytest.mark.parametrize(
+    ("stated", "through", "enter"), [("", "cables", "yes"), ('tx_loss = "1.5 dB"\n', "rx", "rx")]
+)
+def test_a_person_who_only_presses_enter_cannot_count_a_loss_twice(folder, stated, through, enter):
+    shown = []
+    at_the_terminal = Person(lambda lines: shown.extend(lines) or "")
+    assert calibrate(folder, cabled(stated=stated), operator=at_the_terminal)["through"] == through
+    assert f"Enter: {enter}," in "".join(shown)
+    data = folder.run(PLAN, cabled(stated=stated))
+    assert gains(labctl.gain(data, tx_loss="1.5 dB", rx_loss="2.5 dB")) == TRUE

@@ -139,3 +139,34 @@ def test_a_quarter_wave_of_cable_is_not_taken_for_swapped_standards():
     there_and_back = np.exp(-1j * np.pi * frequency_hz / 145e6)
     judge = Judge(frequency_hz, Kit(), {"S11": "on", "S21": "on"})
     assert judge.doubts({"open": there_and_back, "short": -there_and_back}, None) == []
+
+
+@pytest.mark.parametrize("delay_s", [3e-9, 3.5e-9, 12e-9, 170e-9, -4e-9])
+@pytest.mark.parametrize(
+    ("own", "sign", "is_doubted"), [("on", -1, True), ("on", 1, False), ("off", -1, False)]
+)
+def test_swapped_standards_are_seen_behind_a_cable(delay_s, own, sign, is_doubted):
+    frequency_hz = np.linspace(115e6, 170e6, 101)
+    skin_effect = (1 + 1j) * 0.2 * np.sqrt(frequency_hz / 145e6)
+    echo = sign * np.exp(-2j * np.pi * frequency_hz * delay_s - skin_effect)
+    doubts = Judge(frequency_hz, Kit(), {"S11": own, "S21": own}).doubts({"open": echo, "short": -echo}, None)
+    assert ["swapped" in doubt.message for doubt in doubts] == [True] * is_doubted
+
+
+@pytest.mark.parametrize(
+    ("key", "right", "slip"),
+    [
+        ("open_delay", "29 ps", "29 ns"),
+        ("short_delay", "32 ps", "32 ns"),
+        ("open_capacitance", "49 fF", "49 pF"),
+    ],
+)
+def test_a_slip_in_a_unit_of_the_kit_puts_the_match_in_doubt(key, right, slip):
+    frequency_hz, ones = np.linspace(144e6, 146e6, 11), np.ones(11, complex)
+
+    def doubts_with(value):
+        judge = Judge(frequency_hz, Kit.model_validate({key: value}), {"S11": "off", "S21": "off"})
+        return judge.doubts({"open": ones, "short": -ones}, None)
+
+    (doubt,) = doubts_with(slip)
+    assert slip in doubt.message and doubt.doubts("vswr") and not doubts_with(right)
