@@ -11,7 +11,7 @@ import numpy as np
 
 from pipelines.acquire.definition.plan import Plan
 from pipelines.acquire.definition.scan import Point
-from pipelines.acquire.dialogue import ALL_MEASURED, Dialogue, Finish, Person, Question
+from pipelines.acquire.dialogue import ALL_MEASURED, Dialogue, Finish, Person, Question, Repeat
 from pipelines.acquire.hardware.motion import Motion
 from pipelines.acquire.running.ruler import Ruler, TypedLength
 from pipelines.acquire.running.trimming_advice import advice_in_words, advised_length_m, warning_about
@@ -43,6 +43,7 @@ class Trimming:
         # A script that was written for a plan without [trimming] counts on q to leave the run unfinished.
         self.can_finish = bool(self.bands) or isinstance(dialogue.operator, Person)
         self._in_place: int | None = None
+        self._doubted: int | None = None
         self._steps: dict[int, Step] = {}
 
     @property
@@ -81,12 +82,16 @@ class Trimming:
         typed = TypedLength(self._ruler, length_m, others_m, self._shrinks and not done[index + 1 :].any())
         whole_steps = done.any() and (done.all(axis=1) == done.any(axis=1)).all()
         question = self._question(index, length_m, is_new)
+        measures_again = False
         if advice and advice.optimum is None and math.isnan(length_m):
-            question = replace(question, instruction="Do not cut yet")
+            # Enter, pressed from habit, must not end a run for good that has only just gone wrong.
+            measures_again = isinstance(self._dialogue.operator, Person) and self._doubted != index
+            enter = "measure again" if measures_again else question.enter
+            question, self._doubted = replace(question, instruction="Do not cut yet", enter=enter), index
         finishes = bool(whole_steps) and (self.can_finish or math.isnan(length_m))
         self._dialogue.ask(replace(question, take=typed.take, advice=words, finishes=finishes))
         if math.isnan(typed.length_m):
-            raise Finish
+            raise Repeat if measures_again else Finish
         return typed.length_m
 
     def put_in_place(self, point: Point, length_m: float) -> None:

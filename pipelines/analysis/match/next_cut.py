@@ -38,7 +38,7 @@ def next_cut(steps: Sequence[Step]) -> NextCut:
     last = steps[-1]
     if not last.dips:
         return NextCut("no-resonance")
-    if _contradicts(last, [step for step in steps[-3:-1] if step.dips]):
+    if contradicts(last, [step for step in steps[-3:-1] if step.dips]):
         return NextCut("contradiction")
     optimum = optimum_of(last, steps[:-1])
     assert optimum is not None
@@ -81,7 +81,7 @@ def _took_nothing_off(steps: Sequence[Step]) -> bool:
     )
 
 
-def _contradicts(last: Step, earlier: Sequence[Step]) -> bool:
+def contradicts(last: Step, earlier: Sequence[Step]) -> bool:
     """Whether the resonance has moved as no cut of that size moves it.
 
     The cut was forgotten, a length was mistyped, or something disturbed the antenna.

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from pipelines.analysis.common.reflection import worst_reflection_of
 from pipelines.analysis.common.sweeps.stretches import Stretch
 from pipelines.analysis.match.caveats import WITHIN_NOISE
 from pipelines.analysis.match.charts import length_charts
+from pipelines.analysis.match.next_cut import contradicts
 from pipelines.analysis.match.optimum_length import Optimum, Step, best_row, optimum_of
 from pipelines.analysis.match.sweep_figures import SweepFigures
 from pipelines.analysis.match.wanted_bands import (
@@ -209,10 +211,27 @@ def _optimum(series: xr.DataArray, bands: Sequence[Band], best: int) -> tuple[Op
             "judged; a wider sweep with more points may show it"
         )
         return None, [Caveat("optimum-length-unknown", said, _OPTIMUM_FIGURES)]
+    if pair := _contradicting(nearest, steps):
+        said = (
+            f"from {pair[0].length_m:g} m to {pair[1].length_m:g} m the resonance does not move as such a "
+            "cut would move it, so a cut was forgotten, a length is mistyped or the antenna was disturbed; "
+            f"{option('exclude')} leaves a length out"
+        )
+        return optimum, [Caveat("lengths-contradict", said, (*_OPTIMUM_FIGURES, *_LENGTH_FIGURES))]
     if any(dip.side for dip in nearest.dips):
         said = "the resonance lies outside the sweep, so the optimum length is only rough; widen the sweep"
         return optimum, [Caveat("optimum-length-rough", said, _OPTIMUM_FIGURES)]
     return optimum, []
+
+
+def _contradicting(step: Step, steps: Sequence[Step]) -> tuple[Step, Step] | None:
+    """The step and its neighbour in length, the longer first, if both cannot be right."""
+    pairs = pairwise(sorted(steps, key=lambda each: -each.length_m))
+    for longer, shorter in (pair for pair in pairs if any(each is step for each in pair)):
+        are_seen = all(each.dips and not each.dips[0].side for each in (longer, shorter))
+        if are_seen and contradicts(shorter, [longer]):
+            return longer, shorter
+    return None
 
 
 def _resonant_lengths(data: xr.Dataset, series: xr.DataArray, found: Sequence[SweepFigures]) -> BandFigures:
