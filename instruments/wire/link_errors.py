@@ -26,6 +26,8 @@ def link_error(error: Exception) -> LinkError:
         return LinkError("the port is in use; close the program that has it open, such as a serial monitor")
     if cause.startswith("could not open port") and "FileNotFoundError(" in cause:
         return LinkError("could not open port: there is no such port; check the cable and the Device Manager")
+    if "could not open port" in cause and any(isinstance(one, FileNotFoundError) for one in causes):
+        return LinkError("could not open port: there is no such port; check its name and the cable")
     timed_out = cause.startswith("could not connect") and ("-1073807339" in cause or "error_timeout" in cause)
     if sys.platform == "win32" and (timed_out or any("can't connect to server" in str(c) for c in causes)):
         # Windows reports a refusal in a way that pyvisa-py does not look for, so it waits in vain.

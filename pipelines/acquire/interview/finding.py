@@ -82,6 +82,8 @@ def _driver_at(resource: str, role: str, drivers: list[str], questions: Question
         raise InputError(f"{resource} answers as '{answer.identity}', which is no {_CALLED[role]}")
     if answer.driver is None:
         answer = _ask_for_driver(answer, role, drivers, questions)
+    else:
+        answer = _at_usual_speed(answer, role)
     driver = find_driver(str(answer.driver), role)
     if driver.name in _ONLY_BY_EDITING:
         raise InputError(
@@ -90,6 +92,15 @@ def _driver_at(resource: str, role: str, drivers: list[str], questions: Question
         )
     unusual = answer.baud_rate if answer.baud_rate != driver.baud_rate else None
     return {"driver": driver.name} | ({"baud_rate": unusual} if unusual else {})
+
+
+def _at_usual_speed(found: Device, role: str) -> Device:
+    """A device on its own USB port answers at every baud rate, so the first that was tried means nothing."""
+    usual = find_driver(str(found.driver), role).baud_rate
+    if found.baud_rate in (None, usual):
+        return found
+    again = identify(str(found.resource), role, usual)
+    return again if again.driver == found.driver else found
 
 
 def _ask_for_driver(found: Device, role: str, drivers: list[str], questions: Questions) -> Device:

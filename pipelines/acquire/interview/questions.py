@@ -1,5 +1,6 @@
 """Asking until the answer can be used."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
@@ -10,6 +11,9 @@ from pipelines.model.errors import InputError, InstrumentFault, RunInterrupted, 
 T = TypeVar("T")
 
 MAX_ANSWER_LENGTH = 500
+
+# The person has answered a question, and has not seen the key that it sets.
+_PLACE_IN_DRAFT = re.compile(r"^the (?:bench|plan): [\w.]+: ")
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ class Questions:
                     raise InputError("the answer must be one short line of plain text")
                 return use(answer)
             except (InputError, InstrumentFault) as error:
-                remark = f"That did not work: {error}\n"
+                remark = f"That did not work: {_PLACE_IN_DRAFT.sub('', str(error))}\n"
         raise InputError(f"one question was answered {MAX_ANSWERS} times without success. {remark.strip()}")
 
     def choose(self, question: str, choices: Sequence[str], usual: str = "") -> str:

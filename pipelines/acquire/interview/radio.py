@@ -6,6 +6,7 @@ from pipelines.acquire.hardware.preparation import correction_of, prepare_meter
 from pipelines.acquire.interview.draft import Draft
 from pipelines.acquire.interview.questions import Questions
 from pipelines.model.errors import InputError
+from pipelines.model.ranges import checked_range
 from pipelines.model.units import format_frequency, parse_positive, parse_quantity, split_quantity
 
 CALIBRATION_FILE = "cal.h5"
@@ -46,6 +47,8 @@ def ask_for_band(draft: Draft, questions: Questions) -> dict[str, Any]:
 
 def band_of(text: str) -> tuple[float, float]:
     """One frequency, or two with .. or a dash between them. The first may leave out the unit."""
+    if ".." in text or "…" in text:
+        checked_range(text)
     for separator in ("..", " to ", "–", "-"):
         low, found, high = text.partition(separator)
         if found and low.strip():
@@ -79,10 +82,10 @@ def ask_for_calibration(draft: Draft, questions: Questions, settings: dict[str, 
     plan, correction = draft.job().plan, correction_of(settings)
     if correction == "off":
         questions.tell("  The VNA's own correction is off, so its data needs a calibration.")
-    standards = ["an open, a short, a load"] * ("S11" in plan.measure) + ["a through"] * (
-        "S21" in plan.measure
-    )
-    question = f"Will you calibrate with labctl? It takes {' and '.join(standards)}."
+    standards = ["an open", "a short", "a load"] * ("S11" in plan.measure)
+    *others, last = standards + ["a through"] * ("S21" in plan.measure)
+    needed = f"{', '.join(others)} and {last}" if others else last
+    question = f"Will you calibrate with labctl? It takes {needed}."
     if questions.agree(question, "no" if correction == "on" else "yes"):
         draft.set_in_bench("instruments.vna", calibration=CALIBRATION_FILE)
         return True

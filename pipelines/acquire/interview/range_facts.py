@@ -6,7 +6,8 @@ from pipelines.acquire.definition.bench import CURVE_KINDS
 from pipelines.acquire.hardware.preparation import read_stated
 from pipelines.acquire.interview.draft import Draft
 from pipelines.acquire.interview.questions import Questions
-from pipelines.model.units import parse_positive
+from pipelines.model.errors import InputError
+from pipelines.model.units import parse_positive, split_quantity
 
 _UNKNOWN = "I do not know"
 _QUESTIONS = {
@@ -32,6 +33,8 @@ def ask_for_range(draft: Draft, questions: Questions, will_calibrate: bool) -> N
 
 def ask_for_length(draft: Draft, questions: Questions) -> None:
     def start(answer: str) -> None:
+        if not split_quantity(answer)[1]:
+            raise InputError(f"'{answer}' has no unit; add mm, cm or m")
         parse_positive(answer, "length")
         draft.set_in_plan("series", start=answer)
 

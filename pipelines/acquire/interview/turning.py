@@ -11,6 +11,7 @@ from pipelines.acquire.interview.draft import Draft
 from pipelines.acquire.interview.questions import Questions
 from pipelines.analysis.common.sampling import coarsest_step_deg, round_step_deg
 from pipelines.model.errors import InputError
+from pipelines.model.ranges import checked_range
 from pipelines.model.units import find_unit, parse_positive, parse_quantity, split_quantity
 
 _END_STOPS = {"north": "0 deg", "south": "180 deg", "unknown": None}
@@ -30,7 +31,7 @@ def ask_how_it_turns(name: str, draft: Draft, questions: Questions) -> None:
         draft.set_in_bench(table, zero=f"{_angle_deg(answer):g} deg")
 
     def limits(answer: str) -> None:
-        low, _, high = answer.replace(" to ", "..").partition("..")
+        low, _, high = checked_range(answer).replace(" to ", "..").partition("..")
         if not high:
             raise InputError(f"'{answer}' must be two readings, as in -180 deg..180 deg")
         low_deg, high_deg = _angle_deg(low), _angle_deg(high)

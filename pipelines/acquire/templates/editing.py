@@ -13,7 +13,10 @@ _KEY = re.compile(r"(?:# )?(\w+) = [^#]*(#.*)?")
 
 
 def filled_in(template: str, tables: Mapping[str, Mapping[str, Value]]) -> str:
-    """Sets keys in the tables that the template has; "" is the part above the first. None removes a key."""
+    """Sets keys in the tables that the template has; "" is the part above the first. None removes a key.
+
+    A table that is left with nothing but its heading goes too.
+    """
     parts: dict[str, list[str]] = {"": []}
     lines = parts[""]
     for line in template.splitlines():
@@ -23,6 +26,8 @@ def filled_in(template: str, tables: Mapping[str, Mapping[str, Value]]) -> str:
     for name, values in tables.items():
         for key, value in values.items():
             _set(parts[name], key, value)
+        if name and not "".join(parts[name][1:]):
+            del parts[name]
     return "".join(f"{line}\n" for lines in parts.values() for line in lines)
 
 

@@ -74,7 +74,7 @@ def test_it_finds_the_drivers_and_invents_nothing(tmp_path, serve):
     plan, bench = written(tmp_path)
     assert [entry["driver"] for entry in bench["instruments"].values()] == ["nanovna-v2", "gs-232b"]
     assert bench["range"] == {"distance": "3 m"}
-    assert plan["source"] == {} and "max_power" not in bench
+    assert "source" not in plan and "max_power" not in bench
     assert (plan["frequency"]["start"], plan["frequency"]["stop"]) == ("863 MHz", "870 MHz")
     assert result["first"].startswith("labctl calibrate")
     assert any(c.code == "range-incomplete" and "tx_gain" in c.message for c in result.caveats)
@@ -144,3 +144,16 @@ def test_an_answer_stays_text():
         filled = filled_in(template, {"range": {"distance": text}})
         assert tomllib.loads(filled) == {"name": "x", "range": {"distance": text}, "other": {"distance": 1}}
         assert re.search("# between them$", filled, re.MULTILINE)
+
+
+def test_its_words_are_those_of_the_question(tmp_path):
+    answers = {
+        "or_band": ["144...146 MHz", "145 MHz"],
+        "far_apart": ["5", "5 m"],
+        "How_long": ["55", "55 cm"],
+    }
+    for template in ("pattern", "trimming"):
+        labctl.init(template, tmp_path / template, operator=(person := Person(**SIMULATED, **answers)))
+        assert "too many dots" in person.complaints and "has no unit" in person.complaints
+        assert "range." not in person.complaints and "55 m" not in person.complaints
+    assert any("an open, a short and a load." in prompt for prompt in person.prompts)
