@@ -92,6 +92,7 @@ class Attributes(TypedDict, total=False):
     correction: Literal["on", "interpolated", "off", "unknown"]
     through: Literal["cables", "ports", "tx", "rx"]
     calibrated_at: str
+    measured_at: str
     range_calibration: str
     uncertainty: dict[str, UncertaintyTerm]
     active: bool
