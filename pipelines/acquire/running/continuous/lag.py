@@ -213,7 +213,7 @@ def _angle_error_deg(sweeps: Sweeps) -> FloatArray:
     position_deg, error_deg = track.position_at(moment_s), track.error_at(moment_s)
     # The sweeps at one place of rest share one error, and so count as one.
     alike = np.count_nonzero(np.abs(position_deg[:, None] - position_deg) <= 2 * error_deg[:, None], axis=1)
-    return np.hypot(error_deg * np.sqrt(alike), track.speed_deg_per_s * sweeps.jitter_s)
+    return np.asarray(np.hypot(error_deg * np.sqrt(alike), track.speed_deg_per_s * sweeps.jitter_s))
 
 
 def _smooth_form(values: NDArray[Any]) -> NDArray[Any]:
