@@ -22,6 +22,7 @@ class LiveRun(ui.element):
         super().__init__()
         self._lab, self._with_progress, self._rested_s = lab, progress, 0.0
         self._name: str | None = None
+        self._was_busy = lab.busy
         self.state: labctl.Result | None = None
         with self.classes("stack"):
             self._problem, self._above, self.charts, self._below = Problem(), stack(), Charts(), stack()
@@ -34,8 +35,10 @@ class LiveRun(ui.element):
 
     async def _refresh(self) -> None:
         name, start_s = self._name, time.monotonic()
-        if name is None or start_s < self._rested_s:
+        # When the run ends, its last points are shown at once.
+        if name is None or (start_s < self._rested_s and self._lab.busy == self._was_busy):
             return
+        self._was_busy = self._lab.busy
         with self._problem.catching():
             if not self._lab.folder.path(name).exists():
                 return
