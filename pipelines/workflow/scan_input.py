@@ -92,6 +92,7 @@ def _absolute(
     data: xr.Dataset, field: xr.DataArray, distance_m: FloatArray | None, of_range: xr.Dataset | None
 ) -> tuple[xr.DataArray, GainKind | None]:
     """The field on the scale of ``Scan``, and the kind of gain that it then stands for."""
+    kind: GainKind
     if of_range is not None:
         factor, kind = db_to_field(spread(of_range["gain"], field.isel(_first_place(data)))), "realised"
     elif field.attrs.get("units") == _ABSOLUTE_FIELD:

@@ -64,7 +64,7 @@ class Clock:
         if self._action is None or not self._acting.acquire(blocking=False):
             return
         try:
-            while self._due_s <= moment_s and (action := self._action):
+            while self._due_s <= moment_s and (action := self._action) is not None:
                 self._jumped_s = max(self._jumped_s, self._due_s)
                 action()
                 self._due_s = self._jumped_s + self._period_s

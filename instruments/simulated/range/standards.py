@@ -46,7 +46,7 @@ class Standard:
         loss = self.loss_ohm_per_s * np.sqrt(frequency_hz / 1e9)
         nepers = loss * self.delay_s / (2 * self.impedance_ohm)
         line_ohm = self.impedance_ohm + (1 - 1j) * loss / (2 * omega)
-        return line_ohm, np.exp(-nepers - 1j * (omega * self.delay_s + nepers))
+        return np.asarray(line_ohm), np.exp(-nepers - 1j * (omega * self.delay_s + nepers))
 
 
 IDEAL_KIT = {

@@ -19,7 +19,8 @@ def vswr_in_words(magnitude: float) -> str:
 def resonance_in_words(frequency_hz: FloatArray, magnitude: FloatArray, bands: Sequence[Band] = ()) -> str:
     """Here a resonance is the bottom of a dip of the VSWR, which no feed line moves."""
     found: list[tuple[float, str]] = []
-    for wanted_hz in [band.centre_hz for band in bands] or [None]:
+    centres_hz: list[float | None] = [band.centre_hz for band in bands]
+    for wanted_hz in centres_hz or [None]:
         dip = dip_near(frequency_hz, magnitude, wanted_hz)
         if dip and not any(abs(dip.centre - centre) < dip.width for centre, _ in found):
             at = _rounded(dip.frequency_hz, dip.centre_doubt)

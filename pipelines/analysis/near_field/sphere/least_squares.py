@@ -42,7 +42,7 @@ class RingSolver:
             return np.asarray(left @ (factors * (right @ (parts * weights))))
 
         both_parts, weights = np.repeat(damping, 2) if np.ndim(damping) else damping, self._roots[:, None]
-        return self._grid.by_order(values, solved) / values.shape[2]
+        return np.asarray(self._grid.by_order(values, solved) / values.shape[2])
 
 
 def iterated(grid: WaveGrid, areas: FloatArray, values: ComplexArray, least_progress: float) -> ComplexArray:

@@ -117,7 +117,7 @@ def _alike(values: ComplexArray) -> list[tuple[IndexArray, BoolArray]]:
 
 def _filled_with_zeros(power: FloatArray) -> BoolArray:
     """Files often have zeros where the scan did not reach. A true null is a point or a line, and no area."""
-    zero = power <= _ZERO * np.fmax.reduce(power, axis=(0, 1))
+    zero: BoolArray = power <= _ZERO * np.fmax.reduce(power, axis=(0, 1))
     if not zero.any():
         return zero
     squares = zero[1:] & zero[:-1]

@@ -1,6 +1,7 @@
 """A scan from any positioner as the θ and φ components on one grid, with θ from 0° to 180°."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -76,10 +77,10 @@ def samples_of(scan: Scan) -> Samples:
         )
     check_size(2 * grid.theta_deg.size * grid.phi_deg.size * places.size, f"the sphere of {scan.name}")
     values, repeat_power = grid.place(values)
-    time = _time_of(scan, axes, order)
+    stamps = _time_of(scan, axes, order)
     theta_rad, phi_rad = np.deg2rad(grid.theta_deg), np.deg2rad(grid.phi_deg)
     values = _with_whole_poles(values, grid.theta_deg, phi_rad)
-    time = None if time is None else grid.place(time, turns_round=False)[0][..., 0].real
+    time = None if stamps is None else grid.place(stamps, turns_round=False)[0][..., 0].real
     return Samples(theta_rad, phi_rad, values, places, rolled, repeat_power, time, sign_known, missing)
 
 
@@ -167,7 +168,7 @@ class _Grid:
         for row, (ring, over_pole) in enumerate(zip(self._rings, self._over_pole, strict=True)):
             known = np.isfinite(values[:, row])
             readings = np.where(known, values[:, row], 0) * (-1 if over_pole and turns_round else 1)
-            place = (slice(None), self._columns[int(over_pole)])
+            place: Any = (slice(None), self._columns[int(over_pole)])
             np.add.at(total[:, ring], place, readings)
             np.add.at(count[:, ring], place, known)
             squares += (np.abs(readings) ** 2).sum(axis=(0, 1))

@@ -85,6 +85,6 @@ def _as_waves(
     tm = 2 * np.pi * (v * e_plane + u * h_plane) @ weights
     rest = np.cumsum((squared(te) + squared(tm))[::-1])[::-1]
     # No probe is larger than half its distance.
-    own = int(min(np.count_nonzero(rest > _PROBE_REST * rest[0]), x / 2 + 4))
+    own = min(int(np.count_nonzero(rest > _PROBE_REST * rest[0])), int(x / 2 + 4))
     te, tm, u, v = te[:own], tm[:own], u[:own], v[:own]
     return own, te @ u + tm @ v, te @ v + tm @ u
