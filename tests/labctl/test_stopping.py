@@ -70,23 +70,23 @@ def test_a_long_move_is_stopped_short_with_rf_off(slow, tmp_path, motion):
 @pytest.mark.parametrize("kind", ["run", "sweep"])
 def test_rf_goes_off_in_the_middle_of_a_sweep_of_half_an_hour(slow, tmp_path, kind):
     simulated, bench = slow
-    vna, stop, since = simulated.responders["vna"], threading.Event(), []
-    plan = {"measure": "S11", "frequency": BAND | {"points": 2001}, "receiver": {"bandwidth": "1 Hz"}}
+    vna, stop = simulated.responders["vna"], threading.Event()
+    plan = {"measure": "S11", "frequency": BAND}
+    # The first sweep is a trial, with RF off.
+    simulated.inject("vna", "lag", after=1, delay_s=1800)
+    bench["instruments"]["vna"]["timeout"] = "3600 s"
 
     def work():
         with suppress(labctl.RunInterrupted):
             if kind == "run":
                 labctl.run(plan, bench, tmp_path / "run.h5", stop=stop)
             else:
-                labctl.sweep("140 MHz..150 MHz", bench=bench, points=2001, bandwidth="1 Hz", stop=stop)
-
-    def has_sent_for_a_while():
-        since[:] = (since or [time.monotonic()]) if vna.rf_on else []
-        return since and time.monotonic() > since[0] + 1.5
+                labctl.sweep("140 MHz..150 MHz", bench=bench, stop=stop)
 
     # The VNA confirms only after its sweep, so the call itself lasts until the bench is closed.
     threading.Thread(target=work, daemon=True).start()
-    wait_until(has_sent_for_a_while)
+    wait_until(lambda: vna.faults.waiting[0].times == 0)
+    assert vna.rf_on
     stop.set()
     wait_until(lambda: not vna.rf_on)
 

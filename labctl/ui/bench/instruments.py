@@ -151,7 +151,7 @@ class Instruments:
 
     async def _list(self) -> None:
         with self._view.problem.catching():
-            self._show_ports(await call(self._lab, labctl.ports))
+            self._show_ports(await call(self._lab, lambda: labctl.ports()))
             self._command.show("ports")
 
     def _ask(self, address: str | None) -> None:

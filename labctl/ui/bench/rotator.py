@@ -145,6 +145,8 @@ class Rotator:
     def _show(self, reading: Result) -> None:
         notes = Notes(reading.caveats)
         show_tiles(reading, _TILES, notes)
+        if reading.simulated:
+            ui.label("SIMULATED").classes("simulated self-start")
         notes.show_rest()
         if found := reading.get("bench_line"):
             with panel(), line().classes("justify-between"):
@@ -163,6 +165,6 @@ def _in_words(reading: Result | None, is_connected: bool) -> str:
     if reading is None:
         return "Connecting…" if is_connected else "Not connected. A step connects it."
     if not is_connected:
-        return "Released. This was the last reading; a rotator that was stopped may have coasted on."
+        return "Released. It may have moved since this reading."
     state = f"Turning to {reading['target_deg']:g}°" if reading["moving"] else "At rest"
     return f"{state}. {reading['remark']}" if reading["remark"] else state

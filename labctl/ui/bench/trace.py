@@ -1,7 +1,9 @@
 """The live trace: VSWR and the Smith chart, with markers and memory traces."""
 
+import asyncio
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -32,6 +34,9 @@ UNWATCHED_S = 60.0
 
 _MOST_MEMORIES = 4
 _OLD_S = 3.0
+_WHEN_DRAWN = (
+    "new Promise((done) => setTimeout(() => requestAnimationFrame(() => setTimeout(done, 0, 1)), 30))"
+)
 _TILES = {"best_vswr": "Best VSWR", "best_frequency_hz": "At", "best_return_loss_db": "Return loss"}
 _SETTINGS = {
     "start": Key("Start", "frequency", "430 MHz"),
@@ -54,6 +59,12 @@ class Trace(Activity):
     markers_hz: list[float] = field(default_factory=list)
     memories: dict[str, Result] = field(default_factory=dict)
     shown: str = "VSWR"
+
+    def remove_marker(self, frequency_hz: float) -> None:
+        self.markers_hz = [each for each in self.markers_hz if each != frequency_hz]
+
+    def forget(self, memory: str) -> None:
+        self.memories.pop(memory, None)
 
     def work(self, options: dict[str, Any], job: Job) -> Result:
         def keep(sweep: Result) -> None:
@@ -85,6 +96,7 @@ class LiveTrace:
             for view in (self._lines, self._smith):
                 view.on_pick(self._add_marker)
             self._table, self._caveats, self._command = MarkerTable(), stack(), Command()
+            ui.timer(0.15, self._redraw)
 
     def _suggest_band(self) -> None:
         """The plan's band. Only a simulated VNA is given one that the user has not named."""
@@ -172,7 +184,7 @@ class LiveTrace:
         with self._view.problem.catching():
             if (sweep := self._trace.sweep) is not None:
                 name = self._lab.folder.free_name("sweep.s1p")
-                await call(self._lab, labctl.export, sweep.data, name)
+                await call(self._lab, lambda: labctl.export(sweep.data, name))
                 ui.notify(f"The sweep is saved as {name}.", color="dark")
 
     def _tick(self) -> None:
@@ -195,17 +207,24 @@ class LiveTrace:
         if (listed := (list(trace.markers_hz), list(trace.memories))) != self._listed:
             self._listed = listed
             self._show_chips()
-        if sweep and self._is_in_sight() and (drawn := (trace.swept_s, listed, trace.shown)) != self._drawn:
-            self._drawn = drawn
-            self._draw(sweep)
+
+    async def _redraw(self) -> None:
+        """No faster than the browser draws, with a rest as long: it must stay free for the stop button."""
+        trace = self._trace
+        drawn = (trace.swept_s, self._listed, trace.shown)
+        if trace.sweep and self._is_in_sight() and drawn != self._drawn:
+            self._drawn, start_s = drawn, time.monotonic()
+            self._draw(trace.sweep)
+            with suppress(TimeoutError):
+                await ui.run_javascript(_WHEN_DRAWN, timeout=_OLD_S)
+            await asyncio.sleep(time.monotonic() - start_s)
 
     def _show_chips(self) -> None:
         trace = self._trace
         removers: dict[str, Callable[[], object]] = {
-            f"M{number}": partial(trace.markers_hz.remove, hz)
-            for number, hz in enumerate(trace.markers_hz, 1)
+            f"M{number}": partial(trace.remove_marker, hz) for number, hz in enumerate(trace.markers_hz, 1)
         }
-        removers |= {name: partial(trace.memories.pop, name, None) for name in trace.memories}
+        removers |= {name: partial(trace.forget, name) for name in trace.memories}
         with self._chips.clear():
             for name, remove in removers.items():
                 ui.chip(name, removable=True, color="grey-3", on_value_change=remove).props("dense")

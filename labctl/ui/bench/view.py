@@ -19,10 +19,8 @@ _TABS = ("Instruments", "Live trace", "Rotator", "Calibrate")
 _EMPTY_BENCH = """\
 # The lab: its instruments and its range. "labctl drivers" lists the drivers.
 
-[instruments]
-
-# Gain is only as right as these. Each is a constant, or a file of values over frequency.
 [range]
+# Gain is only as right as these. Each is a constant, or a file of values over frequency.
 # distance = "? m"                # between the two antennas
 # tx_gain = "? dBi"               # of the range antenna
 # tx_loss = "? dB"                # from the source to the range antenna
@@ -37,7 +35,7 @@ class Memory:
 
 async def show(lab: Lab) -> None:
     files, memory, page = lab.state(Files), lab.state(Memory), stack()
-    drivers = (await call(lab, labctl.drivers))["drivers"]
+    drivers = (await call(lab, lambda: labctl.drivers()))["drivers"]
     setup.add_style()
 
     def welcome() -> None:
@@ -63,7 +61,7 @@ async def show(lab: Lab) -> None:
             if not setup.exists(lab, files.bench):
                 return welcome()
             with panel().classes("bench-bar"):
-                with ui.tabs(value=memory.tab, on_change=lambda event: turn_to(event.value)) as tabs:
+                with ui.tabs(on_change=lambda event: turn_to(event.value)) as tabs:
                     for name in _TABS:
                         ui.tab(name)
                 setup.file_field(lab, "Bench file", "bench", build)
@@ -82,6 +80,7 @@ async def show(lab: Lab) -> None:
             for name, sheet in sheets.items():
                 sheet.visible = name == tab
 
-        return turn_to(memory.tab)
+        tabs.set_value(memory.tab)
+        return None
 
     build()

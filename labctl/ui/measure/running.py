@@ -1,6 +1,7 @@
 """The estimate, and the run from its start to the report."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -120,17 +121,20 @@ class Running:
                 return
             name, force = chosen
             command = command_line("run", plan, bench=bench, output=name, force=force)
-            self._begin(name, command, partial(labctl.run, plan, bench, name, force=force))
+            self._begin(name, command, lambda **hooks: labctl.run(plan, bench, name, force=force, **hooks))
 
     def _on_resume(self, allow_changes: bool) -> None:
         # Never with the bench inside the run: that file may be anyone's, and name any address.
-        name, options = self._files.run, {"bench": self._files.bench, "allow_changes": allow_changes}
+        name = self._files.run
+        options: dict[str, Any] = {"bench": self._files.bench, "allow_changes": allow_changes}
         with self._view.problem.catching():
             self._begin(
-                name, command_line("resume", name, **options), partial(labctl.resume, name, **options)
+                name,
+                command_line("resume", name, **options),
+                lambda **hooks: labctl.resume(name, **options, **hooks),
             )
 
-    def _begin(self, name: str, command: str, measure: partial[Result]) -> None:
+    def _begin(self, name: str, command: str, measure: Callable[..., Result]) -> None:
         run = self._run
         run.start(self._lab, "Measuring", command, lambda job: measure(**run.follow(job)))
         run.file = self._files.run = self._name.value = name
@@ -161,12 +165,14 @@ class Running:
         self._status.text = self._in_words(done, total, finished, is_there)
         self._bar.value, self._bar.visible = done / max(total, 1), bool(total)
         self._remark.text = own.latest["remark"] if own and own.latest and is_measuring else ""
-        self._remark.visible, self._pause.visible = bool(self._remark.text), is_measuring
+        self._remark.visible, self._pause.visible = bool(self._remark.text), is_measuring and not run.question
         self._resume.visible = bool(state) and not finished and not is_measuring
         self._anyway.visible = self._resume.visible and "--allow-changes" in str(own and own.error)
         self._explore.visible = self._report.visible = bool(state and done) and not is_measuring
-        self._report.props(**{"remove" if finished else "add": "outline"})
-        self._start.props(**{"add" if state and not run.running else "remove": "outline"})
+        # The button for the next step is the filled one.
+        for button, is_next in ((self._report, finished), (self._start, not state)):
+            if button.props.get("outline") != (not is_next):
+                button.props["outline"] = not is_next
         self._name.enabled = not is_measuring
         self._resume.enabled = not run.running
         self._check.enabled = self._start.enabled = self._form is not None and not run.running
@@ -187,7 +193,7 @@ class Running:
         if run.file is None or run.job.latest is None:
             return "Setting up the instruments…"
         if run.question:
-            return f"Waiting for you: {counts}"
+            return f"Waiting for you, after {done} point{'s' * (done != 1)}" if done else "Waiting for you"
         since = run.since
         if since is None or done < since[1] + 3 or done == total:
             return f"Measuring: {counts}"

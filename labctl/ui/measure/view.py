@@ -36,7 +36,7 @@ def show(lab: Lab) -> None:
                 with ui.element().classes("titled"):
                     heading("Plan")
                     ui.button("New plan", on_click=choose_template).props("flat dense size=12px")
-                with fields():
+                with fields().classes("files"):
                     setup.file_field(lab, "Plan file", "plan", build)
                     setup.file_field(lab, "Bench file", "bench", build)
                 note("A field is saved when you leave it." if has_plan else f"{files.plan} does not exist.")

@@ -63,6 +63,7 @@ class Activity:
 
     def operator(self, job: Job) -> Callable[[str], str]:
         def ask(prompt: str) -> str:
+            title, job.title = job.title, f"{job.title}, waiting for you"
             self.question = question = Question(prompt)
             try:
                 while not question.answered.wait(0.05):
@@ -70,6 +71,7 @@ class Activity:
                         raise EOFError
                 return question.answer
             finally:
+                job.title = title
                 if self.question is question:
                     self.question = None
 
@@ -158,7 +160,7 @@ class ActivityView(ui.element):
             if noted and (noted.value or "").strip():
                 question.reply(f"n {noted.value}")
 
-        with panel().classes("prompt").props("role=alert"):
+        with panel().classes("prompt").props("role=alert") as shown:
             for fact in wording.facts:
                 ui.label(fact).classes(
                     "doubted" if fact.startswith(("Take care", "Not ", "That cannot")) else ""
@@ -180,3 +182,6 @@ class ActivityView(ui.element):
                     ui.button("Write the note", on_click=write_note).props("flat")
         for control in self._controls:
             control.disable()
+        ui.run_javascript(
+            f"setTimeout(() => getHtmlElement({shown.id})?.scrollIntoView({{block: 'nearest'}}), 100)"
+        )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from nicegui import ui
+from nicegui.elements.mixins.text_element import TextElement
 
 from labctl.ui.lab import Lab
 from labctl.ui.measuring.toml_edits import Place, Table, TomlFile, value_at
@@ -66,7 +67,7 @@ class Form(ui.element):
         self._fields: list[Field] = []
         self._content: str | None = None
         self._shape: object = None
-        self._listing = None
+        self._listing: TextElement | None = None
         with self.classes("stack"):
             self._problem, self._body = Problem(), stack().classes("form")
             ui.timer(1.0, self.refresh)
@@ -147,8 +148,10 @@ class Field:
                 self.input.on("blur", self.commit).on("keydown.enter", self.commit)
             self._message = ui.label().classes("field-error").props("role=alert")
             with line() as self._ways_out:
-                ui.button("Take the file's", on_click=self._take_the_files).props("flat dense size=sm")
-                ui.button("Keep mine", on_click=lambda: self.commit(insist=True)).props("flat dense size=sm")
+                ui.button("Take the file's", on_click=self._take_the_files).props("flat dense size=12px")
+                ui.button("Keep mine", on_click=lambda: self.commit(insist=True)).props(
+                    "flat dense size=12px"
+                )
         self._tell("")
 
     @property

@@ -49,7 +49,8 @@ class TomlFile:
         for place, value in values.items():
             text = changed(text, place, value)
         if text != before:
-            line_end = "\r\n" if b"\r\n" in read_bytes(self.path, MAX_TOML_BYTES) else "\n"
+            # In UTF-16, a zero stands between the two.
+            line_end = "\r\n" if re.search(rb"\r\0?\n", read_bytes(self.path, MAX_TOML_BYTES)) else "\n"
             write_text(self.path, text.replace("\n", line_end), force=True)
 
 

@@ -63,6 +63,7 @@ def table_of(path):
 def test_from_an_empty_folder_to_a_report_by_clicks_alone(page, lab):
     assert list(lab.folder.iterdir()) == []
     visit(page, lab, "")
+    page.get_by_text("Set up the bench").wait_for()
     look(page, "bench-empty")
     press(page, "Use the simulated bench")
     expect(key(page, "instruments.vna.resource")).to_have_value("simulated")
@@ -148,7 +149,7 @@ def test_a_calibration_and_a_live_trace_with_markers_and_memory(page, lab):
     plan, bench = labctl.init("match", lab.folder / "desk")["outputs"]
     Path(plan).write_text('measure = "S11"\n[frequency]\nstart = "100 MHz"\nstop = "150 MHz"\npoints = 101\n')
     Path(bench).write_text(
-        '[instruments.vna]\ndriver = "nanovna-v2"\nresource = "simulated"\n[simulation]\nantenna = "dipole"\n'
+        '[instruments.vna]\ndriver = "nanovna-v2"\nresource = "simulated"\n[simulation]\nantenna = "lpda"\n'
     )
     open_files(page, lab, "bench", bench="desk/bench.toml")
     page.get_by_role("tab", name="Calibrate").click()
@@ -183,7 +184,27 @@ def test_a_calibration_and_a_live_trace_with_markers_and_memory(page, lab):
     wait_until((lab.folder / "sweep.s1p").exists)
     saved = labctl.match(lab.folder / "sweep.s1p")["points"][50]
     cells = page.locator("#markers tr").nth(1).locator("td").all_inner_texts()
-    assert cells[:2] == ["M1 Live", "125 MHz"] and float(cells[2]) == pytest.approx(saved["vswr"], abs=0.006)
+    assert cells[:2] == ["M1 Live", "125 MHz"] and float(cells[2]) == pytest.approx(saved["vswr"], rel=0.005)
+    page.locator(".q-chip", has_text="M2").locator(".q-chip__icon--remove").click()
+    expect(page.locator("#markers")).not_to_contain_text("M2")
+
+
+def test_the_rotators_sense_and_zero_are_found_and_stored(page, lab):
+    bench = Path(labctl.init("pattern", lab.folder / "mast")["outputs"][1])
+    open_files(page, lab, "bench", bench="mast/bench.toml")
+    page.get_by_role("tab", name="Rotator").click()
+    page.get_by_label("Signal at").fill("122.5 MHz")
+    press(page, "+45°")
+    expect(page.locator('#rotator-reading [data-key="angle_deg"]')).to_contain_text("45.0°")
+    press(page, "Release")
+    press(page, "Find which way it turns")
+    press(page, "Go on")
+    press(page, "Anticlockwise (counter-clockwise)")
+    press(page, "Put it in the bench file")
+    wait_until(lambda: table_of(bench)["instruments"]["rotator"]["turns"] == "counter-clockwise")
+    press(page, "Find the zero")
+    expect(page.get_by_text('Found: zero = "')).to_be_visible()
+    look(page, "bench-zero")
 
 
 def test_the_form_keeps_the_files_own_edits_and_trimming_takes_a_typed_length(page, lab):
@@ -220,3 +241,34 @@ def test_the_form_keeps_the_files_own_edits_and_trimming_takes_a_typed_length(pa
     expect(page.locator("#run-status")).to_have_text("Finished: 2 of 2 points")
     assert labctl.read(lab.folder / "whip/run.h5")["length"].values.tolist() == pytest.approx([0.54, 0.525])
     assert page.locator("img").count() == 0
+
+
+def test_axes_come_and_go_and_a_broken_file_is_named(page, lab):
+    plan = Path(labctl.init("pattern", lab.folder / "axes")["outputs"][0])
+    open_files(page, lab, "measure", plan="axes/plan.toml", bench="axes/bench.toml", run="axes/run.h5")
+    press(page, "Elevation")
+    press(page, "Remove azimuth")
+    expect(key(page, "azimuth.start")).to_have_count(0)
+    enter(key(page, "frequency.step"), "1 MHz")
+    expect(key(page, "frequency.points")).to_have_value("")
+    page.get_by_role("button", name="Use a list").first.click()
+    expect(key(page, "frequency.values")).to_have_value("108 MHz; 137 MHz")
+    page.locator('[data-key="measure"] .q-field').click()
+    page.get_by_role("option", name="Transmission (S21)", exact=True).click()
+    press(page, "Check")
+    expect(page.locator('#estimate [data-key="points_total"]')).to_contain_text("13")
+    table = table_of(plan)
+    assert (table["measure"], table["frequency"]) == (["S21"], {"values": ["108 MHz", "137 MHz"]})
+
+    text = plan.read_text()
+    plan.write_text(f"repeats = 3 m\n{text}")
+    expect(page.locator(".problem:visible")).to_contain_text("not valid TOML")
+    expect(page.locator("#estimate .tile")).to_have_count(0)
+    plan.write_text(text)
+    expect(key(page, "name")).to_be_visible()
+    press(page, "New plan")
+    page.locator('[data-template="near-field-planar"]').click()
+    expect(key(page, "x.step")).to_have_value("auto")
+    assert plan.read_text() == text
+    press(page, "Check")
+    expect(page.locator("#estimate")).to_contain_text("Planar near-field scan")
