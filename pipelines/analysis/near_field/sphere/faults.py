@@ -9,6 +9,7 @@ import numpy as np
 from pipelines.analysis.common.angles import IndexArray
 from pipelines.analysis.common.further_axes import a_few
 from pipelines.analysis.near_field.sphere.fitting import Fitter
+from pipelines.analysis.near_field.sphere.poles import mends_at_the_poles
 from pipelines.analysis.near_field.sphere.spectrum import spectrum_of
 from pipelines.analysis.near_field.waves.expansion import up_to
 from pipelines.model.dataset import ComplexArray, FloatArray
@@ -66,16 +67,26 @@ def fault_factors(fitter: Fitter, values: ComplexArray, time: FloatArray | None)
     rest = np.cumsum(spectrum.by_degree[::-1], axis=0)[::-1]
     own = (rest > _OWN_REST * rest[0]).sum(axis=0) + _CLEARANCE
     degrees = np.minimum(own if fitter.exact else fitter.grid.degree, spectrum.kept)
-    found, left, whole = _best_mends(fitter, values, degrees, _patterns(fitter, time))
+    patterns = _patterns(fitter, time)
+    found, left, whole = _best_mends(fitter, values, degrees, patterns)
     of_noise = (spectrum.noise * fitter.layout.freedom(2.0 * degrees * (degrees + 2)) / whole).clip(max=1)
     by_chance = np.maximum(
         _LEAST_WAVES * spectrum.noise * spectrum.bunching / whole,
         np.maximum(_LEAST_EXPLAINED, _LEAST_EXPLAINED_OF_A_TRACE * (1 - of_noise)),
     ).clip(max=_MOST_BY_CHANCE)
-    left[1:] = np.where(np.abs(found[1:]) < _MOST_DRIFT, left[1:], 1)
-    likeliest = np.where(left[1:].min(axis=0) < _CLEARLY_BETTER * left[0], left.argmin(axis=0), 0)
-    best = (likeliest, np.arange(telling.size))
-    factor = np.where(telling & (left[best] < 1 - by_chance), found[best], 0)
+    in_spectrum = _likeliest(np.where(telling & (left < 1 - by_chance), found, 0), found, left)
+    areas = fitter.layout.areas
+    in_one_sample = spectrum.noise * areas.sum() / (areas**2).sum()
+    found, left = mends_at_the_poles(fitter.layout, values, patterns, in_one_sample)
+    at_poles = _likeliest(np.where(telling & (np.abs(found) < _MOST_DRIFT), found, 0), found, left)
+    return np.where(in_spectrum.any(axis=0), in_spectrum, at_poles)
+
+
+def _likeliest(clear: ComplexArray, found: ComplexArray, left: FloatArray) -> ComplexArray:
+    """c of the fault that leaves the least of the trace. ``clear`` has zero for each c that is in doubt."""
+    of_drift = np.where(np.abs(found[1:]) < _MOST_DRIFT, left[1:], 1)
+    likeliest = np.where(of_drift.min(axis=0) < _CLEARLY_BETTER * left[0], of_drift.argmin(axis=0) + 1, 0)
+    factor = clear[likeliest, np.arange(likeliest.size)]
     return np.array([factor * (likeliest == 0), factor * (likeliest > 0)])
 
 

@@ -9,6 +9,7 @@ from pipelines.analysis.common.further_axes import key_on
 from pipelines.analysis.near_field.result_grid import sphere_step_deg
 from pipelines.analysis.near_field.scan import FarField, Scan
 from pipelines.analysis.near_field.sphere.findings import Facts, caveats_of_facts, error_of
+from pipelines.analysis.near_field.sphere.hidden_beam import holds_the_beam
 from pipelines.analysis.near_field.sphere.layout import directions
 from pipelines.analysis.near_field.sphere.mode_filter import path_phase
 from pipelines.analysis.near_field.sphere.patterns import (
@@ -57,8 +58,8 @@ def transform_sphere(scan: Scan) -> FarField:
             "scan a wider region, or at a greater distance"
         )
     error = np.sqrt(error_of(scan, facts, places))
-    gain_kind = scan.gain_kind
-    if gain_kind is None and not any(solution.gap for solution in solutions):
+    gain_kind, is_partial = scan.gain_kind, np.isfinite(facts["margin_deg"])
+    if gain_kind is None and not is_partial.any():
         gain_kind, to_directivity = "directivity", np.sqrt(4 * np.pi / facts["power"])
         values *= to_directivity
         error *= to_directivity
@@ -82,6 +83,9 @@ def transform_sphere(scan: Scan) -> FarField:
         assumptions,
         [*caveats, *caveats_of_facts(scan, samples, facts)],
         spectrum_charts(scan, solutions, places),
+        attrs={"beam_in_scan": True}
+        if is_partial.any() and holds_the_beam(scan, facts)[is_partial].all()
+        else {},
     )
 
 
@@ -143,7 +147,14 @@ def _sum_into(
     """Fills ``values`` where the scan supports the far field, and returns what that shows."""
     facts = {
         name: np.full(values.shape[-1], np.nan)
-        for name in ("peak_power", "margin_deg", "valid_share", "left_open_error")
+        for name in (
+            "peak_power",
+            "margin_deg",
+            "valid_share",
+            "left_open_error",
+            "left_out_power",
+            "valid_mean_power",
+        )
     }
     degree = max(degree_of(solution.coefficients) for solution in solutions)
     grid = WaveGrid(
@@ -168,6 +179,9 @@ def _sum_into(
                     clearances_rad = {id(gap): gap.clearance_rad(towards)}
                 margin_rad = _margin_rad(scan, at, solution.facts["own_radius_m"][part])
                 valid = clearances_rad[id(gap)][..., None] >= margin_rad - 1e-9
+                power = summed_squares(field)
+                facts["left_out_power"][columns] = (power * ~valid).max(axis=(0, 1))
+                facts["valid_mean_power"][columns] = areas @ (power * valid).sum(axis=1)
                 field[:, ~valid] = np.nan
                 if solution.left_open is not None:
                     differs = squared(far_field(solution.left_open[..., part], theta_rad, phi_rad)).sum(
