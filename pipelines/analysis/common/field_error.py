@@ -9,7 +9,7 @@ import xarray as xr
 
 from pipelines.analysis.common.further_axes import highest_like
 from pipelines.model.dataset import FloatArray
-from pipelines.model.decibels import db_to_field, field_to_db
+from pipelines.model.decibels import HALF_POWER_DB, db_to_field, field_to_db
 
 # The part of a complex error that is in phase with the field has 1/√2 of its RMS value, and k = 2.
 _EXPANDED = np.sqrt(2)
@@ -31,3 +31,8 @@ def level_uncertainty_db(error_db: FloatArray | None, level_db: FloatArray) -> F
     with np.errstate(invalid="ignore", over="ignore"):
         share = np.nan_to_num(_EXPANDED * db_to_field(error_db - level_db))
     return np.asarray(-field_to_db(1 - np.minimum(share, _MOST)))
+
+
+def top_uncertainty_deg(width_deg: FloatArray, uncertainty_db: FloatArray) -> FloatArray:
+    """How far the top of a lobe of this half-power width may lie from where it seems to be."""
+    return np.asarray(width_deg * np.sqrt(uncertainty_db / (4 * HALF_POWER_DB)))

@@ -14,6 +14,7 @@ from pipelines.analysis.pattern.coverage import (
     doubts_of_cut,
     open_gaps,
 )
+from pipelines.analysis.pattern.cut.front_lobes import shows_front_lobes
 from pipelines.analysis.pattern.cut.planes import Cuts
 from pipelines.analysis.pattern.estimation.lobes_and_nulls import IN_FLOOR_DB
 from pipelines.analysis.pattern.figure_keys import CUT_FIGURES, LOBE_FIGURES, NULL_FIGURES, WIDTH_FIGURES
@@ -38,7 +39,10 @@ def cut_caveats(cuts: Cuts, data: xr.Dataset) -> list[Caveat]:
     if partial.any():
         spans = format_spans(cuts.angle_deg[measured[partial.argmax()]])
         said = f"{name} covers only {spans}; its peak, side lobe and nulls are those of that part"
-        add(partial, Caveat("partial-scan", said, (*LOBE_FIGURES, *NULL_FIGURES)))
+        in_front = shows_front_lobes(cuts, data)
+        add(partial & ~in_front, Caveat("partial-scan", said, (*LOBE_FIGURES, *NULL_FIGURES)))
+        said = f"{name} covers only {spans}; its side lobe is the highest in front of the antenna"
+        add(partial & in_front, Caveat("partial-scan", said, NULL_FIGURES))
     if joined_angles(cuts.angle_deg).all():
         said = f"{name} lacks single points, which are interpolated"
         add(found.whole_turn & ~measured.all(axis=1), Caveat("points-interpolated", said))

@@ -8,6 +8,7 @@ import xarray as xr
 from pipelines.analysis.common.further_axes import where_flagged
 from pipelines.analysis.near_field.doubts import EVERY_FIGURE, WEAK_FIGURES, graded
 from pipelines.analysis.near_field.scan import Scan
+from pipelines.analysis.pattern.cut.front_lobes import VALID_ANGLE
 from pipelines.model.caveats import Caveat
 from pipelines.model.decibels import db_to_power
 from pipelines.model.option_names import option
@@ -39,7 +40,7 @@ def caveats_of_plane(scan: Scan, found: xr.Dataset) -> list[Caveat]:
         holes = [Caveat("scan-has-holes", f"{lacking}, which are filled in from their neighbours")]
     flagged = (*_of_the_grid(scan, found), *_of_the_probe(scan, found))
     return [
-        Caveat("valid-angle", valid),
+        Caveat(VALID_ANGLE, valid),
         *(each for rows, caveat in flagged for each in where_flagged(rows, caveat)),
         *graded(db_to_power(found["noise_db"]), Caveat("poor-fit", noisy)),
         *holes,

@@ -6,8 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from pipelines.analysis.common.angles import BoolArray, IndexArray, highest, measured_groups
-from pipelines.analysis.common.field_error import level_uncertainty_db
+from pipelines.analysis.common.angles import BoolArray, IndexArray, highest, interpolate, measured_groups
+from pipelines.analysis.common.field_error import level_uncertainty_db, top_uncertainty_deg
 from pipelines.analysis.pattern.estimation.beam import Beam, Curve, beam_of, curve_of
 from pipelines.analysis.pattern.estimation.dropouts import bridged_dropouts
 from pipelines.analysis.pattern.estimation.lobes_and_nulls import lobe_figures, null_figures, side_figures
@@ -15,6 +15,9 @@ from pipelines.analysis.pattern.estimation.noise import Noise, noise_of
 from pipelines.analysis.pattern.estimation.windows import Circle, Floats, row_chunks
 from pipelines.model.dataset import FloatArray
 from pipelines.model.decibels import HALF_POWER_DB
+
+# The slope of a beam's edge is taken over this share of its width. A usual beam falls by 1.1 dB in it.
+_FLANK, _LEAST_FALL_DB = 0.1, 0.2
 
 
 @dataclass(frozen=True)
@@ -93,30 +96,43 @@ class CutFigures(BeamFigures):
             side_lobe_uncertainty_db=self.side_lobe_uncertainty_db + 4 * error_db,
         )
 
-    def with_field_error(self, error_db: FloatArray) -> "CutFigures":
+    def with_field_error(self, angle_deg: FloatArray, error_db: FloatArray) -> "CutFigures":
         """With wider uncertainties, for a smooth error of this RMS size in each row."""
         at_peak_db = level_uncertainty_db(error_db, self.peak)
 
         def below_peak_db(by_db: FloatArray | float) -> FloatArray:
             return np.asarray(at_peak_db + level_uncertainty_db(error_db, self.peak - by_db))
 
-        # A beam is about a parabola in dB. One with a flat top falls more slowly at its edges.
-        width_deg = self.beamwidth_deg * below_peak_db(HALF_POWER_DB) / 4
-        lobe_deg = np.nan_to_num(self.beamwidth_deg, nan=360) / np.sqrt(4 * HALF_POWER_DB)
+        # Each half-power point moves by its own error, and both move by that of the peak.
+        per_db = self._edges_deg_per_db(angle_deg)
+        of_edges_deg = np.hypot(*per_db.T) * level_uncertainty_db(error_db, self.peak - HALF_POWER_DB)
+        width_deg = np.minimum(np.hypot(of_edges_deg, per_db.sum(axis=1) * at_peak_db), self.beamwidth_deg)
+        lobe_deg = np.nan_to_num(self.beamwidth_deg, nan=360)
         more = {
             "peak_uncertainty_db": at_peak_db,
-            "peak_angle_uncertainty_deg": lobe_deg * np.sqrt(at_peak_db),
+            "peak_angle_uncertainty_deg": top_uncertainty_deg(lobe_deg, at_peak_db),
             "beamwidth_uncertainty_deg": width_deg,
-            "beam_centre_uncertainty_deg": width_deg / 2,
+            "beam_centre_uncertainty_deg": np.minimum(of_edges_deg, width_deg) / 2,
             "front_to_back_uncertainty_db": below_peak_db(self.front_to_back_db),
             "front_to_side_uncertainty_db": below_peak_db(self.front_to_side_db),
             "side_lobe_uncertainty_db": below_peak_db(self.side_lobe_db),
-            "side_lobe_angle_uncertainty_deg": lobe_deg / 2 * np.sqrt(below_peak_db(self.side_lobe_db)),
+            "side_lobe_angle_uncertainty_deg": top_uncertainty_deg(
+                lobe_deg / 2, below_peak_db(self.side_lobe_db)
+            ),
             "null_depth_uncertainty_db": below_peak_db(self.null_depth_db),
             "ripple_uncertainty_db": below_peak_db(self.ripple_db),
             "level_uncertainty_db": level_uncertainty_db(error_db[:, None], self.level_db),
         }
         return replace(self, **{name: getattr(self, name) + extra for name, extra in more.items()})
+
+    def _edges_deg_per_db(self, angle_deg: FloatArray) -> FloatArray:
+        """How slowly the level falls at each half-power point, on its flatter side. Two columns."""
+        width_deg = np.nan_to_num(self.beamwidth_deg)[:, None]
+        shares = np.outer([-1, 1], [0.5 - _FLANK, 0.5, 0.5 + _FLANK]).ravel()
+        wanted_deg = np.nan_to_num(self.beam_centre_deg)[:, None] + width_deg * shares
+        with np.errstate(invalid="ignore"):
+            falls_db = -np.diff(interpolate(angle_deg, self.level_db, wanted_deg).reshape(-1, 2, 3))
+        return np.asarray(_FLANK * width_deg / np.fmax(np.fmin.reduce(falls_db, axis=-1), _LEAST_FALL_DB))
 
 
 Figures = TypeVar("Figures", bound=BeamFigures)

@@ -92,7 +92,7 @@ class Cuts:
     @cached_property
     def figures(self) -> CutFigures:
         found = with_uncertain_angles(cut_figures(self.angle_deg, self.values_db), self.angle_uncertainty_deg)
-        found = found if self.error_db is None else found.with_field_error(self.error_db)
+        found = found if self.error_db is None else found.with_field_error(self.angle_deg, self.error_db)
         return found.interpolated(self.interpolated_step_deg) if self.interpolated_step_deg else found
 
     def at(self, angle_deg: ArrayLike) -> FloatArray:

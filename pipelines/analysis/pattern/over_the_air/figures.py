@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pipelines.analysis.common.field_error import level_uncertainty_db
+from pipelines.analysis.common.field_error import level_uncertainty_db, top_uncertainty_deg
 from pipelines.analysis.common.further_axes import Section, key_on, rows_over
 from pipelines.analysis.pattern.over_the_air.percentiles import USUAL_PERCENTILES, Coverage
 from pipelines.analysis.pattern.over_the_air.radiation import Radiation
@@ -77,7 +77,9 @@ def _rows(places: xr.DataArray, data: xr.Dataset, columns: dict[str, Any]) -> Ro
 def _sphere_rows(radiation: Radiation, eirp: Radiation | None) -> Rows:
     sphere, mean = radiation.shown, radiation.mean
     top, size = sphere.top, sphere.places.size
-    peak_uncertainty_db = top.uncertainty_db + level_uncertainty_db(radiation.field_error_db, top.level_db)
+    stated_db = level_uncertainty_db(radiation.field_error_db, top.level_db)
+    peak_uncertainty_db = top.uncertainty_db + stated_db
+    direction_deg = top.direction_uncertainty_deg + top_uncertainty_deg(top.widest_deg, stated_db)
     found = np.where(np.isnan(top.level_db), np.nan, 0)
     efficiency = bounded_columns("efficiency", "db", mean if radiation.is_gain else None, size)
     percent = 100 * db_to_power(efficiency["efficiency_db"])
@@ -88,7 +90,7 @@ def _sphere_rows(radiation: Radiation, eirp: Radiation | None) -> Rows:
         "elevation_deg": sphere.beam_deg[0] + found,
         "azimuth_deg": sphere.beam_deg[1] + found,
         "direction_uncertainty_deg": np.hypot(
-            top.direction_uncertainty_deg, radiation.data.attrs.get("angle_uncertainty_deg", 0)
+            direction_deg, radiation.data.attrs.get("angle_uncertainty_deg", 0)
         ),
         "measured_percent": (100 * (1 - mean.missing)).round(6),
         "directivity_dbi": top.level_db - mean.value_db,

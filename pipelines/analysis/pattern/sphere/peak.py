@@ -56,6 +56,12 @@ class SpherePeak:
     def steps_in_beam(self) -> FloatArray:
         return np.fmin(self.along_ring.beam.steps_in_beam, self.over_poles.beam.steps_in_beam)
 
+    @property
+    def widest_deg(self) -> FloatArray:
+        """The wider of the beamwidths along the peak's ring and across it, or 360° if there is neither."""
+        along_deg = self.along_ring.beam.beamwidth_deg * np.cos(np.deg2rad(self.latitude_deg[self.ring]))
+        return np.nan_to_num(np.fmax(along_deg, self.over_poles.beam.beamwidth_deg), nan=360)
+
     def doubts_over_poles(self, arcs: Arcs, ground: bool) -> Doubts:
         line = self.over_poles
         return doubts_of_cut(line.angle_deg, line.values_db, line.beam, arcs, ground=ground)

@@ -9,6 +9,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from pipelines.formats.common.sphere_grid import MAX_CELLS_PER_ROW
+from pipelines.formats.tables.joining.scan_drift import drift_in_repeats
 from pipelines.formats.tables.meaning.axes import Axis, count_points
 from pipelines.formats.tables.meaning.plausibility import check_axis
 from pipelines.formats.tables.meaning.traces import Trace
@@ -41,6 +42,8 @@ def place(table: Table, axes: list[Axis], traces: list[Trace]) -> xr.Dataset:
         np.ravel_multi_index(indices, shape), return_index=True, return_inverse=True
     )
     _warn_of_repeats(table, traces, rows, first[cell_of_row])
+    if {"x", "y"} <= coords.keys():
+        table.caveats.extend(drift_in_repeats(table, traces, rows, first[cell_of_row]))
     _warn_of_gaps(table, traces, rows, math.prod(shape) - cells.size)
     by_name = defaultdict(list)
     for trace in traces:
