@@ -54,10 +54,11 @@ def test_the_lpda_at_three_metres_gives_necs_gain(tmp_path):
 def test_a_planar_run_gives_the_gain_and_the_beam_of_the_array(tmp_path):
     result = labctl.farfield(run_template("near-field-planar", tmp_path))
     far = result["spheres"][0]
-    # Where the simulated array's far field has its peak: θ = 14.1°, φ = 32.1°.
-    assert far["peak"] == pytest.approx(16.72, abs=0.1)
-    assert far["elevation_deg"] == pytest.approx(90 - 14.1, abs=1)
-    assert far["azimuth_deg"] == pytest.approx(32.1, abs=3)
+    # Where the simulated array's far field has its peak: θ = 9.2°, φ = 0°.
+    assert far["peak"] == pytest.approx(16.86, abs=0.05)
+    assert far["elevation_deg"] == pytest.approx(90 - 9.2, abs=1)
+    assert (far["azimuth_deg"] + 180) % 360 - 180 == pytest.approx(0, abs=3)
+    assert not [caveat for caveat in result.caveats if caveat.doubts("peak") or caveat.doubts("side_lobe_db")]
 
 
 def test_a_cut_gives_the_gain_of_a_wide_row(tmp_path):
