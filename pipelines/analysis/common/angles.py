@@ -39,7 +39,12 @@ def spans_deg(angle_deg: FloatArray) -> list[list[float]]:
     if not ends.size:
         return [[0.0, 360.0]]
     starts, stops = angle_deg[(np.roll(ends, 1) + 1) % angle_deg.size], angle_deg[ends]
-    return [[start - 360 * (start > stop), stop] for start, stop in zip(starts, stops, strict=True)]
+    spans = [[start - 360 * (start > stop), stop] for start, stop in zip(starts, stops, strict=True)]
+    # Elevations are signed already, so a stretch across 180° ends above that.
+    return [
+        [start + 360, stop + 360] if start < -180 and angle_deg[0] < 0 else [start, stop]
+        for start, stop in spans
+    ]
 
 
 def measured_groups(values_db: FloatArray) -> Iterator[tuple[IndexArray, BoolArray]]:
