@@ -125,6 +125,7 @@ class ActivityView(ui.element):
         self._question: Question | None = None
         self._ended: Job | None = None
         self._controls: list[Any] = []
+        self._kept: dict[str, Any] = {}
         with self.classes("stack activity"):
             self.problem, self._place = Problem(), stack()
             ui.timer(0.2, self._tick)
@@ -152,12 +153,15 @@ class ActivityView(ui.element):
         typed = noted = None
 
         def reply(answer: str) -> None:
-            # A typed length counts for the button that goes on, as it does for Enter.
+            # Nothing that is typed is lost: a note goes first, and a length counts as for Enter.
             length = (typed.value or "").strip() if typed else ""
+            write_note()
             question.reply(length if length and not answer else answer)
 
         def write_note() -> None:
             if noted and (noted.value or "").strip():
+                # The prompt then comes again, and must still hold the length.
+                self._kept = {wording.instruction: typed.value} if typed else {}
                 question.reply(f"n {noted.value}")
 
         with panel().classes("prompt").props("role=alert") as shown:
@@ -169,6 +173,7 @@ class ActivityView(ui.element):
             with line():
                 if wording.typed:
                     typed = ui.input(wording.typed, placeholder="if it differs, with unit")
+                    typed.value = self._kept.pop(wording.instruction, "")
                     typed.on("keydown.enter", lambda: reply(""))
                     self._controls.append(typed)
                 for number, (answer, caption) in enumerate(wording.buttons.items()):

@@ -233,7 +233,10 @@ def test_the_form_keeps_the_files_own_edits_and_trimming_takes_a_typed_length(pa
     assert table_of(plan)["frequency"] == {"start": "115 MHz", "stop": "171 MHz", "points": 111}
     assert "# the most important first" in plan.read_text()
     look(page, "measure-prompt")
-    enter(page.get_by_label("Real length"), "52.5 cm")
+    page.get_by_label("Real length").fill("52.5 cm")
+    enter(page.get_by_label("Note on the last step"), MARKUP)
+    expect(page.locator(".prompt")).to_contain_text("Noted.")
+    press(page, "Go on")
     expect(page.locator(".prompt")).to_contain_text("at 52.5 cm")
     page.locator("#stop").click()
     press(page, "Resume")
