@@ -1,5 +1,6 @@
 """The figures of a pattern: of its cuts, of its sphere and of its polarisation."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -54,13 +55,15 @@ def analyse_pattern(
     linear: bool = False,
     for_page: bool = False,
     over_the_air: OverTheAirChoice | None = None,
+    bands_hz: Sequence[tuple[float, float]] = (),
 ) -> Result:
     """``cuts`` has a row for each plane, frequency and point of further axes.
 
-    ``linear`` plots the field. ``for_page`` adds charts in which a reader selects the frequency.
+    ``linear`` plots the field. ``for_page`` adds charts in which a reader selects the frequency. Charts of
+    a few frequencies take them from ``bands_hz``.
     """
     choice, wanted = choice or CutChoice(), over_the_air or OverTheAirChoice()
-    pattern = pattern_of(data, choice)
+    pattern = replace(pattern_of(data, choice), shown_bands_hz=tuple(bands_hz))
     data = with_inherited_doubts(data) if pattern.sphere else data
     radiation = radiation_of(data, pattern)
     eirp = radiation and eirp_beside(radiation, choice)

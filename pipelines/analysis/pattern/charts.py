@@ -23,6 +23,7 @@ from pipelines.model.units import format_frequency
 
 CUTS_IN_PLOT = 3
 MAX_CHOICES = 101
+_CHOICES_IN_BANDS = 81
 SHOWN_RANGE_DB = 50.0
 # Below this axial ratio an antenna is shown by its circular components.
 ELLIPTICAL_DB = 10.0
@@ -35,7 +36,9 @@ def pattern_charts(data: xr.Dataset, pattern: Pattern, choice: CutChoice, linear
     radiating = np.flatnonzero(~np.isnan(highest(first.values_db))).tolist()
     if not radiating:
         return []
-    rows, middle = a_few(radiating, CUTS_IN_PLOT), radiating[len(radiating) // 2]
+    in_bands = rows_in_bands(first.places, radiating, pattern.shown_bands_hz) or [radiating]
+    middles = [each[len(each) // 2] for each in in_bands]
+    rows, middle = a_few(sorted(set(middles)) if middles[1:] else in_bands[0], CUTS_IN_PLOT), middles[0]
     charts: list[Chart] = []
     for cuts in pattern.cuts:
         if pattern.sphere and cuts.plane == "vertical" and np.ptp(cuts.fixed["azimuth_deg"]):
@@ -52,15 +55,36 @@ def pattern_charts(data: xr.Dataset, pattern: Pattern, choice: CutChoice, linear
     return [*charts, *_polarisation_charts(data, first, choice, middle)]
 
 
+def rows_in_bands(
+    places: xr.DataArray, rows: Sequence[int], bands_hz: Sequence[tuple[float, float]]
+) -> list[list[int]]:
+    """For each band that has any of these rows, its rows. Frequency is the last axis of ``places``."""
+    if "frequency" not in places.dims:
+        return []
+    every = np.asarray(rows, dtype=int)
+    frequency_hz = places["frequency"].values[every % places.sizes["frequency"]]
+    found = (every[(low_hz <= frequency_hz) & (frequency_hz <= high_hz)] for low_hz, high_hz in bands_hz)
+    return [each.tolist() for each in found if each.size]
+
+
+def _choices(places: xr.DataArray, rows: list[int], bands_hz: Sequence[tuple[float, float]]) -> list[int]:
+    """The bands come first, and the rest of the sweep gets the choices that are left."""
+    in_bands = rows_in_bands(places, rows, bands_hz)[:_CHOICES_IN_BANDS]
+    if len(rows) <= MAX_CHOICES or not in_bands:
+        return a_few(rows, MAX_CHOICES)
+    chosen = {row for each in in_bands for row in a_few(each, _CHOICES_IN_BANDS // len(in_bands))}
+    return sorted({*chosen, *a_few(rows, MAX_CHOICES - len(chosen))})
+
+
 def selectable_charts(pattern: Pattern) -> list[Chart]:
     """For a page: each plane with a curve for each frequency, of which the reader picks one."""
     charts: list[Chart] = []
     for cuts in pattern.cuts:
         radiating = np.flatnonzero(~np.isnan(highest(cuts.values_db))).tolist()
         if len(radiating) > 1:
-            rows = a_few(radiating, MAX_CHOICES)
+            rows = _choices(cuts.places, radiating, pattern.shown_bands_hz)
             curves = _cut_curves(cuts, rows, [_label_with_figures(cuts, row) for row in rows])
-            chart = polar_chart(f"{title_of(cuts, rows)}, as selected", cuts, curves, (), None)
+            chart = polar_chart(f"{title_of(cuts, rows)}, at the chosen frequency", cuts, curves, (), None)
             charts.append(replace(chart, one_at_a_time=True))
     return charts
 

@@ -122,6 +122,8 @@ class Pattern:
     caveats: tuple[Caveat, ...] = ()
     # The sphere of both polarisations together, if the data is known to hold both.
     whole_sphere: Sphere | None = None
+    # The plots that show a few frequencies take them from these bands. No figure depends on them.
+    shown_bands_hz: tuple[tuple[float, float], ...] = ()
 
 
 def has_pattern(data: xr.Dataset) -> bool:

@@ -11,7 +11,13 @@ from pipelines.analysis.common.angles import highest
 from pipelines.analysis.common.further_axes import a_few, label_of_place, traces
 from pipelines.analysis.common.gaps import broken_at_gaps, stretches_of
 from pipelines.analysis.common.note_marks import note_marks
-from pipelines.analysis.pattern.charts import CUTS_IN_PLOT, cut_curve, label_of_row, place_of_row
+from pipelines.analysis.pattern.charts import (
+    CUTS_IN_PLOT,
+    cut_curve,
+    label_of_row,
+    place_of_row,
+    rows_in_bands,
+)
 from pipelines.analysis.pattern.cut.planes import Cuts, horizontal_cut, vertical_cut
 from pipelines.analysis.pattern.over_the_air.percentiles import Coverage
 from pipelines.analysis.pattern.over_the_air.radiation import Radiation
@@ -110,7 +116,12 @@ def rows_to_show(radiation: Radiation) -> list[int]:
     strength = np.nan_to_num(radiation.mean.least_db, nan=-np.inf)
     rows = np.arange(places.size).reshape(-1, places.sizes.get("frequency", 1))
     bands = stretches_of(places["frequency"].values) if "frequency" in places.dims else [slice(None)]
-    best = [int(each[band][strength[each[band]].argmax()]) for each in rows for band in bands]
+    groups = [
+        np.asarray(group)
+        for each in rows
+        for group in rows_in_bands(places, each, radiation.pattern.shown_bands_hz) or [each[b] for b in bands]
+    ]
+    best = list(dict.fromkeys(int(group[strength[group].argmax()]) for group in groups))
     return a_few([row for row in best if np.isfinite(radiation.whole.peak_db[row])], CUTS_IN_PLOT)
 
 

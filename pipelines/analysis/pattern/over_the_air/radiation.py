@@ -301,7 +301,9 @@ def eirp_beside(radiation: Radiation, choice: CutChoice) -> Radiation | None:
     if dict(data["eirp"].sizes) != dict(data["gain"].sizes):
         return None
     data = data.drop_vars("gain")
-    return radiation_of(data, pattern_of(data, choice))
+    return radiation_of(
+        data, replace(pattern_of(data, choice), shown_bands_hz=radiation.pattern.shown_bands_hz)
+    )
 
 
 def with_inherited_doubts(data: xr.Dataset) -> xr.Dataset:
