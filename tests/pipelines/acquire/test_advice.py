@@ -62,7 +62,7 @@ def test_a_template_gives_a_real_bench_no_value(tmp_path):
     assert not labctl.check(plan_path, bench_path).caveats
 
     with served_bench(tmp_path / "bench.toml", 0, False) as served:
-        text = (tmp_path / "bench.toml").read_text("utf-8")
+        text = (tmp_path / "bench.toml").read_text("utf-8").replace("0.5 s", "0 s")
         for row in served["instruments"]:
             text = text.replace('resource = "simulated"', f'resource = "{row["resource"]}"', 1)
         (tmp_path / "bench.toml").write_text(text, "utf-8")
