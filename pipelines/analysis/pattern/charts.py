@@ -84,7 +84,7 @@ def selectable_charts(pattern: Pattern) -> list[Chart]:
         if len(radiating) > 1:
             rows = _choices(cuts.places, radiating, pattern.shown_bands_hz)
             curves = _cut_curves(cuts, rows, [_label_with_figures(cuts, row) for row in rows])
-            chart = polar_chart(f"{title_of(cuts, rows)}, at the chosen frequency", cuts, curves, (), None)
+            chart = polar_chart(f"{title_of(cuts, rows)}, as selected", cuts, curves, (), None)
             charts.append(replace(chart, one_at_a_time=True))
     return charts
 
