@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
@@ -29,6 +29,11 @@ SHOWN_RANGE_DB = 50.0
 ELLIPTICAL_DB = 10.0
 
 _ANGLE_LABELS = {"horizontal": "Azimuth", "vertical": "Elevation", "transverse": "Angle from the beam"}
+_POLAR_PLANES: dict[str, Literal["azimuth", "elevation", "transverse"]] = {
+    "horizontal": "azimuth",
+    "vertical": "elevation",
+    "transverse": "transverse",
+}
 
 
 def pattern_charts(data: xr.Dataset, pattern: Pattern, choice: CutChoice, linear: bool) -> list[Chart]:
@@ -47,7 +52,8 @@ def pattern_charts(data: xr.Dataset, pattern: Pattern, choice: CutChoice, linear
         curves = _cut_curves(cuts, rows, [label_of_row(cuts.places, row) or "pattern" for row in rows])
         title, marks = title_of(cuts, rows), marks_of(data, cuts)
         polar = polar_chart(title, cuts, curves, marks, rows[0] if len(rows) == 1 else None)
-        charts += [_as_field(polar) if linear else polar, cartesian_chart(title, cuts, curves, marks)]
+        polar, lines = replace(polar, separate=True), cartesian_chart(title, cuts, curves, marks)
+        charts += [_as_field(polar) if linear else polar, replace(lines, separate=True)]
     if first.places.sizes.get("frequency", 1) > CUTS_IN_PLOT:
         charts += _over_frequency(data, first, middle)
     if pattern.sphere and min(pattern.sphere.values_db.shape[1:]) > 4:
@@ -85,7 +91,7 @@ def selectable_charts(pattern: Pattern) -> list[Chart]:
             rows = _choices(cuts.places, radiating, pattern.shown_bands_hz)
             curves = _cut_curves(cuts, rows, [_label_with_figures(cuts, row) for row in rows])
             chart = polar_chart(f"{title_of(cuts, rows)}, as selected", cuts, curves, (), None)
-            charts.append(replace(chart, one_at_a_time=True))
+            charts.append(replace(chart, one_at_a_time=True, separate=True))
     return charts
 
 
@@ -142,9 +148,7 @@ def _cut_curves(
 
 def polar_chart(title: str, cuts: Cuts, curves: list[Curve], marks: Sequence[Mark], row: int | None) -> Polar:
     frequency_hz = None if row is None else place_of_row(cuts.places, row).get("frequency")
-    return Polar(
-        title, cuts.unit, curves, "elevation" if cuts.plane == "vertical" else "azimuth", marks, frequency_hz
-    )
+    return Polar(title, cuts.unit, curves, _POLAR_PLANES[cuts.plane], marks, frequency_hz)
 
 
 def cartesian_chart(title: str, cuts: Cuts, curves: list[Curve], marks: Sequence[Mark] = ()) -> Lines:
