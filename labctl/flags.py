@@ -13,6 +13,7 @@ from labctl.terminal import show_result
 from pipelines.files.output import check_not_input
 from pipelines.model.option_names import as_flag
 from pipelines.options.declaration import Form, Option, given_of, options_in
+from pipelines.options.pattern import LookOptions
 
 DataFile = Annotated[Path, typer.Argument(metavar="FILE", help="A run, or a file of any known format.")]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite existing files.")]
@@ -52,8 +53,9 @@ def parse_assignments(texts: Sequence[str] | None, flag: str) -> dict[str, str]:
 def prints_result(*, plots: bool = False) -> Callable[[Callable[..., labctl.Result]], Callable[..., None]]:
     """Make a command of a function that returns a result.
 
-    Adds ``--json``, and with ``plots`` also ``--plot`` and ``--force``. A parameter named ``options`` becomes
-    the flags of the option group that is its type. A result that did not pass exits with 1.
+    Adds ``--json``, and with ``plots`` also ``--plot``, the flags for its look, and ``--force``. A parameter
+    named ``options`` becomes the flags of the option group that is its type. A result that did not pass
+    exits with 1.
     """
 
     def decorate(function: Callable[..., labctl.Result]) -> Callable[..., None]:
@@ -65,11 +67,18 @@ def prints_result(*, plots: bool = False) -> Callable[[Callable[..., labctl.Resu
         def command(**given: Any) -> None:
             for name in (name for name, each in declared.items() if each.form == "pairs"):
                 given[name] = parse_assignments(given[name], as_flag(name))
+            look = given_of(LookOptions, given) if plots else {}
+            if look:
+                _check_look(look, given["plot"])
             if plots:
                 check_not_input(given["plot"], _possible_inputs(given))
             if group:
                 given["options"] = given_of(group, given)
             result = function(**{name: given[name] for name in own})
+            if look:
+                from pipelines.workflow.plot_looks import with_look
+
+                result = with_look(result, look)
             show_result(result, given["as_json"])
             if plots and given["plot"]:
                 labctl.plot(result, given["plot"], force=given["force"])
@@ -79,6 +88,7 @@ def prints_result(*, plots: bool = False) -> Callable[[Callable[..., labctl.Resu
         added = [_keyword("as_json", AsJson, False)]
         added += [_keyword("plot", _Plot, None), _keyword("force", Force, False)] if plots else []
         added += [_flag(name, each) for name, each in declared.items()]
+        added += [_flag(name, each) for name, each in options_in(LookOptions).items() if plots]
         parameters = [each.replace(kind=each.KEYWORD_ONLY) for name, each in own.items() if name != "options"]
         parameters += [each for each in added if each.name not in own]
         command.__annotations__ = {each.name: each.annotation for each in parameters}
@@ -86,6 +96,15 @@ def prints_result(*, plots: bool = False) -> Callable[[Callable[..., labctl.Resu
         return command
 
     return decorate
+
+
+def _check_look(look: LookOptions, plot: Path | None) -> None:
+    """Fail before the work is done, not after."""
+    from pipelines.workflow.plot_looks import look_of
+
+    if plot is None:
+        raise labctl.InputError(f"{as_flag(next(iter(look)))} changes a plot; ask for one with --plot FILE")
+    look_of(look)
 
 
 def _possible_inputs(given: dict[str, Any]) -> list[object]:

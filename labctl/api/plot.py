@@ -1,17 +1,26 @@
 """A result's plots as a figure, and as a file."""
 
 from pathlib import Path
+from typing import Unpack
 
 from matplotlib.figure import Figure
 
+from labctl.api.keywords import takes_options
 from pipelines.model.errors import InputError
+from pipelines.model.option_names import option
 from pipelines.model.result import Result
 from pipelines.options.declaration import PathLike
+from pipelines.options.pattern import LookOptions
 from pipelines.report.drawing.figures import save_figure
+from pipelines.report.drawing.looks import restyled
 from pipelines.report.notebook import showing_itself, shown_figure
+from pipelines.workflow.plot_looks import look_of
 
 
-def plot(result: Result, path: PathLike | None = None, *, force: bool = False) -> Figure:
+@takes_options
+def plot(
+    result: Result, path: PathLike | None = None, *, force: bool = False, **options: Unpack[LookOptions]
+) -> Figure:
     """Draw all plots of a result as one figure. Plots of data from a simulated bench are marked as such.
 
     Parameters
@@ -22,6 +31,7 @@ def plot(result: Result, path: PathLike | None = None, *, force: bool = False) -
         A file in which to save the figure. Its name ends in .png, .svg or .pdf.
     force : bool, optional
         Overwrite the file if it exists already.
+    **options
 
     Returns
     -------
@@ -31,7 +41,8 @@ def plot(result: Result, path: PathLike | None = None, *, force: bool = False) -
     Raises
     ------
     InputError
-        If the result has no plots, or the file cannot be written.
+        If the result has no plots, an option is wrong or has no plot to act on, or
+        the file cannot be written.
 
     Examples
     --------
@@ -42,6 +53,9 @@ def plot(result: Result, path: PathLike | None = None, *, force: bool = False) -
     if not result.charts:
         outcome = "" if path is None else f"{path}: not written, because "
         raise InputError(f"{outcome}there is nothing to plot in '{result.title}'")
+    charts, unused = restyled(result.charts, look_of(options))
+    if unused:
+        raise InputError("; ".join(f"{option(name)} cannot be used, because {why}" for name, why in unused))
     if path is None:
-        return shown_figure(result.charts, result.simulated)
-    return showing_itself(save_figure(result.charts, Path(path), simulated=result.simulated, force=force))
+        return shown_figure(charts, result.simulated)
+    return showing_itself(save_figure(charts, Path(path), simulated=result.simulated, force=force))

@@ -33,7 +33,36 @@ class Mark:
 
 
 @dataclass(frozen=True)
-class Lines:
+class Dot:
+    """Where a marker reads the curve at this place of its chart."""
+
+    label: str
+    curve: int
+    x: float
+    y: complex
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Annotated:
+    # Sentences below the plot.
+    notes: Sequence[str] = ()
+    # For a normalised pattern: what 0 dB stands for.
+    zero_db: str = ""
+
+    @property
+    def footnotes(self) -> list[str]:
+        return [*[f"Normalised: 0 dB is {self.zero_db}."] * bool(self.zero_db), *self.notes]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _WithCurves(_Annotated):
+    dots: Sequence[Dot] = ()
+    # Each curve is a pattern of its own, such as one for each frequency, and is normalised on its own.
+    separate: bool = False
+
+
+@dataclass(frozen=True)
+class Lines(_WithCurves):
     """An axis in "Hz", "s" or "m" is shown with a fitting prefix."""
 
     title: str
@@ -44,10 +73,12 @@ class Lines:
     curves: Sequence[Curve]
     marks: Sequence[Mark] = ()
     y_limits: tuple[float, float] | None = None
+    # The limits are not to be widened to those of a neighbour.
+    fixed: bool = False
 
 
 @dataclass(frozen=True)
-class Polar:
+class Polar(_WithCurves):
     """x is the angle in degrees, y is in ``unit``: a dB unit, or "field" for a linear scale.
 
     With ``one_at_a_time`` the curves are alternatives on one scale, of which a page shows the chosen one.
@@ -56,16 +87,18 @@ class Polar:
     title: str
     unit: str
     curves: Sequence[Curve]
-    plane: Literal["azimuth", "elevation"] = "azimuth"
+    plane: Literal["azimuth", "bearing", "elevation", "transverse"] = "azimuth"
     marks: Sequence[Mark] = ()
     frequency_hz: float | None = None
     one_at_a_time: bool = False
     # For charts that must share a scale: the highest level of them all.
     top: float | None = None
+    # The centre and the rim, if they are not to follow from the curves.
+    scale_db: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
-class Smith:
+class Smith(_WithCurves):
     """x is the frequency in Hz, y the complex reflection coefficient."""
 
     title: str
@@ -74,7 +107,7 @@ class Smith:
 
 
 @dataclass(frozen=True)
-class Map:
+class Map(_Annotated):
     """``values`` has a row for each y and a column for each x."""
 
     title: str
@@ -86,10 +119,11 @@ class Map:
     y: ArrayLike
     unit: str
     values: ArrayLike
+    scale_db: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
-class Balloon:
+class Balloon(_Annotated):
     """A pattern in 3D. ``values_db`` has a row for each elevation and a column for each azimuth."""
 
     title: str
@@ -97,6 +131,8 @@ class Balloon:
     elevation_deg: ArrayLike
     unit: str
     values_db: ArrayLike
+    # With this, the radius is in dB. Without it, the radius is the field.
+    scale_db: tuple[float, float] | None = None
 
 
 Place = tuple[float, float, float]

@@ -156,6 +156,6 @@ def _polar_charts(data: xr.Dataset) -> list[Chart]:
             angle_deg, first = np.unique(wrap_degrees(angle_deg), return_index=True)
             vertical.append(_round_curve(f"{label}, azimuth {azimuth_deg:g}°", angle_deg, values[first]))
     return [
-        *([Polar("Horizontal pattern", "dBi", horizontal)] if horizontal else []),
-        *([Polar("Vertical pattern", "dBi", vertical, plane="elevation")] if vertical else []),
+        *([Polar("Horizontal pattern", "dBi", horizontal, separate=True)] if horizontal else []),
+        *([Polar("Vertical pattern", "dBi", vertical, "elevation", separate=True)] if vertical else []),
     ]

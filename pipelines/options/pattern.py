@@ -1,15 +1,15 @@
 """The options that say which cuts of a pattern to take, how to turn a second pattern, and how to plot."""
 
+from collections.abc import Sequence
 from typing import Annotated, TypedDict
 
 from pipelines.options.declaration import Heading, Option
-from pipelines.options.values import (
-    Angle,
-)
+from pipelines.options.values import Angle
 
 _CUT = Heading("The cut", "pattern")
 _ROTATION = Heading("Turning the simulation", "compare")
 _PLOT = Heading("The plots", "pattern")
+_LOOK = Heading("The plots", "report")
 
 
 class CutOptions(TypedDict, total=False):
@@ -85,5 +85,40 @@ class PlotOptions(TypedDict, total=False):
         bool,
         Option(
             _PLOT, "Show the field on a linear scale in polar plots, not in dB.", form="switch", default=False
+        ),
+    ]
+
+
+class LookOptions(TypedDict, total=False):
+    """They change the plots of any result, and none of its figures."""
+
+    scale_range: Annotated[
+        str | None,
+        Option(_LOOK, 'How far the scale in dB reaches below its top: "30 dB".', "DB", kind="decibel"),
+    ]
+    scale_top: Annotated[
+        str | None,
+        Option(_LOOK, 'The top of the scale, in the unit of the plot: "10 dBi".', "LEVEL"),
+    ]
+    normalise: Annotated[
+        bool,
+        Option(_LOOK, "Show patterns with their peak at 0 dB.", form="switch", default=False),
+    ]
+    compass: Annotated[
+        bool,
+        Option(
+            _LOOK,
+            "Show compass bearings, which run clockwise from north at azimuth 0°.",
+            form="switch",
+            default=False,
+        ),
+    ]
+    marker: Annotated[
+        str | Sequence[str] | None,
+        Option(
+            _LOOK,
+            'Mark an angle or a frequency, and write the values there: "30 deg" or "145 MHz". Repeatable.',
+            "PLACE",
+            form="texts",
         ),
     ]

@@ -7,7 +7,7 @@ from nicegui import events, ui
 
 from labctl import Result
 from labctl.ui.explore.gate import dragged_gate, gate_figure
-from labctl.ui.explore.markers import Markers, axis_of, marked, readings_of
+from labctl.ui.explore.markers import Markers, marked, readings_of
 from labctl.ui.explore.tabs import FILE, GATE, Tab, is_time_plot
 from labctl.ui.parts.charts import ChartView
 from labctl.ui.parts.command import Command
@@ -15,6 +15,7 @@ from labctl.ui.parts.layout import capitalised, note, stack
 from labctl.ui.parts.results import Notes, show_figures, show_tiles
 from pipelines.model.charts import Balloon, Chart, Lines
 from pipelines.model.units import format_frequency
+from pipelines.report.drawing.looks.markers import axis_of
 
 _MOST_ROWS_OF_TILES = 2
 

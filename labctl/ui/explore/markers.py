@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipelines.model.angles import signed_degrees
 from pipelines.model.charts import Chart, Curve, Lines, Mark, Polar, Smith
 from pipelines.model.tables import MISSING
 from pipelines.model.units import format_frequency
+from pipelines.report.drawing.looks.markers import MOST_CURVES_READ, axis_of, nearest_sample
 
 MOST_MARKERS = 4
-_MOST_CURVES = 4
 
 Markers = Mapping[str, Sequence[float]]
 
@@ -27,13 +26,6 @@ class Reading:
     change: str
 
 
-def axis_of(chart: Chart | None) -> str | None:
-    """The unit of the axis along which this chart takes markers."""
-    if isinstance(chart, Lines):
-        return chart.x_unit if chart.x_unit in ("°", "Hz") else None
-    return "°" if isinstance(chart, Polar) else "Hz" if isinstance(chart, Smith) else None
-
-
 def marked(chart: Chart, markers: Markers, slider_hz: float | None = None) -> Chart:
     axis = axis_of(chart)
     places = {f"M{number}": x for number, x in enumerate(markers.get(axis or "", ()), 1)}
@@ -44,7 +36,7 @@ def marked(chart: Chart, markers: Markers, slider_hz: float | None = None) -> Ch
         return replace(chart, marks=[*(Mark(name, x) for name, x in places.items()), *chart.marks])
     if isinstance(chart, Smith) and chart.curves:
         first = chart.curves[0]
-        found = {name: at for name, x in places.items() if (at := _nearest(first, x, "Hz")) is not None}
+        found = {name: at for name, x in places.items() if (at := nearest_sample(first, x, "Hz")) is not None}
         x, y = np.atleast_1d(first.x), np.atleast_1d(first.y)
         points = [Curve(name, x[[at]], y[[at]], "points") for name, at in found.items()]
         return replace(chart, curves=[*chart.curves, *points])
@@ -55,12 +47,12 @@ def readings_of(chart: Chart, markers: Markers) -> list[Reading]:
     if not isinstance(chart, Lines | Polar) or (axis := axis_of(chart)) is None:
         return []
     unit = chart.y_unit if isinstance(chart, Lines) else chart.unit.replace("field", "")
-    curves = [curve for curve in chart.curves if curve.style != "limit"][:_MOST_CURVES]
+    curves = [curve for curve in chart.curves if curve.style != "limit"][:MOST_CURVES_READ]
     readings = []
     for curve in curves:
         first = np.nan
         for number, wanted in enumerate(markers.get(axis, ()), 1):
-            at = _nearest(curve, wanted, axis)
+            at = nearest_sample(curve, wanted, axis)
             y = np.nan if at is None else np.ravel(curve.y)[at]
             x = wanted if at is None or np.isnan(y) else np.ravel(curve.x)[at]
             first = y if number == 1 else first
@@ -82,14 +74,3 @@ def readings_of(chart: Chart, markers: Markers) -> list[Reading]:
 def _with_unit(value: float, unit: str, sign: str = "") -> str:
     digits = ".2f" if unit.startswith("dB") else ".4g"
     return f"{value:{sign}z{digits}} {unit}".replace(" °", "°").strip()
-
-
-def _nearest(curve: Curve, wanted: float, axis: str) -> int | None:
-    """None beyond the curve's ends. In a gap, the nearest sample is the one that breaks the curve."""
-    x = np.atleast_1d(np.asarray(curve.x, dtype=float))
-    if not np.isfinite(x).any():
-        return None
-    if axis == "°":
-        return int(np.nanargmin(np.abs(signed_degrees(x - wanted))))
-    is_inside = np.nanmin(x) * (1 - 1e-6) <= wanted <= np.nanmax(x) * (1 + 1e-6)
-    return int(np.nanargmin(np.abs(x - wanted))) if is_inside else None

@@ -19,6 +19,9 @@ from labctl.ui.parts.calls import Newest, Problem, call
 from labctl.ui.parts.files import Drops, pick_file
 from labctl.ui.parts.layout import heading, line, note, panel, stack, workspace
 from pipelines.model.errors import InputError, describe_error
+from pipelines.options.declaration import given_of, options_in
+from pipelines.options.pattern import LookOptions
+from pipelines.workflow.plot_looks import with_look
 
 
 def show(lab: Lab) -> None:
@@ -154,6 +157,7 @@ class _Explorer:
             controls.move_to(result["best_frequency_hz"])
             frequency_hz = controls.frequency_hz
         self._tell(unreadable)
+        result = with_look(result, given_of(LookOptions, choices.given(options_in(LookOptions))))
         self._display.show(tab, result, choices.markers, frequency_hz)
         self._display.command.show_lines(*(step.line for step in steps))
         if tab is FILE or data is None or "value" in data:

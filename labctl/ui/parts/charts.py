@@ -9,6 +9,7 @@ from labctl.ui.parts.layout import heading, line, note
 from labctl.ui.plotly import figure_of, footnote_of
 from labctl.ui.plotly.common import Figure
 from pipelines.model.charts import Chart
+from pipelines.report.drawing.looks.scale import on_one_scale
 
 # Plotly's own event holds the whole trace, which is too much to send back.
 _CLICKED = "(event) => emit(event.points[0].customdata ?? null)"
@@ -60,5 +61,5 @@ class Charts(ui.element):
             self.views.pop().delete()
         with self:
             self.views += [ChartView() for _ in charts[len(self.views) :]]
-        for view, chart in zip(self.views, charts, strict=True):
+        for view, chart in zip(self.views, on_one_scale(charts), strict=True):
             view.show(chart, simulated)

@@ -10,6 +10,7 @@ from labctl.ui.plotly.common import Figure
 from labctl.ui.plotly.geometry import drawing_figure
 from labctl.ui.plotly.solid import balloon_figure
 from pipelines.model.charts import Balloon, Chart, Drawing, Lines, Map, Polar, Smith
+from pipelines.report.drawing.balloon_mesh import radius_note
 
 
 def figure_of(chart: Chart) -> Figure:
@@ -30,13 +31,16 @@ def figure_of(chart: Chart) -> Figure:
 
 
 def footnote_of(chart: Chart) -> str:
+    notes = chart.notes if isinstance(chart, Drawing) else chart.footnotes
+    return " · ".join(note.removesuffix(".") for note in (_how_to_read(chart), *notes) if note)
+
+
+def _how_to_read(chart: Chart) -> str:
     match chart:
         case Polar():
             return "Radius: relative field" if chart.unit == "field" else f"Radius: {chart.unit}"
         case Smith():
             return f"Impedance relative to {chart.reference_impedance_ohm:g} Ω"
         case Balloon():
-            return "Radius: relative field. Drag to turn it."
-        case Drawing():
-            return " ".join(chart.notes)
+            return f"{radius_note(chart)} · Drag to turn it"
     return ""

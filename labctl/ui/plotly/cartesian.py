@@ -12,6 +12,7 @@ from labctl.ui.plotly.common import (
     Trace,
     axis,
     colour_bar,
+    dots_look,
     figure,
     looks_of,
     matrix,
@@ -21,7 +22,14 @@ from labctl.ui.plotly.common import (
 )
 from pipelines.model.charts import Lines, Map, Mark
 from pipelines.model.dataset import FloatArray
-from pipelines.report.drawing.cartesian import FEW_POINTS, LEAST_SPAN_DB, cells_of, prefix_of
+from pipelines.report.drawing.cartesian import (
+    FEW_POINTS,
+    LEAST_SPAN_DB,
+    cells_of,
+    colour_limits,
+    needs_legend,
+    prefix_of,
+)
 from pipelines.report.drawing.panel import MAX_MARK_LABELS, floats, marker_places
 from pipelines.report.drawing.style import MUTED
 
@@ -83,15 +91,17 @@ def lines_figure(chart: Lines) -> Figure:
         # Fixed, because Plotly would widen the axis for a mark that lies outside the data.
         room = 0.04 * (across.ends[1] - across.ends[0]) * any(t["mode"] != "lines" for t in traces)
         across.axis["range"] = [across.ends[0] - room, across.ends[1] + room]
+    if chart.dots:
+        x, y = np.transpose([(dot.x / across.factor, dot.y.real / up.factor) for dot in chart.dots])
+        traces.append({"type": "scatter", "x": numbers(x), "y": numbers(y), **dots_look(chart)})
     return figure(
         [*traces, *bands],
-        f"{chart.x_label} {across.unit} {chart.y_label} {up.unit}",
+        f"{chart.x_label} {across.unit} {chart.y_label} {up.unit} {chart.y_limits if chart.fixed else ''}",
         xaxis=across.axis,
         yaxis=up.axis,
         shapes=[_shape(mark, across.factor) for mark in chart.marks],
         annotations=_labels([mark for mark in chart.marks if mark.label][:MAX_MARK_LABELS], across),
-        showlegend=len(chart.curves) > 1
-        or any(c.label.lower() != chart.y_label.lower() for c in chart.curves),
+        showlegend=needs_legend(chart),
     )
 
 
@@ -139,7 +149,7 @@ def map_figure(chart: Map) -> Figure:
     values = np.atleast_2d(np.asarray(chart.values, dtype=float))
     finite = values[np.isfinite(values)]
     values = np.clip(values, finite.min(), finite.max()) if finite.size else values
-    trace = {
+    trace: Trace = {
         "type": "heatmap",
         "x": numbers(x_edges / across.factor),
         "y": numbers(y_edges / up.factor),
@@ -151,5 +161,7 @@ def map_figure(chart: Map) -> Figure:
         "hovertemplate": f"%{{x:.6~g}} {across.unit}<br>%{{y:.6~g}} {up.unit}<br>"
         f"%{{z:.2f}} {text(chart.unit)}<extra></extra>",
     }
+    if limits := colour_limits(chart):
+        trace |= {"zmin": limits[0], "zmax": limits[1]}
     plain = {"showgrid": False}
     return figure([trace], chart.x_label + chart.y_label, xaxis=across.axis | plain, yaxis=up.axis | plain)

@@ -9,6 +9,7 @@ from labctl.ui.plotly.common import (
     SMALL,
     Figure,
     Trace,
+    dots_look,
     figure,
     looks_of,
     numbers,
@@ -19,7 +20,7 @@ from pipelines.model.angles import wrap_degrees
 from pipelines.model.charts import Mark, Polar, Smith
 from pipelines.model.dataset import FloatArray
 from pipelines.model.units import format_frequency
-from pipelines.report.drawing.circular import AXIS_NAMES, along_arcs, rings_of, sample_places
+from pipelines.report.drawing.circular import AXIS_NAMES, along_arcs, rings_of, sample_places, spoke_names
 from pipelines.report.drawing.panel import MAX_MARK_LABELS, floats, marker_places
 from pipelines.report.drawing.style import GRID, INK, MUTED
 
@@ -30,7 +31,7 @@ _EXTRA = {"hoverinfo": "skip", "showlegend": False}
 
 def polar_figure(chart: Polar) -> Figure:
     """Azimuth has 0° at the top and runs counter-clockwise; elevation has the front horizon on the right."""
-    rings, upright = rings_of(chart), chart.plane == "azimuth"
+    rings, upright = rings_of(chart), chart.plane != "elevation"
     unit = "" if chart.unit == "field" else text(chart.unit)
     traces = []
     for number, (curve, look) in enumerate(zip(chart.curves, looks_of(chart.curves), strict=True)):
@@ -58,16 +59,19 @@ def polar_figure(chart: Polar) -> Figure:
     axis_names = {mark.x: mark.label for mark in chart.marks if mark.label in AXIS_NAMES}
     for number, mark in enumerate(chart.marks):
         traces += _mark_traces(mark, rings, named=number < MAX_MARK_LABELS and mark.x not in axis_names)
-    spokes_deg = list(range(0, 360, 30))
-    angles = [f"{a if upright or a <= 180 else a - 360}°".replace("-", "−") for a in spokes_deg]
-    names = [f"{axis_names.get(a, '')} {angle}".strip() for a, angle in zip(spokes_deg, angles, strict=True)]
-    around = {"rotation": 90 * upright, "direction": "counterclockwise", "tickvals": spokes_deg}
-    outward = {"range": numbers(rings[[0, -1]]), "tickvals": numbers(rings[1:]), "showline": False}
+    if chart.dots:
+        theta, r = np.transpose([(dot.x, max(dot.y.real, rings[0])) for dot in chart.dots])
+        traces.append({"type": "scatterpolar", "theta": numbers(theta), "r": numbers(r), **dots_look(chart)})
+    spokes = spoke_names(chart)
+    names = [("<br>" if at % 180 else " ").join(words) for at, words in spokes.items()]
+    direction = "clockwise" if chart.plane == "bearing" else "counterclockwise"
+    around = {"rotation": 90 * upright, "direction": direction, "tickvals": list(spokes)}
+    outward = {"range": numbers(rings[[0, -1]]), "tickvals": numbers(rings[1:].round(6)), "showline": False}
     outward |= {"tickfont": SMALL | {"shadow": "0 0 3px white, 0 0 3px white"}}
-    outward |= {"angle": -15 if upright else -75, "tickangle": -15 if upright else -75}
+    outward |= {"angle": -75, "tickangle": -75}
     return figure(
         traces,
-        chart.plane + chart.unit,
+        f"{chart.plane} {chart.unit} {chart.scale_db}",
         polar={"angularaxis": _AXIS | around | {"ticktext": names}, "radialaxis": _AXIS | outward},
         margin=_MARGIN,
         legend=LEGEND_BELOW,
@@ -115,6 +119,13 @@ def smith_figure(chart: Smith) -> Figure:
             names |= {"textposition": ["top center", "bottom center"], "textfont": SMALL | {"color": INK}}
             place = {"real": numbers(relative[ends].real), "imag": numbers(relative[ends].imag)}
             traces.append({"type": "scattersmith", "cliponaxis": False, **place, **names, **_EXTRA})
+    if chart.dots:
+        gamma = np.array([dot.y for dot in chart.dots], dtype=complex)
+        relative = (1 + gamma) / np.where(gamma == 1, 1e-9, 1 - gamma)
+        names = {"text": [dot.label * (dot.curve == chart.dots[0].curve) for dot in chart.dots]}
+        names |= {"mode": "markers+text", "textposition": "middle right", "textfont": SMALL | {"color": INK}}
+        place = {"real": numbers(relative.real), "imag": numbers(relative.imag)}
+        traces.append({"type": "scattersmith", **place, **dots_look(chart), **names})
     return figure(
         traces or [{"type": "scattersmith", **_EXTRA}],
         "smith",

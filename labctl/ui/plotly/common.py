@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pipelines.model.charts import Curve
+from pipelines.model.charts import Curve, Lines, Polar, Smith
 from pipelines.report.drawing.panel import floats
 from pipelines.report.drawing.style import GRID, INK, MUTED, literal, styles_of
 
@@ -99,6 +99,14 @@ def looks_of(curves: Sequence[Curve]) -> list[Trace]:
         )
         named |= {curve.label} if is_limit else set()
     return looks
+
+
+def dots_look(chart: Lines | Polar | Smith) -> Trace:
+    """For one trace with all places where a marker reads a curve."""
+    styles = styles_of(chart.curves)
+    ring = {"color": [styles[dot.curve]["color"] for dot in chart.dots], "width": 2}
+    marker = {"color": "white", "size": 8, "line": ring}
+    return {"mode": "markers", "marker": marker, "hoverinfo": "skip", "showlegend": False}
 
 
 def with_samples(look: Trace, places: np.ndarray) -> Trace:

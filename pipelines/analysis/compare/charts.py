@@ -62,7 +62,8 @@ def _overlays(measured: xr.Dataset, cases: Sequence[Comparison]) -> list[Chart]:
                     if at is not None and each.measured.plane == ours.plane:
                         curves.append(cut_curve(each.other, at, label, -each.peaks_db[1][at].item()))
             title = ", ".join(filter(None, (title_of(ours, [row]), label_of_row(ours.places, row))))
-            charts.append(polar_chart(title, ours, curves, marks_of(measured, ours), row))
+            chart = polar_chart(title, ours, curves, marks_of(measured, ours), row)
+            charts.append(replace(chart, zero_db="each curve's peak"))
     deviations = {
         label: case.cuts[0].measured.over_places(case.cuts[0].deviations()["mean_deviation_percent"])
         for label, case in zip(labels[1:], cases, strict=True)

@@ -21,6 +21,8 @@ from pipelines.model.dataset import FloatArray, has_phase, name_of
 from pipelines.model.decibels import field_to_db
 from pipelines.model.units import SPEED_OF_LIGHT_M_PER_S, format_frequency
 
+S11_NOTE = "The return loss is S11 without its minus sign."
+
 
 def match_charts(
     sweeps: Sequence[tuple[dict[str, Any], xr.DataArray]],
@@ -37,15 +39,16 @@ def match_charts(
         return Lines(title, "Frequency", "Hz", title, unit, curves, marks, limits)
 
     limit_hz, limits_vswr = limit_line(frequency_hz, limit_vswr, bands)
-    limits_db = -field_to_db((limits_vswr - 1) / (limits_vswr + 1))
+    limits_db = field_to_db((limits_vswr - 1) / (limits_vswr + 1))
 
-    vswr = [Curve(label, frequency_hz, vswr_of(gamma)) for label, gamma in gammas.items()]
-    loss = [Curve(label, frequency_hz, -field_to_db(gamma)) for label, gamma in gammas.items()]
+    vswr = [Curve("VSWR" if name == "S11" else name, frequency_hz, vswr_of(g)) for name, g in gammas.items()]
+    s11 = [Curve(label, frequency_hz, field_to_db(gamma)) for label, gamma in gammas.items()]
+    s11.append(Curve("limit", limit_hz, limits_db, "limit"))
     lowest, highest = (float(pick(vswr_of(list(gammas.values())))) for pick in (np.nanmin, np.nanmax))
     top = min(max(highest, *limits_vswr) * 1.1, max(3 * limits_vswr.max(), 3 * lowest), 1000)
     charts: list[Chart] = [
         lines("VSWR", "", [*vswr, Curve("limit", limit_hz, limits_vswr, "limit")], (1, top)),
-        lines("Return loss", "dB", [*loss, Curve("limit", limit_hz, limits_db, "limit")]),
+        Lines("Return loss", "Frequency", "Hz", "S11", "dB", s11, marks, notes=[S11_NOTE]),
     ]
     if has_phase(sweeps[0][1]):
         loci = [Curve(label, frequency_hz, gamma) for label, gamma in gammas.items()]

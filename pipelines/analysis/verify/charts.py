@@ -1,11 +1,14 @@
 """The plots of a verdict: each figure over frequency with its limits, and a pattern in its mask."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
 from pipelines.analysis.common.angles import highest
 from pipelines.analysis.common.further_axes import a_few, highest_like, label_of_place, traces
 from pipelines.analysis.common.gaps import broken_at_gaps
+from pipelines.analysis.match.charts import S11_NOTE
 from pipelines.analysis.pattern.charts import cut_curve, label_of_row, polar_chart
 from pipelines.analysis.pattern.cut.mask import mask_curves
 from pipelines.analysis.verify.evidence import Evidence, limits_of
@@ -44,9 +47,15 @@ def figure_chart(data: xr.Dataset, band: RequiredBand, bound: Bound, figure: Fig
     ]
     limits = (1.0, 3 * bound.limit) if bound.figure == "vswr" and (values > 3 * bound.limit).any() else None
     marks = [Mark("", *span_hz)]
-    return [
-        Lines(f"{name}, {band.name}", "Frequency", "Hz", name, UNITS[bound.figure], curves, marks, limits)
-    ]
+    chart = Lines(f"{name}, {band.name}", "Frequency", "Hz", name, UNITS[bound.figure], curves, marks, limits)
+    return [_as_s11(chart) if bound.figure == "return_loss" else chart]
+
+
+def _as_s11(chart: Lines) -> Lines:
+    """A good match is a dip, as in every other plot."""
+    names = {chart.y_label: "S11", "lower limit": "upper limit", "upper limit": "lower limit"}
+    curves = [replace(c, label=names.get(c.label, c.label), y=np.negative(c.y)) for c in chart.curves]
+    return replace(chart, y_label="S11", curves=curves, notes=[S11_NOTE])
 
 
 def mask_chart(evidence: Evidence, band: RequiredBand, found: Judgement) -> list[Chart]:

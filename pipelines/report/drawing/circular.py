@@ -1,88 +1,137 @@
-"""Round charts: polar patterns and the Smith chart."""
+"""Polar patterns."""
 
+import cmath
 import math
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from pipelines.model.angles import wrap_degrees
-from pipelines.model.charts import Curve, Polar, Smith
+from pipelines.model.charts import Curve, Polar
 from pipelines.model.dataset import FloatArray
-from pipelines.model.units import format_frequency
-from pipelines.report.drawing.panel import MAX_MARK_LABELS, Panel, floats, marker_places
-from pipelines.report.drawing.style import GRID, INK, MUTED, literal, styles_of
+from pipelines.report.drawing.labels import BACKED, Labels, circle_in, size_in
+from pipelines.report.drawing.looks.levels import levels_in
+from pipelines.report.drawing.looks.scale import polar_scale_db
+from pipelines.report.drawing.panel import (
+    MAX_MARK_LABELS,
+    Panel,
+    dot_style,
+    floats,
+    marker_places,
+    with_markers_at,
+)
+from pipelines.report.drawing.style import FONT_PT, GRID, INK, MUTED, literal, styles_of
 
-POLAR_RANGE_DB = 40.0
 FEW_ANGLES = 40
 # The id, before its number, of each curve of a chart that a page shows one at a time.
 CHOICE_ID = "choice"
 
 AXIS_NAMES = ("+x", "+y", "+z")
+SPOKES_DEG = range(0, 360, 30)
 _ARC_STEP_DEG = 3.0
-_SMITH_LINES = (0.2, 0.5, 1.0, 2.0, 5.0)
-_BACKED = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.75}
+_WINDS = {0: "N", 90: "E", 180: "S", 270: "W"}
 
 
 def draw_polar(panel: Panel, chart: Polar) -> None:
     """Azimuth has 0° at the top and runs counter-clockwise; elevation has the front horizon on the right."""
-    upright = chart.plane == "azimuth"
     markers = [sample_places(curve) for curve in chart.curves]
     panel.footnote("Radius: relative field" if chart.unit == "field" else f"Radius: {literal(chart.unit)}")
-    styles = styles_of(chart.curves)
+    styles, rings = styles_of(chart.curves), rings_of(chart)
     if chart.one_at_a_time:
-        # Without a given top the rim lies outside every curve, and clipping so many of them is slow.
-        shared = styles[0] | {"clip_on": chart.top is not None}
+        # Clipping so many curves is slow, and seldom needed.
+        shared = styles[0] | {"clip_on": bool((levels_in(chart) > rings[-1] + 0.01).any())}
         styles = [shared | {"gid": f"{CHOICE_ID}{number}"} for number in range(len(styles))]
     elif [curve.label for curve in chart.curves] != ["pattern"]:
         panel.legend(chart.curves, [bool(places.any()) for places in markers])
-    axis_names = {mark.x: mark.label for mark in chart.marks if mark.label in AXIS_NAMES}
-    axes = panel.axes(0.35, 0.22, 0.35, 0.34 if axis_names else 0.18, projection="polar")
-    axes.set_theta_zero_location("N" if upright else "E")
-    rings = rings_of(chart)
+    has_names = any(mark.label in AXIS_NAMES for mark in chart.marks)
+    axes = panel.axes(0.4, 0.22, 0.4, 0.32 if has_names else 0.18, projection="polar")
+    axes.set_theta_zero_location("E" if chart.plane == "elevation" else "N")
+    axes.set_theta_direction(-1 if chart.plane == "bearing" else 1)
+    axes.set_ylim(rings[0], rings[-1])
+    # matplotlib's own polar ticks take longer than all the rest.
+    axes.set_axis_off()
+    _draw_grid(axes, rings)
     for curve, style, places in zip(chart.curves, styles, markers, strict=True):
         angle_deg, radius, shown = along_arcs(floats(curve.x), np.maximum(floats(curve.y), rings[0]), places)
-        axes.plot(np.deg2rad(angle_deg), radius, markevery=shown, **style)
-    for number, mark in enumerate(chart.marks):
+        axes.add_artist(Line2D(np.deg2rad(angle_deg), radius, **with_markers_at(style, shown)))
+    for dot in chart.dots:
+        axes.plot(math.radians(dot.x), max(dot.y.real, rings[0]), **dot_style(styles[dot.curve]))
+    for mark in chart.marks:
         start = math.radians(mark.x)
         if mark.x_end is None:
             axes.plot([start, start], rings[[0, -1]], color=MUTED, linewidth=0.7, linestyle=":")
         else:
             sector = np.deg2rad(np.linspace(mark.x, mark.x + wrap_degrees(mark.x_end - mark.x), 60))
             axes.fill_between(sector, rings[0], rings[-1], color=MUTED, alpha=0.09, linewidth=0)
-        if mark.label and number < MAX_MARK_LABELS and mark.x not in axis_names:
-            look = {"size": 6, "color": MUTED, "ha": "center", "bbox": _BACKED, "zorder": 5}
-            axes.text(start, rings[0] + 0.8 * np.ptp(rings), literal(mark.label, 24), **look)
-    spokes_deg = range(0, 360, 30)
-    labels = [f"{a if upright or a <= 180 else a - 360}°".replace("-", "−") for a in spokes_deg]
-    if axis_names:
-        # Such a chart may be small, so only its axes are named.
-        labels = [
-            f"{axis_names[a]}\n{text}" if a in axis_names else text * (a % 90 == 0)
-            for a, text in zip(spokes_deg, labels, strict=True)
-        ]
-    axes.set_thetagrids(spokes_deg, labels)
-    axes.tick_params(axis="x", pad=3 if axis_names else -1 if upright else 0)
-    axes.set_ylim(rings[0], rings[-1])
-    axes.set_yticks(rings[1:-1], [])
-    ring_labels_deg = (225 if upright else 315) if axis_names else (255 if upright else 285)
-    for ring in rings[1:]:
-        look = {"size": 6.5, "color": MUTED, "ha": "center", "va": "center", "bbox": _BACKED, "zorder": 4}
-        axes.text(math.radians(ring_labels_deg), ring, f"{ring:zg}".replace("-", "−"), **look)
+    _write_labels(Labels(panel), axes, chart, rings, small=has_names)
+
+
+def _draw_grid(axes: Any, rings: FloatArray) -> None:
+    shares = (rings[1:] - rings[0]) / np.ptp(rings)
+    *circles, rim = (Path.circle((0.5, 0.5), share / 2) for share in shares)
+    ends = 0.5 + 0.5 * np.column_stack([np.cos(np.deg2rad(SPOKES_DEG)), np.sin(np.deg2rad(SPOKES_DEG))])
+    spokes = [Path([end, 1 - end], [Path.MOVETO, Path.LINETO]) for end in ends[: len(ends) // 2]]
+    for path, colour in ((Path.make_compound_path(*circles, *spokes), GRID), (rim, MUTED)):
+        look = {"edgecolor": colour, "linewidth": 0.55, "fill": False, "clip_on": False, "zorder": 0.5}
+        axes.add_artist(PathPatch(path, transform=axes.transAxes, **look))
+
+
+def _write_labels(labels: Labels, axes: Any, chart: Polar, rings: FloatArray, small: bool) -> None:
+    centre, radius_in = circle_in(axes)
+
+    def way(angle_deg: float) -> complex:
+        return cmath.exp(
+            1j * (axes.get_theta_offset() + axes.get_theta_direction() * math.radians(angle_deg))
+        )
+
+    for angle_deg, words in spoke_names(chart).items():
+        if angle_deg % 90 == 0 or not (small or radius_in < 0.6):
+            text, out = "\n".join(words) if small else " ".join(words), way(angle_deg)
+            text = text.replace(" ", "\n") if abs(out.real) > 0.9 else text
+            width_in, height_in = size_in(text, FONT_PT)
+            clear_in = 0.035 + (width_in * abs(out.real) + height_in * abs(out.imag)) / 2
+            labels.add(text, [centre + (radius_in + clear_in) * out], FONT_PT)
+    # Nearly straight down, where the back lobe of a beam leaves room. The rim's stands inside it.
+    down = cmath.exp(1j * math.radians(-75))
+    for ring in rings[:0:-1]:
+        from_centre_in = min(radius_in * (ring - rings[0]) / np.ptp(rings), radius_in - 0.085)
+        text = f"{round(ring, 6):zg}".replace("-", "−")
+        labels.add(text, [centre + from_centre_in * down], bbox=BACKED)
+    for mark in [each for each in chart.marks if each.label and each.label not in AXIS_NAMES][
+        :MAX_MARK_LABELS
+    ]:
+        places = (
+            centre + radius_in * share * way(mark.x) for share in _label_shares(chart, mark.label, rings)
+        )
+        labels.add(literal(mark.label, 24), places, color=INK, bbox=BACKED)
+
+
+def _label_shares(chart: Polar, label: str, rings: FloatArray) -> list[float]:
+    """Where along its spoke a label may stand, as shares of the radius. It keeps off its marker's dots."""
+    dots = [(dot.y.real - rings[0]) / np.ptp(rings) for dot in chart.dots if dot.label == label]
+    return sorted([0.85, 0.7, 0.55, 0.4, 0.25], key=lambda at: any(abs(at - dot) < 0.14 for dot in dots))
+
+
+def spoke_names(chart: Polar) -> dict[int, list[str]]:
+    """The angle of each spoke, after the name of the axis or the point of the compass that lies there."""
+    names: dict[float, str] = {float(at): wind for at, wind in _WINDS.items() if chart.plane == "bearing"}
+    names |= {mark.x: mark.label for mark in chart.marks if mark.label in AXIS_NAMES}
+    signed = {at: at - 360 * (chart.plane == "elevation" and at > 180) for at in SPOKES_DEG}
+    return {at: [*filter(None, [names.get(at)]), f"{a}°".replace("-", "−")] for at, a in signed.items()}
 
 
 def rings_of(chart: Polar) -> FloatArray:
     """From the centre to the rim."""
-    values = np.concatenate([[], *(floats(curve.y) for curve in chart.curves)])
-    values = values[np.isfinite(values)]
-    top = chart.top if chart.top is not None else float(values.max()) if values.size else 0.0
     if chart.unit == "field":
+        top = chart.top if chart.top is not None else float(levels_in(chart).max(initial=0))
         return floats(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, round(top, 6) or 1))
-    rim = 5.0 * math.ceil(round(top, 2) / 5)
-    if chart.top is None and values.size and values.min() > rim - POLAR_RANGE_DB / 2 + 2:
-        return np.linspace(rim - POLAR_RANGE_DB / 2, rim, 5)
-    return np.linspace(rim - POLAR_RANGE_DB, rim, 5)
+    centre, rim = chart.scale_db or polar_scale_db([chart])
+    step = np.diff(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, rim - centre))[0]
+    return np.append(centre, np.arange(rim, centre + step / 4, -step)[::-1])
 
 
 def sample_places(curve: Curve) -> np.ndarray:
@@ -103,57 +152,3 @@ def along_arcs(
     starts = np.concatenate([[0], np.cumsum(parts)])
     angles, radii = (np.interp(np.arange(starts[-1] + 1), starts, values) for values in (angle_deg, radius))
     return angles, radii, starts[places].tolist()
-
-
-def draw_smith(panel: Panel, chart: Smith) -> None:
-    markers = [marker_places(curve, 12) for curve in chart.curves]
-    panel.footnote(f"Impedance relative to {chart.reference_impedance_ohm:g} Ω")
-    if len(chart.curves) > 1:
-        panel.legend(chart.curves, [bool(places.any()) for places in markers])
-    axes = panel.axes(0.05, 0.02, 0.05, 0, aspect="equal")
-    axes.set_axis_off()
-    _smith_grid(axes)
-    reach = 1.16
-    for number, (curve, style) in enumerate(zip(chart.curves, styles_of(chart.curves), strict=True)):
-        gamma, places = np.atleast_1d(np.asarray(curve.y, dtype=complex)), markers[number]
-        known = np.flatnonzero(np.isfinite(gamma))
-        if not known.size:
-            continue
-        places[known[[0, -1]]] = True
-        axes.plot(gamma.real, gamma.imag, markevery=places, **style | {"markersize": 3.6})
-        reach = max(reach, min(1.05 * float(np.abs(gamma[known]).max()), 3))
-        if number == 0:
-            _name_ends(axes, gamma[known], floats(curve.x)[known])
-    axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
-
-
-def _name_ends(axes: Any, gamma: np.ndarray, frequency_hz: FloatArray) -> None:
-    ends = sorted({0, gamma.size - 1}, key=lambda end: -gamma[end].imag)
-    for end, offset_pt in zip(ends, (8, -8), strict=False):
-        axes.annotate(
-            format_frequency(frequency_hz[end]),
-            (gamma[end].real, gamma[end].imag),
-            (0, offset_pt),
-            textcoords="offset points",
-            **{"size": 6.5, "color": INK, "ha": "center", "va": "center", "bbox": _BACKED, "zorder": 5},
-        )
-
-
-def _smith_grid(axes: Any) -> None:
-    def reflected(impedance: Any) -> Any:
-        return (impedance - 1) / (impedance + 1)
-
-    # Even steps round the circle on which each line lies.
-    sweep = np.tan(np.linspace(-1, 1, 97) * (np.pi / 2 - 1e-6))
-    reactances = [sign * value for value in _SMITH_LINES for sign in (1, -1)]
-    lines = [reflected(r + 1j * (r + 1) * sweep) for r in (0, *_SMITH_LINES)]
-    lines += [reflected(max(abs(x), 1) * sweep[48::2] + 1j * x) for x in (0, *reactances)]
-    colours = [MUTED, *[GRID] * (len(lines) - 1)]
-    paths = [np.column_stack([line.real, line.imag]) for line in lines]
-    axes.add_collection(LineCollection(paths[::-1], colors=colours[::-1], linewidths=0.6))
-    look = {"size": 6, "color": MUTED, "ha": "center", "va": "center"}
-    for value in _SMITH_LINES:
-        axes.text(reflected(value), -0.05, f"{value:g}", **look)
-    for value in reactances:
-        rim = 1.1 * reflected(1j * value)
-        axes.text(rim.real, rim.imag, f"{'+' if value > 0 else '−'}j{abs(value):g}", **look)

@@ -13,10 +13,13 @@ from matplotlib.figure import Figure
 from pipelines.files.output import writing
 from pipelines.model.charts import Balloon, Chart, Drawing, Lines, Map, Polar, Smith
 from pipelines.model.errors import InputError
+from pipelines.report.drawing.balloon import draw_balloon
 from pipelines.report.drawing.cartesian import draw_lines, draw_map
-from pipelines.report.drawing.circular import CHOICE_ID, draw_polar, draw_smith
+from pipelines.report.drawing.circular import CHOICE_ID, draw_polar
 from pipelines.report.drawing.panel import Panel
-from pipelines.report.drawing.solid import draw_balloon, draw_drawing
+from pipelines.report.drawing.plain_ticks import replace_ticks
+from pipelines.report.drawing.smith import draw_smith
+from pipelines.report.drawing.solid import draw_drawing
 from pipelines.report.drawing.style import house_style
 
 # Each format with the metadata that keeps the date out: the same charts give the same bytes.
@@ -26,6 +29,7 @@ FILE_PANEL_IN = (4.4, 3.6)
 PAGE_PANEL_IN = (3.55, 2.95)
 # And so do three of these.
 NARROW_PANEL_IN = (2.37, 2.85)
+_ROW_GAP_IN = 0.12
 
 _SPARE_DIGITS = re.compile(r"\d(?<=\.\d\d\d)\d*")
 
@@ -46,8 +50,10 @@ def figure_of(charts: Sequence[Chart], simulated: bool, panel_in: tuple[float, f
     figure = Figure(figsize=(columns * width_in, rows * height_in))
     for number, chart in enumerate(charts):
         left, top = number % columns * width_in, (rows - number // columns) * height_in
-        panel = Panel(figure, left, top - height_in, left + width_in, top)
+        panel = Panel(figure, left, top - height_in + _ROW_GAP_IN * (rows > 1), left + width_in, top)
         panel.heading(chart.title, simulated)
+        if not isinstance(chart, Drawing):
+            panel.footnotes(chart.footnotes)
         _DRAW[type(chart)](panel, chart)
     return figure
 
@@ -73,7 +79,9 @@ def inline_svg(
     buffer = io.StringIO()
     with house_style(name):
         metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        _save(figure_of([chart], simulated, panel_in), buffer, "svg", 170, metadata)
+        figure = figure_of([chart], simulated, panel_in)
+        replace_ticks(figure)
+        _save(figure, buffer, "svg", 170, metadata)
     text = buffer.getvalue()
     text = re.sub(r"<defs>\s*<style.*?</defs>", "", text[text.index("<svg") :], count=1, flags=re.DOTALL)
     text = re.sub(r"<svg [^>]*?(viewBox=\"[^\"]*\")[^>]*>", r"<svg \1>", text, count=1)

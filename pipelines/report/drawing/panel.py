@@ -25,6 +25,7 @@ MAX_MARK_LABELS = 8
 _LETTER_IN = 0.062
 _TITLE_LETTER_IN = 0.078
 _LINE_IN = 0.15
+_NOTE_LETTER_IN_PER_PT, _NOTE_LINE_IN_PER_PT = 0.0082, 0.0175
 _HANDLE_IN = 0.42
 _EDGE_IN = 0.06
 
@@ -44,17 +45,29 @@ class Panel:
         if simulated:
             frame = {"boxstyle": "square,pad=0.25", "facecolor": "white", "edgecolor": ALERT, "lw": 0.7}
             look = {"color": ALERT, "weight": "bold", "size": 6, "bbox": frame}
-            self._text(self.right - 0.12, top - 0.02, "SIMULATED", ha="right", va="top", **look)
+            self.text(self.right - 0.12, top - 0.02, "SIMULATED", ha="right", va="top", **look)
             room_in -= 0.75
         width = int(room_in / _TITLE_LETTER_IN)
         lines = textwrap.wrap(literal(title, 3 * width - 10), width)
-        self._text(self.left + _EDGE_IN, top, "\n".join(lines), va="top", weight="bold", size=8.5)
+        self.text(self.left + _EDGE_IN, top, "\n".join(lines), va="top", weight="bold", size=8.5)
         self.top = top - _LINE_IN * len(lines) - 0.06
 
     def footnote(self, text: str) -> None:
         middle = (self.left + self.right) / 2
-        self._text(middle, self.bottom + 0.04, text, ha="center", va="bottom", color=MUTED, size=6.5)
+        self.text(middle, self.bottom + 0.04, text, ha="center", va="bottom", color=MUTED, size=6.5)
         self.bottom += _LINE_IN
+
+    def footnotes(self, notes: Sequence[str]) -> None:
+        """They take no more than a third of the height, in smaller type if need be."""
+        for size in (6.5, 5.5, 4.5, 3.5):
+            width = int((self.right - self.left - 2 * _EDGE_IN) / (size * _NOTE_LETTER_IN_PER_PT))
+            lines = [line for note in notes for line in textwrap.wrap(literal(note), width)]
+            if (height_in := len(lines) * size * _NOTE_LINE_IN_PER_PT) <= (self.top - self.bottom) / 3:
+                break
+        if lines:
+            middle = (self.left + self.right) / 2
+            self.text(middle, self.bottom + 0.04, "\n".join(lines), ha="center", va="bottom", size=size)
+            self.bottom += height_in + 0.04
 
     def legend(self, curves: Sequence[Curve], marked: Sequence[bool]) -> None:
         """Limits of one name appear once."""
@@ -107,12 +120,24 @@ class Panel:
     def _shares(self, x_in: float, y_in: float) -> tuple[float, float]:
         return x_in / self.figure.get_figwidth(), y_in / self.figure.get_figheight()
 
-    def _text(self, x_in: float, y_in: float, text: str, **look: Any) -> None:
+    def text(self, x_in: float, y_in: float, text: str, **look: Any) -> None:
         self.figure.text(*self._shares(x_in, y_in), text, **look)
 
 
 def floats(values: ArrayLike) -> FloatArray:
     return np.atleast_1d(np.asarray(values, dtype=float))
+
+
+def with_markers_at(style: dict[str, Any], places: Any) -> dict[str, Any]:
+    """``places`` are a mask or indices. A curve without markers is drawn sooner."""
+    has_any = places.any() if isinstance(places, np.ndarray) else bool(places)
+    return style | ({"markevery": places} if has_any else {"marker": ""})
+
+
+def dot_style(style: dict[str, Any]) -> dict[str, Any]:
+    """For the place where a marker reads a curve of this style."""
+    ring = {"markerfacecolor": "white", "markeredgewidth": 1.0, "markersize": 4.2}
+    return {"color": style["color"], "linestyle": "none", "marker": "o", "zorder": 4, **ring}
 
 
 def marker_places(curve: Curve, few: int) -> np.ndarray:

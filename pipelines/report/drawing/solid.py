@@ -1,71 +1,18 @@
-"""Charts in three dimensions: the balloon of a pattern, and geometry."""
+"""Geometry in three dimensions."""
 
-import math
 from typing import Any
 
 import numpy as np
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
-from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
+from mpl_toolkits.mplot3d.art3d import Line3DCollection
 
-from pipelines.analysis.common.gaps import joined_steps
-from pipelines.model.charts import Balloon, Drawing
+from pipelines.model.charts import Drawing
 from pipelines.model.dataset import FloatArray
-from pipelines.report.drawing.circular import POLAR_RANGE_DB
 from pipelines.report.drawing.dimensioned import draw_dimensioned
-from pipelines.report.drawing.panel import Panel, floats
-from pipelines.report.drawing.style import ALERT, COLOUR_MAP, COLOURS, INK, MUTED, literal
+from pipelines.report.drawing.panel import Panel
+from pipelines.report.drawing.style import ALERT, COLOURS, INK, literal
 
-MAX_FACETS_AROUND = 120
 MAX_POINT_LABELS = 32
-
-
-def draw_balloon(panel: Panel, chart: Balloon) -> None:
-    panel.footnote(f"Radius and colour: the top {POLAR_RANGE_DB:g} dB")
-    axes = panel.axes(0, 0, 0.65, 0, projection="3d", proj_type="ortho", computed_zorder=False)
-    axes.set_axis_off()
-    values_db = np.atleast_2d(np.asarray(chart.values_db, dtype=float))
-    if not np.isfinite(values_db).any():
-        return
-    top_db = float(values_db[np.isfinite(values_db)].max())
-    colours = ScalarMappable(Normalize(top_db - POLAR_RANGE_DB, top_db), COLOUR_MAP)
-    corners, level_db = _facets(chart, np.clip(values_db, top_db - POLAR_RANGE_DB, top_db), top_db)
-    faces = colours.to_rgba(level_db)
-    edges = faces * (0.82, 0.82, 0.82, 1)
-    surface = Poly3DCollection(corners, facecolors=faces, edgecolors=edges, linewidths=0.15, zorder=2)
-    axes.add_collection(surface, autolim=False)
-    # As thousands of paths it would weigh megabytes.
-    axes.set_rasterization_zorder(2.5)
-    for name, end in zip("xyz", 1.25 * np.eye(3), strict=True):
-        axes.plot(*np.column_stack([0 * end, end]), color=MUTED, linewidth=0.6, zorder=1)
-        axes.text(*1.08 * end, name, color=INK, ha="center", va="center", zorder=3)
-    axes.set(xlim=(-1, 1), ylim=(-1, 1), zlim=(-1, 1))
-    axes.set_box_aspect((1, 1, 1), zoom=1.35)
-    axes.view_init(22, 55)
-    panel.colour_bar(colours, chart.unit, 0.2)
-
-
-def _facets(chart: Balloon, values_db: FloatArray, top_db: float) -> tuple[FloatArray, FloatArray]:
-    """Corners with the shape (n, 4, 3), and each facet's level. What was not measured stays open."""
-    azimuth_deg, elevation_deg = floats(chart.azimuth_deg), floats(chart.elevation_deg)
-    peak = np.unravel_index(np.nanargmax(values_db), values_db.shape)
-    rows = _thinned(elevation_deg.size, MAX_FACETS_AROUND // 2 + 1, int(peak[0]))
-    columns = _thinned(azimuth_deg.size, MAX_FACETS_AROUND, int(peak[1]))
-    round_deg = np.append(azimuth_deg[columns], azimuth_deg[0] + 360)
-    level_db = values_db[np.ix_(rows, np.append(columns, 0))]
-    radius = 1 + (level_db - top_db) / POLAR_RANGE_DB
-    up, around = np.deg2rad(elevation_deg[rows])[:, None], np.deg2rad(round_deg)
-    directions = np.broadcast_arrays(np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up))
-    nodes = np.stack([*(radius * part for part in directions), level_db], axis=-1)
-    facets = np.stack([nodes[:-1, :-1], nodes[:-1, 1:], nodes[1:, 1:], nodes[1:, :-1]], axis=2)
-    kept = facets[np.isfinite(facets).all(axis=(2, 3)) & joined_steps(np.diff(round_deg))]
-    return kept[..., :3], kept[..., 3].mean(axis=1)
-
-
-def _thinned(count: int, most: int, peak: int) -> np.ndarray:
-    stride = math.ceil(count / most)
-    return np.union1d(np.arange(peak % stride, count, stride), [0, count - 1])
 
 
 def draw_drawing(panel: Panel, chart: Drawing) -> None:
