@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pipelines.batch.recipe_schema import RecipeFile, options_in_table, recipe_key
+from pipelines.files.report_details import load_details
 from pipelines.files.requirements import load_requirements
 from pipelines.files.toml import listed, parse_toml, validate
 from pipelines.files.toml_from_dict import PathOrDict, name_and_folder, toml_of
@@ -14,6 +15,7 @@ from pipelines.formats.value_or_curve import curve_path, load_curve
 from pipelines.model.errors import InputError
 from pipelines.model.option_names import Example, Naming, as_toml_key
 from pipelines.model.units import Kind
+from pipelines.report.cover import cover_of
 
 # The keys that a recipe gives, by the name of their table.
 Tables = Mapping[str, Mapping[str, Any]]
@@ -62,7 +64,14 @@ def load_recipe(source: PathOrDict) -> Recipe:
         load_curve(text, kind, toml.folder, f"{toml.name}: {key}")
     if "verify" in tables:
         load_requirements(toml.folder / tables["verify"]["requirements"])
+    _try_cover(tables, source)
     return Recipe(tables, overrides)
+
+
+def _try_cover(tables: Tables, source: PathOrDict) -> None:
+    """So that a bad picture is reported once, and not for each file."""
+    if "report" in tables:
+        cover_of(located({"report": tables["report"]}, source)[0]["report"])
 
 
 def _curves_in(name: str, table: Mapping[str, Any]) -> Iterator[tuple[str, str, Kind]]:
@@ -93,6 +102,13 @@ def located(tables: Tables, source: PathOrDict) -> tuple[Tables, dict[str, Path]
             if form == "file" or (form == "curve" and curve_path(given, folder)):
                 each = [locate(text, f"{name}.{key}") for text in listed(given)]
                 table[key] = each if isinstance(given, list) else each[0]
+    if details := absolute.get("report", {}).get("details"):
+        # A new photo must remake the report, also if the file that names it is the same.
+        for picture in load_details(details).pictures:
+            locate(
+                str(picture.relative_to(folder) if picture.is_relative_to(folder) else picture),
+                "report.details",
+            )
     return absolute, files
 
 

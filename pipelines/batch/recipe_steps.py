@@ -85,15 +85,16 @@ def _recalibrated(data: xr.Dataset, source: Path, calibration: Path) -> xr.Datas
 
 
 def _write_report(findings: Findings, task: Task, folder: Path) -> None:
+    from pipelines.report.cover import cover_of
     from pipelines.report.page import Origin
     from pipelines.workflow.report import ReportFiles
 
     wanted = task.tables["report"]
     figures, tables = (folder / name if wanted.get(name) else None for name in ("figures", "tables"))
     files = ReportFiles(folder / "report.html", figures, wanted.get("figure_format", "svg"), tables)
-    files.write(
-        findings, findings.data.attrs.get("name") or task.source.name, Origin(task.inputs, task.command)
-    )
+    cover = cover_of(wanted)
+    title = cover.title or findings.data.attrs.get("name") or task.source.name
+    files.write(findings, title, Origin(task.inputs, task.command), cover)
 
 
 def _summary(findings: Findings, caveats: list[Caveat]) -> dict[str, Any]:

@@ -38,6 +38,21 @@ _UNIT_BESIDE = ("peak", "worst", "margin", "uncertainty")
 _CAPITALS = {
     word.lower(): word for word in ("VSWR", "EIRP", "ERP", "TRP", "ECC", "IEEE", "RMS", "Q", "S11", "S21")
 }
+# Where the words of a key are not those of the trade. The key is without its unit.
+_LABELS = {
+    "against": "compared file",
+    "holds": "met",
+    "wanted_bands": "required bands",
+    "limit_vswr": "VSWR limit",
+    "gain_kind": "kind of gain",
+    "efficiency_kind": "kind of efficiency",
+    "standard": "standard uncertainty",
+    "expanded": "expanded uncertainty",
+    "length_wavelengths": "length in wavelengths",
+    "best_length_wavelengths": "best length in wavelengths",
+    "range_antenna_eirp": "EIRP of range antenna",
+}
+_SOURCES = {"end less start": "change during the run"}
 
 
 @dataclass(frozen=True)
@@ -102,12 +117,17 @@ def brief_tables_of(result: Result) -> list[Table]:
 
 
 def _cell(result: Result, key: str, value: Any) -> str:
+    if key == "source" and isinstance(value, str):
+        return _SOURCES.get(value, value)
     return "undefined" if value is None and key in result.always_shown else format_value(key, value)
 
 
 def label_of(key: str) -> str:
     ending = next((ending for ending in (*_ENDINGS, *_PREFIXED, "_bytes") if key.endswith(ending)), "")
-    return " ".join(_CAPITALS.get(word, word) for word in key.removesuffix(ending).split("_"))
+    if key.startswith("against_"):
+        return f"{label_of(key.removeprefix('against_'))}, compared file"
+    stem = key.removesuffix(ending)
+    return _LABELS.get(stem) or " ".join(_CAPITALS.get(word, word) for word in stem.split("_"))
 
 
 def unit_of(key: str) -> str:
@@ -137,7 +157,7 @@ def _format_number(key: str, value: float) -> str:
     unit, spec = _unit_and_format(key)
     prefixed = next((symbol for ending, symbol in _PREFIXED.items() if key.endswith(ending)), None)
     if prefixed == "Hz":
-        return format_frequency(value)
+        return format_frequency(float(f"{value:.2g}") if key.endswith("_uncertainty_hz") else value)
     if prefixed and not unit:
         prefixes = (("", 1.0), ("m", 1e-3), ("µ", 1e-6), ("n", 1e-9), ("p", 1e-12))
         prefix, scale = next((pair for pair in prefixes if abs(value) >= pair[1] or not value), prefixes[-1])

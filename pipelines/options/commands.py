@@ -1,9 +1,10 @@
 """Which groups of options each command takes."""
 
+from pipelines.options.cover import CoverOptions
 from pipelines.options.gain import GainOptions, RangeOptions
 from pipelines.options.match import MatchOptions, PortOption
 from pipelines.options.over_the_air import MimoOptions, OverTheAirOptions
-from pipelines.options.pattern import CutOptions, PlotOptions, RotationOptions
+from pipelines.options.pattern import CutOptions, LookOptions, PlotOptions, RotationOptions
 from pipelines.options.phase import PhaseOptions
 from pipelines.options.reading import Reading
 
@@ -32,5 +33,5 @@ class ForComparing(RotationOptions, CutOptions, GainOptions, MatchOptions, Readi
     """For ``compare`` and ``verify``."""
 
 
-class ForReport(ForComparing, PlotOptions, OverTheAirOptions, total=False):
+class ForReport(CoverOptions, ForComparing, PlotOptions, LookOptions, OverTheAirOptions, total=False):
     """A recipe takes the same."""

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 import xarray as xr
 
+from pipelines.analysis.common.further_axes import SAME_ANTENNA_AXES, key_of
 from pipelines.analysis.common.same_caveats import with_joined_figures
 from pipelines.model.caveats import Caveat, caveats_of
 from pipelines.model.result import Result
+from pipelines.report.bands import WHOLE_SWEEP, ShownBand
 
 # Each has a "min_" and a "max_" among the key figures: the result and its list, and the column.
 KEY_FIGURES = {
@@ -32,11 +34,39 @@ KEY_FIGURES = {
 @dataclass(frozen=True)
 class Findings:
     """``results`` has those of "requirements", "pattern", "mimo", "gain", "efficiency", "match", "phase" and
-    "comparison" that the data allows. ``omitted`` says why one that a reader might expect is absent."""
+    "comparison" that the data allows. ``omitted`` says why one that a reader might expect is absent.
+
+    The key figures are those of the rows in ``band`` that have the values of ``place``.
+    """
 
     data: xr.Dataset
     results: Mapping[str, Result]
     omitted: Sequence[Caveat] = ()
+    bands: Sequence[ShownBand] = ()
+    band: ShownBand = WHOLE_SWEEP
+    place: Mapping[str, Any] = field(default_factory=dict)
+    _rows: dict[tuple[str, str], list[dict[str, Any]]] = field(default_factory=dict, init=False, repr=False)
+
+    def within(self, band: ShownBand) -> "Findings":
+        return replace(self, band=band)
+
+    def at(self, place: Mapping[str, Any]) -> "Findings":
+        return replace(self, place=place) if place else self
+
+    def places_of(self, key: str) -> list[dict[str, Any]]:
+        """Each antenna, port or length that has this figure. Of a trimming series, only the best length."""
+        rows = self.rows_behind(key)
+        axes = (axis for axis in self.data.dims if axis not in ("frequency", *SAME_ANTENNA_AXES))
+        known = dict.fromkeys([*(key_of(self.data[axis]) for axis in axes), "antenna", "pair"])
+        names = [name for name in known if rows and name in rows[0]]
+        found = dict.fromkeys(tuple(row[name] for name in names) for row in rows) if names else ()
+        places = [dict(zip(names, values, strict=True)) for values in found]
+        best = [place for place in places if place.get("length_m", math.nan) == self.best_length_m]
+        return best or (places if len(places) > 1 else [{}])
+
+    @property
+    def best_length_m(self) -> float | None:
+        return self.results["match"].get("best_length_m") if "match" in self.results else None
 
     @property
     def caveats(self) -> list[Caveat]:
@@ -69,7 +99,19 @@ class Findings:
 
     def rows_behind(self, key: str) -> list[dict[str, Any]]:
         """Of several cuts the first plane, of several cases the best, and nothing at a gate's edge."""
-        name, table = self.source_of(key)
+        if (source := self.source_of(key)) not in self._rows:
+            self._rows[source] = self._narrowed(self._rows_of(*source))
+        return self._rows[source]
+
+    def _narrowed(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        if self.band != WHOLE_SWEEP:
+            low_hz, high_hz = self.band.span_hz
+            rows = [row for row in rows if low_hz <= (row.get("frequency_hz") or 0) <= high_hz]
+        for name, value in self.place.items():
+            rows = [row for row in rows if row.get(name, value) == value]
+        return rows
+
+    def _rows_of(self, name: str, table: str) -> list[dict[str, Any]]:
         if (result := self.results.get(name)) is None:
             return []
         rows = [row for row in result[table] if not row.get("gate_edge")]

@@ -1,13 +1,16 @@
 """The key figures at the top of a report, each with what it is a figure of."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from pipelines.analysis.common.further_axes import key_of, label_of_place
 from pipelines.analysis.efficiency import efficiency_name
 from pipelines.analysis.gain.realised_and_ieee import KIND_NAMES
 from pipelines.model.decibels import HALF_POWER_DB, power_to_db
 from pipelines.model.tables import unit_of
 from pipelines.model.units import format_frequency
+from pipelines.report.bands import WHOLE_SWEEP
 from pipelines.report.findings import Findings
 
 # key: label, decimals
@@ -26,6 +29,8 @@ _SHOWN = {
     "mean_deviation_percent": ("mean pattern deviation", 1),
 }
 _OF_A_BEAM = ("beamwidth_deg", "front_to_back_db")
+# A longer series shares a tile, which says so.
+_MOST_ANTENNAS, _MOST_PLACES = 8, 4
 _NO_SERIES = {"frequency", "azimuth", "elevation", "polarisation"}
 
 
@@ -35,33 +40,39 @@ class Headline:
     value: str
     remark: str
     in_doubt: bool = False
+    key: str = ""
 
 
-def headlines_of(findings: Findings) -> list[Headline]:
+def headlines_of(findings: Findings, keys: Sequence[str]) -> list[Headline]:
     headlines = []
-    for key in _keys_for(findings):
-        label, decimals = _SHOWN[key]
-        if span := findings.span_of(key):
-            ends = dict.fromkeys(f"{end:z.{decimals}f}" if math.isfinite(end) else "∞" for end in span)
-            value = f"{' to '.join(ends)} {unit_of(key)}".replace(" °", "°").replace("-", "−").strip()
-            remarks, in_doubt = _scope(findings, key), findings.in_doubt(key)
-            if key == "gain_dbi":
-                label = f"peak {KIND_NAMES.get(findings.results['gain']['gain_kind'], 'gain')}"
-                # The budget does not cover what a caveat names.
-                remarks += [] if in_doubt else [_uncertainty(findings)]
-            if key == "efficiency_percent":
-                label = efficiency_name(findings.efficiency_kind)
-            if "efficiency" in key:
-                remarks = [
-                    *_in_db(findings, span),
-                    *remarks,
-                    *_highest_at(findings, key, several=len(ends) > 1),
-                ]
-            headlines.append(Headline(label[0].upper() + label[1:], value, "\n".join(remarks), in_doubt))
+    for key in keys:
+        places = findings.places_of(key)
+        most = _MOST_ANTENNAS if "antenna" in places[0] else _MOST_PLACES
+        for place in places if len(places) <= most else [{}]:
+            headlines += _headline(findings.at(place), key)
     return headlines
 
 
-def _keys_for(findings: Findings) -> list[str]:
+def _headline(findings: Findings, key: str) -> list[Headline]:
+    if not (span := findings.span_of(key)):
+        return []
+    label, decimals = _SHOWN[key]
+    ends = dict.fromkeys(f"{end:z.{decimals}f}" if math.isfinite(end) else "∞" for end in span)
+    value = f"{' to '.join(ends)} {unit_of(key)}".replace(" °", "°").replace("-", "−").strip()
+    remarks, in_doubt = _scope(findings, key), findings.in_doubt(key)
+    if key == "gain_dbi":
+        label = f"peak {KIND_NAMES.get(findings.results['gain']['gain_kind'], 'gain')}"
+        # The budget does not cover what a caveat names.
+        remarks += [] if in_doubt else [_uncertainty(findings)]
+    if key == "efficiency_percent":
+        label = efficiency_name(findings.efficiency_kind)
+    if "efficiency" in key:
+        remarks = [*_in_db(findings, span), *remarks, *_highest_at(findings, key, several=len(ends) > 1)]
+    label = ", ".join(filter(None, (label[0].upper() + label[1:], label_of_place(findings.place, ""))))
+    return [Headline(label, value, "\n".join(remarks), in_doubt, key)]
+
+
+def keys_for(findings: Findings) -> list[str]:
     """Each kind of efficiency once. A small antenna leads with those, and has no beam to describe."""
     kind = findings.efficiency_kind
     keys = [key for key in _SHOWN if key != f"{kind}_efficiency_percent"]
@@ -100,10 +111,15 @@ def _scope(findings: Findings, key: str) -> list[str]:
     series = [
         str(axis)
         for axis, size in findings.data.sizes.items()
-        if size > 1 and axis not in _NO_SERIES and any(name.startswith(str(axis)) for name in rows[0])
+        if size > 1
+        and axis not in _NO_SERIES
+        and any(name.startswith(str(axis)) for name in rows[0])
+        and key_of(findings.data[axis]) not in findings.place
     ]
+    span = " to ".join(dict.fromkeys(map(format_frequency, ends_hz)))
     remarks = [
-        " to ".join(dict.fromkeys(map(format_frequency, ends_hz))),
+        # The band stands above the tile. The points in it may span less.
+        "" if findings.band != WHOLE_SWEEP and span == findings.band.edges else span,
         f"every {' and '.join(series)}" if series else "",
         f"{rows[0]['plane']} cut" if "plane" in rows[0] else "",
         "best case" if "against" in rows[0] and findings.results["comparison"].get("best") else "",

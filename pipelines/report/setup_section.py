@@ -15,12 +15,12 @@ _RANGE = {
     "distance": ("distance", "m"),
     "tx_power": ("source power", "dBm"),
     "tx_gain": ("range antenna gain", "dBi"),
-    "tx_loss": ("tx loss", "dB"),
-    "rx_loss": ("rx loss", "dB"),
-    "tx_loss_in_through": ("tx loss, in the through", "dB"),
-    "rx_loss_in_through": ("rx loss, in the through", "dB"),
+    "tx_loss": ("cable loss, transmit side", "dB"),
+    "rx_loss": ("cable loss, receive side", "dB"),
+    "tx_loss_in_through": ("transmit loss included in the through", "dB"),
+    "rx_loss_in_through": ("receive loss included in the through", "dB"),
     "noise_floor": ("noise floor", None),
-    "drift": ("drift, end less start", "dB"),
+    "drift": ("drift during the run", "dB"),
 }
 _CORRECTIONS = {
     "on": "on",
@@ -52,6 +52,12 @@ def set_up_of(data: xr.Dataset) -> Result:
         ],
     }
     return Result("Set-up", figures)
+
+
+def day_measured(data: xr.Dataset) -> str:
+    """Or the first and the last day, in UTC. It is empty if the file does not say."""
+    days = [event["time"][:10] for event in data.attrs.get("events", ())]
+    return " to ".join(dict.fromkeys(days[:1] + days[-1:]))
 
 
 def notes_of(data: xr.Dataset) -> list[str]:

@@ -1,5 +1,6 @@
 """How the report on a small antenna is laid out: first how much it radiates, and then where."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from pipelines.analysis.common.further_axes import a_few
@@ -7,6 +8,7 @@ from pipelines.analysis.pattern.figure_keys import CUT_FIGURES
 from pipelines.model.caveats import Caveat
 from pipelines.model.charts import Chart, Lines, Polar
 from pipelines.model.result import Result
+from pipelines.report.bands import ShownBand, rows_in
 from pipelines.report.findings import Findings
 
 _FREQUENCIES_SHOWN = 3
@@ -39,11 +41,11 @@ def _is_of_cuts(caveat: Caveat) -> bool:
     return only_cuts or caveat.code in _OF_CUTS
 
 
-def at_a_few_frequencies(pattern: Result) -> Result:
+def at_a_few_frequencies(pattern: Result, bands: Sequence[ShownBand]) -> Result:
     """Each zone and percentile at the same frequencies. Thinned row by row, each would get others."""
     figures = dict(pattern)
     for key in ("zones", "coverage"):
-        frequencies_hz = list(dict.fromkeys(row["frequency_hz"] for row in pattern[key]))
+        frequencies_hz = list(dict.fromkeys(row["frequency_hz"] for row in rows_in(bands, pattern[key])))
         shown_hz = set(a_few(frequencies_hz, _FREQUENCIES_SHOWN))
         figures[key] = [row for row in pattern[key] if row["frequency_hz"] in shown_hz]
     return replace(pattern, figures=figures)

@@ -26,13 +26,17 @@ from pipelines.options.match import BandOptions
 from pipelines.options.over_the_air import OverTheAirOptions
 from pipelines.options.pattern import CutOptions, RotationOptions
 from pipelines.options.values import Document
+from pipelines.report.bands import ShownBand, bands_that_matter
 from pipelines.report.findings import Findings
 from pipelines.workflow.compare import comparison_of, strictest_vswr, verdict_of
 from pipelines.workflow.comparison_inputs import read_inputs
 from pipelines.workflow.match import at_reference_impedance, targets_of, vswr_limit
 from pipelines.workflow.over_the_air import over_the_air_choice, with_unused_choices
 from pipelines.workflow.pattern import cut_choice
+from pipelines.workflow.plot_looks import look_of, with_looks
 from pipelines.workflow.threads import one_blas_thread
+
+_ORDER = ("gain", "pattern", "mimo", "match", "efficiency", "phase", "comparison", "requirements")
 
 
 @one_blas_thread()
@@ -50,6 +54,8 @@ def examine(
             f"{option('rotate')} and {option('align', True)} turn a simulation; name one with "
             f"{option('against')}"
         )
+    # A slip in the look of the plots is refused before the work is done.
+    look_of(options)
     wanted = None if requirements is None else load_requirements(requirements)
     limit_vswr = vswr_limit(options, strictest_vswr(wanted))
     inputs = read_inputs(source, against, options)
@@ -69,11 +75,6 @@ def examine(
     if inputs.gain is None and (passive or "gain" in data or "gain_vertical" in data):
         attempt("gain", lambda: analyse_gain(data))
         data = data_of_gain(results["gain"]) if "gain" in results else data
-    cut_asked = bool(given_of(CutOptions, options) or given_of(OverTheAirOptions, options))
-    if cut_asked or has_pattern(data):
-        attempt("pattern", lambda: _pattern(data, options, for_page), cut_asked)
-    if data.sizes.get("port", 1) > 1 and results.get("pattern", {"spheres": []})["spheres"]:
-        attempt("mimo", lambda: analyse_correlation(data))
     if (match_asked := bool(given_of(BandOptions, options))) or "s11" in inputs.matched:
         match_vswr, bands, from_plan = targets_of(inputs.matched, options, strictest_vswr(wanted))
         said = [*inputs.s11_assumptions, *from_plan]
@@ -82,6 +83,12 @@ def examine(
             lambda: analyse_match(inputs.matched, match_vswr, bands=bands, assumptions=said),
             match_asked,
         )
+    shown = bands_that_matter(results.get("match"), wanted, bool(options.get("band")))
+    cut_asked = bool(given_of(CutOptions, options) or given_of(OverTheAirOptions, options))
+    if cut_asked or has_pattern(data):
+        attempt("pattern", lambda: _pattern(data, options, for_page, shown), cut_asked)
+    if data.sizes.get("port", 1) > 1 and results.get("pattern", {"spheres": []})["spheres"]:
+        attempt("mimo", lambda: analyse_correlation(data))
     if tells_of_efficiency(inputs.measured):
         results["efficiency"] = analyse_efficiency(inputs.measured)
     if not {"gain", "pattern"} & results.keys() and _is_a_line(data):
@@ -94,12 +101,17 @@ def examine(
     if not results:
         reasons = "; ".join(map(str, omitted)) or "it holds no pattern, gain, match or efficiency"
         raise InputError(f"{name_of(data)} gives nothing to report: {reasons}")
-    return Findings(data if "s11" not in data else at_reference_impedance(data, options), results, omitted)
+    results = with_looks({name: results[name] for name in _ORDER if name in results}, options)
+    data = data if "s11" not in data else at_reference_impedance(data, options)
+    return Findings(data, results, omitted, shown)
 
 
-def _pattern(data: xr.Dataset, options: ForReport, for_page: bool) -> Result:
+def _pattern(data: xr.Dataset, options: ForReport, for_page: bool, bands: Sequence[ShownBand]) -> Result:
     wanted, linear = over_the_air_choice(options), options.get("linear", False)
-    result = analyse_pattern(data, cut_choice(options), linear=linear, for_page=for_page, over_the_air=wanted)
+    bands_hz = [band.span_hz for band in bands]
+    result = analyse_pattern(
+        data, cut_choice(options), linear=linear, for_page=for_page, over_the_air=wanted, bands_hz=bands_hz
+    )
     return with_unused_choices(result, options)
 
 

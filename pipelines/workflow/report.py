@@ -1,7 +1,7 @@
 """From a measurement to the report's page, figures and tables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pipelines.files.output import check_free, check_not_input
@@ -13,6 +13,7 @@ from pipelines.model.result import Result
 from pipelines.options.commands import ForReport
 from pipelines.options.declaration import PathLike, Source, as_arguments, given_of, is_in_memory
 from pipelines.options.values import Document
+from pipelines.report.cover import Cover, cover_of
 from pipelines.report.drawing.figures import FIGURE_FORMATS
 from pipelines.report.findings import Findings
 from pipelines.report.page import Origin, figure_files, page_of, table_files, write_files
@@ -39,8 +40,9 @@ class ReportFiles:
             raise InputError(f"{option('figure_format')}: no '{self.figure_format}'; {cure}")
         check_free(self.page, self.force)
 
-    def write(self, findings: Findings, title: str, origin: Origin) -> list[Path]:
-        texts = {self.page: page_of(findings, title, origin)}
+    def write(self, findings: Findings, title: str, origin: Origin, cover: Cover) -> list[Path]:
+        origin = replace(origin, inputs=list(dict.fromkeys([*origin.inputs, *cover.files])))
+        texts = {self.page: page_of(findings, title, origin, cover)}
         texts |= {} if self.tables is None else table_files(findings, Path(self.tables))
         drawn = {} if self.figures is None else figure_files(findings, Path(self.figures), self.figure_format)
         for target in (*texts, *drawn):
@@ -58,6 +60,7 @@ def report_on(
     options: ForReport,
 ) -> Result:
     files.check()
+    cover = cover_of(options)
     findings = examine(source, against, requirements, options)
     arguments = {
         "against": against,
@@ -66,11 +69,10 @@ def report_on(
         "title": title,
     }
     words = ["labctl", "report", source, *as_arguments(arguments), "-o", files.page]
-    command = None if is_in_memory([*words, requirements]) else quoted(*words)
+    command = None if is_in_memory([*words, requirements, options.get("details")]) else quoted(*words)
     origin = Origin(input_files([source, *against, requirements], options), command)
-    outputs = files.write(
-        findings, title or findings.data.attrs.get("name") or Path(name_of(findings.data)).name, origin
-    )
+    title = title or cover.title or findings.data.attrs.get("name") or Path(name_of(findings.data)).name
+    outputs = files.write(findings, title, origin, cover)
     key_figures = findings.key_figures()
     return Result(
         f"Report on {name_of(findings.data)}",

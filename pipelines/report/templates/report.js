@@ -1,7 +1,7 @@
 for (const select of document.querySelectorAll("figure select")) {
   const show = () => {
     for (const curve of select.parentElement.querySelectorAll("[data-choice]")) {
-      curve.style.display = Number(curve.dataset.choice) === select.selectedIndex ? "inline" : "none";
+      curve.classList.toggle("chosen", Number(curve.dataset.choice) === select.selectedIndex);
     }
   };
   select.addEventListener("change", show);

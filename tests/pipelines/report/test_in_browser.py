@@ -34,10 +34,11 @@ def test_the_selector_shows_one_frequency(page, demo_folder):
     page.goto((demo_folder / "report.html").as_uri())
     shown = "[...document.querySelectorAll('[data-choice]')].filter(g => g.getBoundingClientRect().width)"
     shown += ".map(g => g.dataset.choice)"
-    assert page.evaluate(shown) == ["0"]
-    page.select_option("select", index=29)
     assert page.evaluate(shown) == ["29"]
     assert page.locator("option:checked").inner_text().startswith("122.5 MHz: peak 7.")
+    page.select_option("select", index=0)
+    assert page.evaluate(shown) == ["0"]
+    assert page.locator("option:checked").inner_text().startswith("108 MHz: peak 7.")
 
 
 def test_it_prints_to_a4_with_nothing_cut_off(page, demo_folder, tmp_path):
@@ -166,3 +167,50 @@ def test_a_small_antennas_page_fits_a4_with_its_planes_in_a_row(page, tmp_path):
     tops = [plane.bounding_box()["y"] for plane in page.locator("figure.narrow").all()]
     assert tops == [tops[0]] * 3
     assert "cone" not in page.locator("body").inner_text()
+
+
+def test_the_labs_own_words_stay_text_on_screen_and_on_paper(page, tmp_path):
+    texts = dict.fromkeys(("laboratory", "customer", "antenna", "operator", "signature"), HOSTILE)
+    number = '7"; }</style>\\'
+    whip = FIXTURES / "match" / "whip.s1p"
+    labctl.report(
+        whip, tmp_path / "a.html", report_number=number, details={"more": {HOSTILE: HOSTILE}}, **texts
+    )
+    page.goto((tmp_path / "a.html").as_uri())
+    assert page.inner_text("header").count(HOSTILE) == 7
+    assert (page.locator("script").count(), page.locator("img").count()) == (1, 0)
+    page.pdf(path=tmp_path / "a.pdf", prefer_css_page_size=True)
+    command = [need_program("pdftotext", "poppler-utils"), "-f", "2", tmp_path / "a.pdf", "-"]
+    assert f"Report {number}" in subprocess.run(command, capture_output=True, encoding="utf-8").stdout
+
+
+def test_a_sphere_turns_on_screen_and_is_a_fixed_picture_elsewhere(page, browser, tmp_path):
+    labctl.report(FIXTURES / "over-the-air" / "tracker-eirp.csv", path := tmp_path / "a.html")
+    assert path.stat().st_size < 700_000
+    page.goto(path.as_uri())
+    canvas, fixed = page.locator("canvas"), "figure:has(canvas) > svg"
+    expect(page.locator(fixed)).to_be_hidden()
+    start, picture = canvas.get_attribute("data-view"), canvas.screenshot()
+    canvas.hover()
+    page.mouse.down()
+    canvas.hover(position={"x": 40, "y": 40})
+    page.mouse.up()
+    expect(canvas).not_to_have_attribute("data-view", start)
+    assert canvas.screenshot() != picture
+    canvas.press("Home")
+    expect(canvas).to_have_attribute("data-view", start)
+    canvas.press("ArrowLeft")
+    up, around = map(int, start.split())
+    expect(canvas).to_have_attribute("data-view", f"{up} {(around + 10) % 360}")
+    canvas.dblclick()
+    expect(canvas).to_have_attribute("data-view", start)
+    box, session = canvas.bounding_box(), page.context.new_cdp_session(page)
+    for kind, offsets in (("touchStart", [100]), ("touchMove", [200]), ("touchEnd", [])):
+        fingers = [{"x": box["x"] + offset, "y": box["y"] + 100} for offset in offsets]
+        session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+    expect(canvas).not_to_have_attribute("data-view", start)
+    page.emulate_media(media="print")
+    assert page.locator(fixed).is_visible() and not canvas.is_visible()
+    with browser.new_context(java_script_enabled=False) as context:
+        (plain := context.new_page()).goto(path.as_uri())
+        assert plain.locator(fixed).is_visible() and not plain.locator("canvas").is_visible()

@@ -1,0 +1,90 @@
+"""The file that says for whom a report is, on which antenna, and who signs it."""
+
+import datetime
+import unicodedata
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator
+
+from pipelines.files.toml import Section, listed, parse_toml, validate
+from pipelines.files.toml_from_dict import PathOrDict, toml_of
+from pipelines.model.errors import InputError
+from pipelines.model.option_names import option
+
+MAX_DETAIL_CHARACTERS = 1000
+MAX_PHOTOS = 6
+MAX_SIGNATURES = 6
+MAX_FURTHER_ROWS = 30
+
+
+def _text(given: Any) -> str:
+    """A decimal number is refused, because 1.10 would be printed as 1.1."""
+    if type(given) is int or isinstance(given, datetime.date):
+        return str(given)
+    if not isinstance(given, str):
+        raise InputError('must be text in quotes, as in "1.10"')
+    if len(given) > MAX_DETAIL_CHARACTERS:
+        raise InputError(f"has {len(given):,} characters; the limit is {MAX_DETAIL_CHARACTERS:,}")
+    return unicodedata.normalize("NFC", given).strip()
+
+
+def _at_most(count: int) -> AfterValidator:
+    def checked(items: Any) -> Any:
+        if len(items) > count:
+            raise InputError(f"has {len(items):,} entries; the limit is {count}")
+        return items
+
+    return AfterValidator(checked)
+
+
+_Text = Annotated[str, BeforeValidator(_text)]
+
+
+class Details(Section):
+    """An empty text leaves a line to fill in by hand. An empty name of a picture means none."""
+
+    title: _Text | None = None
+    laboratory: _Text | None = None
+    report_number: _Text | None = None
+    customer: _Text | None = None
+    antenna: _Text | None = None
+    serial_number: _Text | None = None
+    operator: _Text | None = None
+    photo: Annotated[list[str], BeforeValidator(listed), _at_most(MAX_PHOTOS)] = []  # noqa: RUF012
+    logo: str = ""
+    signature: Annotated[list[_Text], BeforeValidator(listed), _at_most(MAX_SIGNATURES)] = []  # noqa: RUF012
+    more: Annotated[dict[_Text, _Text], _at_most(MAX_FURTHER_ROWS)] = {}  # noqa: RUF012
+
+    @property
+    def pictures(self) -> list[Path]:
+        return [Path(name) for name in (self.logo, *self.photo) if name]
+
+
+def load_details(source: PathOrDict) -> Details:
+    """Its pictures are looked for beside the file."""
+    toml = toml_of(source, Details, "details")
+    details = parse_toml(toml.text, Details, toml.name)
+    photos = [str(toml.folder / name) for name in details.photo if name]
+    return details.model_copy(
+        update={"photo": photos, "logo": details.logo and str(toml.folder / details.logo)}
+    )
+
+
+def details_of(options: Mapping[str, Any]) -> Details:
+    """The file that ``details`` names, with each of the other options in place of its key."""
+    details = load_details(options["details"]) if "details" in options else Details()
+    for name in options.keys() - {"details"}:
+        try:
+            given = validate({name: _plain(options[name])}, Details, "")
+        except InputError as error:
+            raise InputError(f"{option(name)}{str(error).removeprefix(name)}") from None
+        details = details.model_copy(update={name: getattr(given, name)})
+    return details
+
+
+def _plain(given: Any) -> Any:
+    if isinstance(given, list | tuple):
+        return list(map(_plain, given))
+    return str(given) if isinstance(given, Path) else given
