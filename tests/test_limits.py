@@ -14,6 +14,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from PIL import Image
 
 import instruments
 import labctl
@@ -38,6 +39,11 @@ def sparse(name, megabytes):
     with Path(name).open("wb") as file:
         file.truncate(megabytes * 1024**2 + 1)
     return name
+
+
+def large_picture():
+    Image.new("1", (11_000, 11_000)).save("a.png")
+    return "a.png"
 
 
 def read(name, text):
@@ -236,6 +242,9 @@ CASES = {
     "Overrides in a recipe": lambda: labctl.process(
         written("r.toml", '[[overrides]]\nfiles = "a"\n' * 10_001), WHIP, "out"
     ),
+    "A report's photo or logo": lambda: labctl.report(WHIP, "r.html", logo=sparse("a.png", 50)),
+    "Pixels of such a picture": lambda: labctl.report(WHIP, "r.html", logo=large_picture()),
+    "Characters in one of a report's details": lambda: labctl.report(WHIP, "r.html", customer="a" * 1001),
     "Processes of `--jobs`": lambda: labctl.process(written("r.toml", ""), WHIP, "out", jobs=1025),
 }
 
