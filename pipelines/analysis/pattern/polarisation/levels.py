@@ -74,7 +74,8 @@ def levels_of(
     for label in (wanted, _other_names(data).get(wanted)):
         if label in labels:
             return Levels(db.isel(polarisation=labels.index(label), drop=True), unit, wanted, caveats)
-    field = vector_field(data)
+    # The field vector is that of the first cut.
+    field = vector_field(data) if kind == variable else None
     if field is None or wanted not in COMPONENTS or (labels and not pair):
         raise InputError(_no_such_component(data, wanted, labels, field is not None))
     part_db, assumptions = share_db(field, wanted, co_angle_deg)
