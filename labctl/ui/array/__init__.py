@@ -1,0 +1,1 @@
+"""The Array view: an editor of array files, whose pattern follows each change."""
