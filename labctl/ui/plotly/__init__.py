@@ -11,6 +11,7 @@ from labctl.ui.plotly.geometry import drawing_figure
 from labctl.ui.plotly.solid import balloon_figure
 from pipelines.model.charts import Balloon, Chart, Drawing, Lines, Map, Polar, Smith
 from pipelines.report.drawing.balloon_mesh import radius_note
+from pipelines.report.drawing.circular import scale_note
 
 
 def figure_of(chart: Chart) -> Figure:
@@ -38,7 +39,7 @@ def footnote_of(chart: Chart) -> str:
 def _how_to_read(chart: Chart) -> str:
     match chart:
         case Polar():
-            return "Radius: relative field" if chart.unit == "field" else f"Radius: {chart.unit}"
+            return scale_note(chart)
         case Smith():
             return f"Impedance relative to {chart.reference_impedance_ohm:g} Ω"
         case Balloon():

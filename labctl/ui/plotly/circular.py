@@ -66,7 +66,7 @@ def polar_figure(chart: Polar) -> Figure:
     names = [("<br>" if at % 180 else " ").join(words) for at, words in spokes.items()]
     direction = "clockwise" if chart.plane == "bearing" else "counterclockwise"
     around = {"rotation": 90 * upright, "direction": direction, "tickvals": list(spokes)}
-    outward = {"range": numbers(rings[[0, -1]]), "tickvals": numbers(rings[1:].round(6)), "showline": False}
+    outward = {"range": numbers(rings[[0, -1]]), "tickvals": numbers(_numbered(rings)), "showline": False}
     outward |= {"tickfont": SMALL | {"shadow": "0 0 3px white, 0 0 3px white"}}
     outward |= {"angle": -75, "tickangle": -75}
     return figure(
@@ -78,6 +78,11 @@ def polar_figure(chart: Polar) -> Figure:
         dragmode=False,
         showlegend=[curve.label for curve in chart.curves] != ["pattern"],
     )
+
+
+def _numbered(rings: FloatArray) -> FloatArray:
+    """The rim has no number if a ring lies close to it."""
+    return rings[1 : None if rings[-1] - rings[-2] > np.ptp(rings) / 8 else -1].round(6)
 
 
 def _mark_traces(mark: Mark, rings: FloatArray, named: bool) -> list[Trace]:

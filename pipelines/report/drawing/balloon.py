@@ -9,7 +9,7 @@ from matplotlib.colors import Normalize
 
 from pipelines.model.charts import Balloon
 from pipelines.model.dataset import FloatArray
-from pipelines.report.drawing.balloon_mesh import Mesh, mesh_of, radius_note
+from pipelines.report.drawing.balloon_mesh import mesh_of, radius_note
 from pipelines.report.drawing.panel import Panel
 from pipelines.report.drawing.style import COLOUR_MAP, INK, MUTED
 
@@ -26,7 +26,7 @@ _VIEW = np.array(
     ]
 ).T
 _LIGHT = np.array([-0.35, 0.45, 0.82])
-_AXIS_LENGTH = 1.25
+_SHORTEST_AXIS = 0.55
 
 
 class _Surface(Artist):
@@ -47,27 +47,37 @@ class _Surface(Artist):
 
 def draw_balloon(panel: Panel, chart: Balloon) -> None:
     panel.footnote(radius_note(chart))
-    axes = panel.axes(0.05, 0, 0.7, 0, aspect="equal", xlim=(-1.2, 1.2), ylim=(-1.05, 1.25))
+    axes = panel.axes(0.05, 0, 0.7, 0, aspect="equal")
     axes.set_axis_off()
     if (mesh := mesh_of(chart)) is None:
         return
     colours = ScalarMappable(Normalize(*mesh.colour_limits_db), COLOUR_MAP)
-    axes.add_artist(_surface(mesh, colours))
-    points = mesh.points[np.isfinite(mesh.level_db)]
-    radii = np.linalg.norm(points, axis=1)
-    for name, along, seen in zip("xyz", points.T, _VIEW, strict=True):
-        # All three axes come towards the viewer, so each is in sight from where it leaves the surface.
-        leaves = radii[along >= radii * np.cos(np.deg2rad(4))].max(initial=0)
-        for start, zorder in ((0, 1), (leaves, 3)):
-            axes.plot(*np.outer(seen[:2], [start, _AXIS_LENGTH]), color=MUTED, linewidth=0.6, zorder=zorder)
-        end = seen[:2] * (_AXIS_LENGTH + 0.09 / np.linalg.norm(seen[:2]))
-        axes.text(*end, name, color=INK, ha="center", va="center", zorder=4)
+    kept = np.ix_(_lines_to_keep(mesh.points), _lines_to_keep(mesh.points.swapaxes(0, 1)))
+    seen, level_db = mesh.points[kept] @ _VIEW, mesh.level_db[kept]
+    axes.add_artist(_surface(seen, level_db, colours))
+    known = seen[np.isfinite(level_db)]
+    ends = [_draw_axis(axes, name, way, known) for name, way in zip("xyz", _VIEW, strict=True)]
+    shown = np.concatenate([known[:, :2], ends])
+    (left, bottom), (right, top) = shown.min(axis=0) - 0.08, shown.max(axis=0) + 0.08
+    axes.set(xlim=(left, right), ylim=(bottom, top))
     panel.colour_bar(colours, chart.unit, 0.2)
 
 
-def _surface(mesh: Mesh, colours: ScalarMappable) -> _Surface:
-    kept = np.ix_(_lines_to_keep(mesh.points), _lines_to_keep(mesh.points.swapaxes(0, 1)))
-    seen, level_db = mesh.points[kept] @ _VIEW, mesh.level_db[kept]
+def _draw_axis(axes: Any, name: str, way: FloatArray, surface: FloatArray) -> FloatArray:
+    """It is in sight from where it last comes out from behind the surface. Gives the place of its name."""
+    flat = way[:2] / (shortening := np.linalg.norm(way[:2]))
+    along, aside = surface[:, :2] @ flat / shortening, surface[:, :2] @ [-flat[1], flat[0]]
+    on_it = (np.abs(aside) < _FINE_ENOUGH) & (along > 0)
+    length = max(along[on_it].max(initial=0) + 0.15, _SHORTEST_AXIS)
+    comes_out = along[on_it & (surface[:, 2] > along * way[2] - 0.01)].max(initial=0)
+    for start, zorder in ((0, 1), (comes_out, 3)):
+        axes.plot(*np.outer(way[:2], [start, length]), color=MUTED, linewidth=0.6, zorder=zorder)
+    end: FloatArray = way[:2] * length + 0.07 * flat
+    axes.text(*end, name, color=INK, ha="center", va="center", zorder=4)
+    return end
+
+
+def _surface(seen: FloatArray, level_db: FloatArray, colours: ScalarMappable) -> _Surface:
     rgba = np.asarray(colours.to_rgba(np.nan_to_num(level_db)))
     if min(level_db.shape) > 1:
         normals = _blurred(np.cross(np.gradient(seen, axis=0), np.gradient(seen, axis=1)))

@@ -88,7 +88,7 @@ def _draw_mark(axes: Any, mark: Mark, scale: float) -> None:
 
 
 def _name_mark(labels: Labels, axes: Any, mark: Mark, scale: float) -> None:
-    """Beside its line, at the top or else at the bottom."""
+    """Beside its line, at the top or else lower down."""
     x, (low, high), (left_in, bottom_in, width_in, height_in) = mark.x / scale, axes.get_xlim(), box_in(axes)
     if not low <= x <= high:
         return
@@ -99,11 +99,11 @@ def _name_mark(labels: Labels, axes: Any, mark: Mark, scale: float) -> None:
         left_in + width_in * (x - low) / (high - low),
         1 if x < (low + high) / 2 or mark.x_end else -1,
     )
-    heights_in = (height_in - up_in / 2 - 0.02, up_in / 2 + 0.02, height_in - 1.5 * up_in - 0.04)
+    heights_in = (height_in - up_in / 2 - 0.02, height_in - 1.5 * up_in - 0.04, up_in / 2 + 0.02)
     places = [
         complex(x_in + way * (across_in / 2 + 0.02), bottom_in + y_in)
-        for y_in in heights_in
         for way in (side, -side)
+        for y_in in heights_in
         if y_in > up_in / 2 and left_in <= x_in + way * (across_in + 0.02) <= left_in + width_in
     ]
     if (at := labels.room_for(across_in, up_in, places)) is not None:

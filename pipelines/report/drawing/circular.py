@@ -33,13 +33,15 @@ CHOICE_ID = "choice"
 AXIS_NAMES = ("+x", "+y", "+z")
 SPOKES_DEG = range(0, 360, 30)
 _ARC_STEP_DEG = 3.0
+# A number stands at least this far inside the rim.
+_INSIDE_IN = 0.085
 _WINDS = {0: "N", 90: "E", 180: "S", 270: "W"}
 
 
 def draw_polar(panel: Panel, chart: Polar) -> None:
     """Azimuth has 0° at the top and runs counter-clockwise; elevation has the front horizon on the right."""
     markers = [sample_places(curve) for curve in chart.curves]
-    panel.footnote("Radius: relative field" if chart.unit == "field" else f"Radius: {literal(chart.unit)}")
+    panel.footnote(literal(scale_note(chart)))
     styles, rings = styles_of(chart.curves), rings_of(chart)
     if chart.one_at_a_time:
         # Clipping so many curves is slow, and seldom needed.
@@ -95,12 +97,13 @@ def _write_labels(labels: Labels, axes: Any, chart: Polar, rings: FloatArray, sm
             width_in, height_in = size_in(text, FONT_PT)
             clear_in = 0.035 + (width_in * abs(out.real) + height_in * abs(out.imag)) / 2
             labels.add(text, [centre + (radius_in + clear_in) * out], FONT_PT)
-    # Nearly straight down, where the back lobe of a beam leaves room. The rim's stands inside it.
+    # Nearly straight down, where the back lobe of a beam leaves room.
     down = cmath.exp(1j * math.radians(-75))
-    for ring in rings[:0:-1]:
-        from_centre_in = min(radius_in * (ring - rings[0]) / np.ptp(rings), radius_in - 0.085)
-        text = f"{round(ring, 6):zg}".replace("-", "−")
-        labels.add(text, [centre + from_centre_in * down], bbox=BACKED)
+    from_centre_in = radius_in * (rings - rings[0]) / np.ptp(rings)
+    for ring, out_in in zip(rings[-2:0:-1], from_centre_in[-2:0:-1], strict=True):
+        labels.add(_number(ring), [centre + min(out_in, radius_in - _INSIDE_IN) * down], bbox=BACKED)
+    if radius_in - from_centre_in[-2] > 2.6 * _INSIDE_IN:
+        labels.add(_number(rings[-1]), [centre + (radius_in - _INSIDE_IN) * down], bbox=BACKED)
     for mark in [each for each in chart.marks if each.label and each.label not in AXIS_NAMES][
         :MAX_MARK_LABELS
     ]:
@@ -130,8 +133,20 @@ def rings_of(chart: Polar) -> FloatArray:
         top = chart.top if chart.top is not None else float(levels_in(chart).max(initial=0))
         return floats(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, round(top, 6) or 1))
     centre, rim = chart.scale_db or polar_scale_db([chart])
-    step = np.diff(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, rim - centre))[0]
-    return np.append(centre, np.arange(rim, centre + step / 4, -step)[::-1])
+    step = np.diff(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, rim - centre))[0]
+    between = step * np.arange(math.floor(centre / step + 1e-6) + 1, math.ceil(rim / step - 1e-6))
+    return np.array([centre, *between, rim])
+
+
+def scale_note(chart: Polar) -> str:
+    if chart.unit == "field":
+        return "Radius: relative field"
+    centre, rim = (_number(end) for end in rings_of(chart)[[0, -1]])
+    return f"Radius: {centre} to {rim} {chart.unit}"
+
+
+def _number(value: float) -> str:
+    return f"{round(value, 6):zg}".replace("-", "−")
 
 
 def sample_places(curve: Curve) -> np.ndarray:

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from pipelines.report.drawing.panel import Panel
 from pipelines.report.drawing.style import MUTED
 
@@ -46,21 +48,17 @@ class Labels:
             look = {"color": MUTED, "ha": "center", "va": "center"} | look
             self.panel.text(at.real, at.imag, text, size=size, **look)
 
-    def beside(self, text: str, point: complex, size: float = 6.5, **look: Any) -> None:
+    def beside(self, text: str, point: complex, curve: np.ndarray, size: float = 6.5, **look: Any) -> None:
+        """On the side where it covers the fewest of the curve's points."""
         width_in, height_in = size_in(text, size)
         across, up = width_in / 2 + 0.05, 1j * (height_in / 2 + 0.04)
-        steps = (
-            up,
-            -up,
-            across,
-            -across,
-            across + up,
-            up - across,
-            across - up,
-            -across - up,
-            2.4 * up,
-            -2.4 * up,
-        )
+        near = (up, -up, across, -across, across + up, up - across, across - up, -across - up)
+
+        def covered(step: complex) -> int:
+            off = curve - point - step
+            return int(np.sum((np.abs(off.real) < width_in / 2) & (np.abs(off.imag) < height_in / 2)))
+
+        steps = (*sorted(near, key=covered), 2.4 * up, -2.4 * up)
         self.add(text, (point + step for step in steps), size, bbox=BACKED, **look)
 
 

@@ -12,7 +12,7 @@ from matplotlib.transforms import offset_copy
 from pipelines.report.drawing.labels import size_in
 from pipelines.report.drawing.style import FONT_PT, GRID, INK, MUTED
 
-_PAD_IN = 0.05
+_PAD_IN = 0.06
 
 
 def replace_ticks(figure: Figure) -> None:
@@ -52,7 +52,7 @@ def _replace(axes: Any, axis: Any) -> None:
             title,
             0.5,
             axes.transAxes,
-            taken_in + 1.6 * _PAD_IN,
+            taken_in + 1.4 * _PAD_IN,
             color=INK,
             rotation=0 if is_x else 90,
             **side,

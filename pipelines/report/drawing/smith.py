@@ -39,9 +39,10 @@ def draw_smith(panel: Panel, chart: Smith) -> None:
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
     labels, (centre, radius_in) = Labels(panel), circle_in(axes)
     unit_in = radius_in / reach
+    drawn = np.concatenate([[], *(np.ravel(curve.y) for curve in chart.curves)])
     for name, point in names.items():
         if abs(point) <= reach:
-            labels.beside(name, centre + unit_in * point, color=INK)
+            labels.beside(name, centre + unit_in * point, centre + unit_in * drawn, color=INK)
     for value in _RESISTANCES:
         labels.add(f"{value:g}", [centre + unit_in * _reflected(value) + up for up in (-0.06j, 0.06j)], 6)
     for value in _REACTANCES:

@@ -4,6 +4,7 @@ import re
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import matplotlib
@@ -43,6 +44,7 @@ _SETTINGS: dict[Any, Any] = {
     # Colouring only the cells that are shown gives the same map far sooner.
     "image.interpolation_stage": "data",
     "legend.frameon": False,
+    "xtick.major.pad": 4.3,
     "pdf.fonttype": 42,
     "svg.fonttype": "none",
     **{f"{axis}tick.{key}": value for axis in "xy" for key, value in (("color", MUTED), ("major.size", 0))},
@@ -56,10 +58,19 @@ _DRAWING = threading.RLock()
 def house_style(salt: str = "labctl") -> Iterator[None]:
     """Whatever the user's own settings are; they come back afterwards. ``salt`` makes an SVG's ids."""
     with _DRAWING, matplotlib.rc_context():
+        now = matplotlib.rcParams
+        now.update({key: value for key, value in _whole_style().items() if now[key] != value})
+        now["svg.hashsalt"] = salt
+        yield
+
+
+@cache
+def _whole_style() -> dict[Any, Any]:
+    """Setting only what differs is quicker than setting all. Reading the backend would load pyplot."""
+    with matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_SETTINGS)
-        matplotlib.rcParams["svg.hashsalt"] = salt
-        yield
+        return {key: matplotlib.rcParams[key] for key in matplotlib.rcParams if key != "backend"}
 
 
 def literal(text: str, most: int = 200) -> str:

@@ -55,6 +55,9 @@ def _rim_db(charts: Sequence[WithLevels], range_db: float) -> float:
     tops = [chart.top for chart in charts if isinstance(chart, Polar) and chart.top is not None]
     peak_db = max([*tops, *(each.max() for each in map(levels_in, charts) if each.size)], default=0.0)
     step_db = _RIM_STEP_DB if range_db >= 20 else 1.0 if range_db >= 4 else range_db / 4
+    if range_db >= 20 and all(chart.zero_db for chart in charts):
+        # Noise may lift a sample a little above 0 dB.
+        step_db = 1.0
     return step_db * math.ceil(round(float(peak_db), 2) / step_db)
 
 
