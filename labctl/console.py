@@ -58,12 +58,19 @@ class _Lines:
     """For a log file. One that can no longer be written must not end the run."""
 
     def __init__(self) -> None:
-        self._first: tuple[float, int] | None = None
-        self._printed_s = time.monotonic()
+        self._before: int | None = None
+        self._first_s: float | None = None
+        self._printed_s = 0.0
 
     def progress(self, done: int, total: int) -> None:
         now_s = time.monotonic()
-        start_s, start = self._first = self._first or (now_s, done)
+        self._before = done if self._before is None else self._before
+        if self._first_s is None:
+            # The way to the first point says nothing about the pace, least of all before a whole arc.
+            if done > self._before:
+                self._first_s = self._printed_s = now_s
+            return
+        start_s, start = self._first_s, self._before + 1
         if done > start and now_s - self._printed_s > _LINE_EVERY_S:
             self._printed_s = now_s
             minutes, seconds = divmod(round((now_s - start_s) / (done - start) * (total - done)), 60)
