@@ -64,6 +64,19 @@ class Glider(Positioner):
         on_grid_deg = self._on_grid(position_deg, math.ceil if direction > 0 else math.floor)
         return min(max(on_grid_deg, self._low_deg), high_deg)
 
+    def sides_deg(self, distance_deg: float) -> list[float]:
+        """Positions so far to either side of here, but only where the axis has been before."""
+        if self._overshoot_deg:
+            # Every move ends from the same side anyway.
+            return []
+        here_deg, (low_deg, high_deg) = self._here_deg(), self._proven_deg
+        low_deg, high_deg = min(low_deg, here_deg), max(high_deg, here_deg)
+        sides_deg = [
+            self.within_reach_deg(min(max(here_deg + way * distance_deg, low_deg), high_deg), -way)
+            for way in (-1, 1)
+        ]
+        return [side_deg for side_deg in sides_deg if abs(side_deg - here_deg) > self._tolerance_deg]
+
     @contextmanager
     def bound_for(self, position_deg: float, settles: bool) -> Iterator[None]:
         """In this block every move goes to that very position, whatever angle it is given."""

@@ -55,7 +55,41 @@ def noise_caveats(frequency_hz: FloatArray, peak_db: FloatArray, floor_db: Float
 
 
 def drift_of(start_db: FloatArray, end_db: FloatArray, floor_db: FloatArray) -> FloatArray:
-    return np.where(start_db - floor_db < LEAST_REFERENCE_SNR_DB, np.nan, end_db - start_db)
+    """NaN near the noise, and where noise explains a change that the analyses would take for a poor drift."""
+    drift_db = end_db - start_db
+    is_noise = (np.abs(drift_db) > POOR_DRIFT_DB) & ~is_notable(drift_db, start_db, floor_db)
+    return np.where(is_noise | (start_db - floor_db < LEAST_REFERENCE_SNR_DB), np.nan, drift_db)
+
+
+def is_notable(
+    change_db: FloatArray, start_db: FloatArray, floor_db: FloatArray, least_db: float = POOR_DRIFT_DB
+) -> NDArray[np.bool_]:
+    # The standard deviation of the difference of two noisy readings. Among 1601 of them, some reach 4 σ.
+    noise_db = np.nan_to_num(DB_PER_NEPER * db_to_field(floor_db - start_db))
+    return np.asarray(np.abs(change_db) > np.maximum(least_db, 5 * noise_db))
+
+
+def without_backlash(
+    frequency_hz: FloatArray, drifts_db: FloatArray, start_db: FloatArray, floor_db: FloatArray
+) -> tuple[FloatArray, list[Caveat]]:
+    """``drifts_db`` has a row for each side from which the reference direction was reached at the end.
+
+    At the start the antenna stood somewhere between these sides, so only what lies beyond them is drift.
+    """
+    low_db, high_db = drifts_db.min(axis=0), drifts_db.max(axis=0)
+    has_play = is_notable(high_db - low_db, start_db, floor_db, POOR_DRIFT_DB / 2)
+    drift_db = np.where(has_play, np.clip(0, low_db, high_db), drifts_db[0])
+    hidden = has_play & is_notable(high_db - low_db, start_db, floor_db)
+    if not hidden.any():
+        return drift_db, []
+    worst = int(np.argmax(np.where(hidden, high_db - low_db, 0)))
+    message = (
+        f"at {format_frequency(frequency_hz[worst])} the reference reading differs by "
+        f"{(high_db - low_db)[worst]:.2f} dB with the side from which the rotator comes, so its backlash "
+        "may hide that much drift; name the peak of the beam under [reference], or state an overshoot for "
+        "the rotator"
+    )
+    return drift_db, [Caveat("drift-unknown", message, (), spans_where(frequency_hz, hidden))]
 
 
 def drift_caveats(
@@ -68,9 +102,7 @@ def drift_caveats(
             "too near the noise; name one in the main beam under [reference]"
         )
         caveats.append(Caveat("drift-unknown", message, (), spans_where(frequency_hz, np.isnan(drift_db))))
-    # The standard deviation of the difference of two noisy readings. Among 1601 of them, some reach 4 σ.
-    noise_db = np.nan_to_num(DB_PER_NEPER * db_to_field(floor_db - start_db))
-    beyond = np.abs(drift_db) > np.maximum(POOR_DRIFT_DB, 5 * noise_db)
+    beyond = is_notable(drift_db, start_db, floor_db)
     if beyond.any():
         worst = int(np.argmax(np.where(beyond, np.abs(drift_db), 0)))
         message = (

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from instruments import InstrumentError, LinkError
+from instruments.motion.glider import Glider
 from pipelines.acquire.definition.scan import Point
 from pipelines.acquire.dialogue import Dialogue, Display, Finish, Repeat
 from pipelines.acquire.hardware.meters import Meter
@@ -23,6 +24,7 @@ from pipelines.store.writer import RunWriter
 
 _FIRST_PAUSE_S = 0.5
 _LONGEST_PAUSE_S = 30.0
+_BEYOND_BACKLASH_DEG = 3.0
 
 
 class Runner:
@@ -182,7 +184,29 @@ class Runner:
         drift_db = quality.drift_of(start_db, self._reference_db(), floor_db)
         for caveat in phase_drift_caveats(self._job, self._writer, self._references):
             self._writer.log_caveat(caveat)
+        if quality.is_notable(drift_db, start_db, floor_db).any():
+            others_db = [end_db - start_db for end_db in self._from_both_sides_db()]
+            drift_db, caveats = quality.without_backlash(
+                self._writer.frequency_hz, np.array([drift_db, *others_db]), start_db, floor_db
+            )
+            for caveat in caveats:
+                self._writer.log_caveat(caveat)
         self._writer.store_check("drift", drift_db)
+
+    def _from_both_sides_db(self) -> list[FloatArray]:
+        """The reference reading again. On a slope of the pattern, backlash looks like drift."""
+        if all(axis.name != "azimuth" for axis in self._scan.motor_axes):
+            return []
+        glider, readings_db = self._station.positioner("azimuth"), []
+        assert isinstance(glider, Glider)
+        glider.backlash_deg = 0.0
+        for side_deg in glider.sides_deg(_BEYOND_BACKLASH_DEG):
+            with glider.bound_for(side_deg, settles=False):
+                self._motion.forget()
+                self._arrive(self._job.reference or self._scan.point(0), rf_on=True)
+            self._motion.forget()
+            readings_db.append(self._reference_db())
+        return readings_db
 
     def _judge(self) -> None:
         writer = self._writer
