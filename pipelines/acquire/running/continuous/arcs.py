@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pipelines.acquire.running.continuous.flight import Flight
 from pipelines.acquire.running.continuous.lag import Lag, Sweeps, shape_of
 from pipelines.acquire.running.continuous.pace import Pace
-from pipelines.acquire.running.continuous.resampling import FEWEST_SWEEPS, Resampled, resample
+from pipelines.acquire.running.continuous.resampling import FEWEST_SWEEPS, Resampled, resample, scatter_of
 from pipelines.acquire.running.continuous.samples import Samples, margin_s, samples_of
 from pipelines.acquire.running.continuous.steadiness import Onset, first_pause_s, onset_of
 from pipelines.model.dataset import FloatArray
@@ -20,6 +20,9 @@ from pipelines.model.decibels import field_to_db
 _HARMLESS_SHIFT, _HARMLESS_INTERPOLATION = 0.0023, 0.005
 # Below this share of the strongest field, the error that is allowed shrinks no further.
 _WEAK = 0.03
+# At a sharp corner the true error is about 20 times the estimated one. This keeps it below 0.1 dB, down to
+# a little under -20 dB.
+_HARMLESS_AT_A_CORNER, _PROMISED = 0.0006, 0.08
 # One late sweep may leave so wide a gap. The error of the interpolation must be small there too.
 _WIDEST_GAP_STEPS = 1.5
 _MOST_NOISE_GAIN = 2.0
@@ -137,7 +140,9 @@ class Arcs:
         found = {
             name: resample(angles_deg[name][rows], tables[name].values[rows], wanted_deg) for name in tables
         }
-        arc.good = self._is_sound(found[known.received], received.values[rows])
+        arc.good = self._is_sound(
+            found[known.received], angles_deg[known.received][rows], received.values[rows]
+        )
         arc.values = {
             name: field_to_db(r.values) if name == "level" else r.values for name, r in found.items()
         }
@@ -147,15 +152,16 @@ class Arcs:
                 self._take_at_rest(arc, end, direction * wanted_deg[end])
         return arc
 
-    def _is_sound(self, found: Resampled, values: NDArray[Any]) -> NDArray[np.bool_]:
+    def _is_sound(self, found: Resampled, angle_deg: FloatArray, values: NDArray[Any]) -> NDArray[np.bool_]:
         known, size = self._known, np.abs(found.values)
         known.strongest = np.fmax(known.strongest, np.fmax.reduce(np.abs(values), axis=0))
         # Without a noise floor, the scatter from sweep to sweep stands for it.
-        scatter = np.quantile(np.abs(np.diff(values, 4, axis=0)), 0.5, axis=0) / 4
+        scatter = scatter_of(angle_deg, values)
         noise = np.where(np.isnan(known.noise), scatter, known.noise)
         allowed = _HARMLESS_INTERPOLATION * np.maximum(size, _WEAK * known.strongest)
-        # At a sharp corner the estimate is far too low, so a quiet stretch is judged more strictly.
-        strict = np.maximum(allowed / 4, _HARMLESS_INTERPOLATION * _WEAK * known.strongest)
+        # So that a corner shows, a quiet stretch is judged more strictly.
+        in_nulls = _HARMLESS_INTERPOLATION * _WEAK * known.strongest
+        strict = np.where(size > _PROMISED * known.strongest, _HARMLESS_AT_A_CORNER * size, in_nulls)
         allowed = np.clip(_SIGMAS * scatter * found.noise_in_error, strict, allowed)
         # Without phase, noise is not alike in all directions, and shows most near no field at all.
         in_noise = _SIGMAS * noise * (found.noise_in_error if np.iscomplexobj(values) else 0.5)

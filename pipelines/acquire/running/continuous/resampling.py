@@ -78,6 +78,15 @@ def resample(angle_deg: FloatArray, values: NDArray[Any], wanted_deg: FloatArray
     )
 
 
+def scatter_of(angle_deg: FloatArray, values: NDArray[Any]) -> FloatArray:
+    """For each frequency, how far the sweeps stray from a cubic, as the standard deviation of one sweep."""
+    rows = np.arange(len(values) - 4) + np.array([0, 1, 3, 4])[:, None]
+    weights = _lagrange(angle_deg[rows] - angle_deg[2:-2])
+    strays = np.abs((weights * values[rows]).sum(axis=0) - values[2:-2])
+    # Twice the median is on the safe side, with phase and without.
+    return np.asarray(2 * np.median(strays / np.sqrt(1 + (weights**2).sum(axis=0)), axis=0))
+
+
 def _phase_rate(angle_deg: FloatArray, values: NDArray[Any]) -> FloatArray:
     """In radians a degree. The jump in a null counts for little, because the values beside it are small."""
     turns = values[1:] * values[:-1].conj()

@@ -17,6 +17,7 @@ from pipelines.acquire.running.continuous.lag import Lag
 from pipelines.acquire.running.continuous.pace import WIDEST_SHARE, stretches_of
 from pipelines.acquire.running.continuous.pilot import Pilot, Stretch
 from pipelines.acquire.running.continuous.preparing import azimuth_of, glider_of, pace_of, stepping_remarks
+from pipelines.acquire.running.continuous.slopes import doubts_at_rest_deg, slope_caveats
 from pipelines.acquire.running.runner import Runner
 from pipelines.model.caveats import Caveat
 from pipelines.model.decibels import db_to_field
@@ -61,6 +62,13 @@ class ContinuousRunner(Runner):
         # The fits are small, and the threads of BLAS would only keep the sweeps waiting.
         with threadpool_limits(1, "blas"):
             super().run()
+
+    def _judge(self) -> None:
+        super()._judge()
+        lag = self._known.lag if self._known else Lag.assumed(1.0)
+        at_rest_deg = doubts_at_rest_deg(lag, glider_of(self._station), self._places_deg)
+        for caveat in slope_caveats(self._writer, self._scan, self._received or "s11", at_rest_deg):
+            self._writer.log_caveat(caveat)
 
     def _measure(self, visit: int, following: int | None) -> None:
         if self._is_done(visit):
