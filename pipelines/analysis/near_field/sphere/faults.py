@@ -9,7 +9,7 @@ import numpy as np
 from pipelines.analysis.common.angles import IndexArray
 from pipelines.analysis.common.further_axes import a_few
 from pipelines.analysis.near_field.sphere.fitting import Fitter
-from pipelines.analysis.near_field.sphere.poles import mends_at_the_poles
+from pipelines.analysis.near_field.sphere.poles import drift_from_pole_to_pole, mends_at_the_poles
 from pipelines.analysis.near_field.sphere.spectrum import spectrum_of
 from pipelines.analysis.near_field.waves.expansion import up_to
 from pipelines.model.dataset import ComplexArray, FloatArray
@@ -28,6 +28,8 @@ _LEAST_EXPLAINED_OF_A_TRACE, _MOST_BY_CHANCE = 0.5, 0.7
 _MOST_DRIFT = 0.4
 # Drift must leave less than this share of what unequal polarisations leave, since it can look like them.
 _CLEARLY_BETTER = 0.9
+# These patterns run round the rings. Added up over all rings, they count as a c of at most this, or 1.2 dB.
+_AROUND, _MOST_ADDED_UP = (1, 2), 0.04
 # The trace is sought this many degrees above those that hold all but this share of the power.
 _CLEARANCE, _OWN_REST = 4, 3e-3
 
@@ -59,7 +61,8 @@ def fault_factors(fitter: Fitter, values: ComplexArray, time: FloatArray | None)
 
     |c| is above 1 if one polarisation has the wrong sign. ``time`` has the shape (2, θ, φ).
     """
-    spectrum = spectrum_of(fitter, values, fitter.coefficients(values))
+    scanned = fitter.coefficients(values)
+    spectrum = spectrum_of(fitter, values, scanned)
     telling = spectrum.residual > _LEAST_RESIDUAL * spectrum.power
     telling &= spectrum.aliased < _MOST_ALIASED * spectrum.power
     if not telling.any():
@@ -74,19 +77,28 @@ def fault_factors(fitter: Fitter, values: ComplexArray, time: FloatArray | None)
         _LEAST_WAVES * spectrum.noise * spectrum.bunching / whole,
         np.maximum(_LEAST_EXPLAINED, _LEAST_EXPLAINED_OF_A_TRACE * (1 - of_noise)),
     ).clip(max=_MOST_BY_CHANCE)
-    in_spectrum = _likeliest(np.where(telling & (left < 1 - by_chance), found, 0), found, left)
+    rings = 1 if _is_known(time, fitter) else fitter.layout.theta_rad.size
+    in_spectrum = _likeliest(np.where(telling & (left < 1 - by_chance), found, 0), found, left, rings)
     areas = fitter.layout.areas
     in_one_sample = spectrum.noise * areas.sum() / (areas**2).sum()
     found, left = mends_at_the_poles(fitter.layout, values, patterns, in_one_sample)
-    at_poles = _likeliest(np.where(telling & (np.abs(found) < _MOST_DRIFT), found, 0), found, left)
-    return np.where(in_spectrum.any(axis=0), in_spectrum, at_poles)
+    at_poles = _likeliest(np.where(telling & (np.abs(found) < _MOST_DRIFT), found, 0), found, left, rings)
+    factors = np.where(in_spectrum.any(axis=0), in_spectrum, at_poles)
+    # Unequal polarisations leave a like tail.
+    down = drift_from_pole_to_pole(fitter, values, scanned) * telling * (factors[0] == 0)
+    return np.where(np.abs(down) > np.abs(factors).max(axis=0), [0 * down, down], factors)
 
 
-def _likeliest(clear: ComplexArray, found: ComplexArray, left: FloatArray) -> ComplexArray:
-    """c of the fault that leaves the least of the trace. ``clear`` has zero for each c that is in doubt."""
+def _likeliest(clear: ComplexArray, found: ComplexArray, left: FloatArray, rings: int) -> ComplexArray:
+    """c of the fault that leaves the least of the trace. ``clear`` has zero for each c that is in doubt.
+
+    A level that drifts round each ring may have gone on drifting from one of the ``rings`` to the next.
+    """
     of_drift = np.where(np.abs(found[1:]) < _MOST_DRIFT, left[1:], 1)
     likeliest = np.where(of_drift.min(axis=0) < _CLEARLY_BETTER * left[0], of_drift.argmin(axis=0) + 1, 0)
     factor = clear[likeliest, np.arange(likeliest.size)]
+    added_up = np.minimum(rings * np.abs(factor.real), _MOST_ADDED_UP) * np.isin(likeliest, _AROUND)
+    factor = np.where(added_up > np.abs(factor), added_up, factor)
     return np.array([factor * (likeliest == 0), factor * (likeliest > 0)])
 
 
@@ -117,11 +129,18 @@ def _best_mends(
     return best[..., 1] / (best[..., 0] + 1e-12), left[..., 0] / np.clip(kept, 1e-12, 1) / whole, whole
 
 
+def _is_known(time: FloatArray | None, fitter: Fitter) -> bool:
+    if time is None:
+        return False
+    of_samples = time[:, fitter.layout.measured]
+    return bool(np.isfinite(of_samples).all() and np.ptp(of_samples))
+
+
 def _patterns(fitter: Fitter, time: FloatArray | None) -> list[FloatArray]:
     """The polarisation, and then the ways in which time may have passed. Each has the RMS value 1."""
     measured = np.broadcast_to(fitter.layout.measured, (2, *fitter.layout.measured.shape))
     polarisation = np.broadcast_to(np.array([1.0, -1.0])[:, None, None], measured.shape)
-    if time is None or not np.isfinite(time[measured]).all() or not np.ptp(time[measured]):
+    if time is None or not _is_known(time, fitter):
         around = np.broadcast_to(fitter.layout.phi_rad, measured.shape)
         down = np.broadcast_to(fitter.layout.theta_rad[:, None] / np.pi, measured.shape)
         # A scan may start at 0° or at −180°, and take one polarisation after the other.

@@ -31,7 +31,7 @@ def drift_in_repeats(
     if excess[worst] <= 1:
         return []
     said = (
-        f"line {table.lines[rows[again[worst[1]]]]} measures a point again, and it has changed by "
+        f"line {table.lines[int(rows[again[worst[1]]])]} measures a point again, and it has changed by "
         f"{level_db[worst]:.1f} dB and {phase_deg[worst]:.0f}°, so the scan drifted; let the instruments "
         "warm up, keep the cables still, and measure again"
     )
