@@ -8,6 +8,7 @@ from labctl.ui.array.layout import SHORTHANDS, Scale, listed
 from labctl.ui.array.pattern import chart_of
 from labctl.ui.array.prediction import predict
 from labctl.ui.plotly import figure_of
+from pipelines.files.kept_reads import KeptReads
 from tests.benchmarks.harness import Ratio, best_time_s
 from tests.conftest import FIXTURES
 
@@ -18,7 +19,7 @@ MEASURED = {"file": str(FIXTURES / "arrays/nec/lopsided/element-sphere.csv")}
 
 
 def _drag(name, pattern, key, layout):
-    draft, steps = Draft(), itertools.count(1)
+    draft, reads, steps = Draft(), KeptReads(), itertools.count(1)
     with draft.changing() as toml:
         toml.put({("frequency",): "434 MHz", ("pattern",): pattern})
         toml.replace(["elements", *SHORTHANDS], "elements", listed(toml.table, key, layout))
@@ -30,7 +31,7 @@ def _drag(name, pattern, key, layout):
         with draft.changing() as toml:
             toml.put({("elements", 9, key): value for key, value in keys.items()})
         places = [scale.place(row) for row in draft.table["elements"]]
-        json.dumps([places, figure_of(chart_of(predict(draft.description()).result, horizontal=True))])
+        json.dumps([places, figure_of(chart_of(predict(draft.description(), reads).result, horizontal=True))])
 
     return Ratio(f"array editor: a drag, {name}", best_time_s(step, 8), LIMIT_S, "s", "limit", at_most=1)
 

@@ -11,6 +11,7 @@ from labctl.ui.array.toml_text import TomlText, rows_of
 from labctl.ui.lab import Lab
 from labctl.ui.measuring.toml_edits import Place, Table
 from labctl.ui.parts.calls import Newest, Problem, call
+from pipelines.files.kept_reads import KeptReads
 from pipelines.model.errors import InputError
 from pipelines.model.units import SPEED_OF_LIGHT_M_PER_S
 
@@ -32,7 +33,7 @@ class Editor:
         # A shorthand stays in the file until one of its elements is changed.
         self._shorthand: object = None
         self._its_rows: list[Table] = []
-        self._follow = Newest(self._predict)
+        self._follow, self._reads = Newest(self._predict), KeptReads()
 
     @property
     def rows(self) -> list[Table]:
@@ -128,7 +129,7 @@ class Editor:
     async def _predict(self) -> None:
         version, found = self.draft.version, Prediction(message="labctl could not work out this array.")
         try:
-            found = await call(self.lab, predict, self.draft.description(), **self.cut)
+            found = await call(self.lab, predict, self.draft.description(), self._reads, **self.cut)
             if found.result is not None:
                 self._found_hz = found.result["points"][0]["frequency_hz"]
             await self._list_the_shorthand()

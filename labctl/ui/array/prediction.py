@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import labctl
 from labctl.ui.measuring.toml_edits import Place, Table, value_at
+from pipelines.files.kept_reads import KeptReads
 from pipelines.model.errors import InputError
 
 # Each one costs a call, since labctl names one fault at a time.
@@ -23,12 +24,13 @@ class Prediction:
     faults: dict[Place, str] = field(default_factory=dict)
 
 
-def predict(description: Table, **cut: str) -> Prediction:
+def predict(description: Table, reads: KeptReads | None = None, **cut: str) -> Prediction:
     """``description`` is used up."""
     message, faults = "", dict[Place, str]()
     for _ in range(_MOST_FAULTS):
         try:
-            result = labctl.array(description, elevation=cut.get("elevation"), azimuth=cut.get("azimuth"))
+            with (reads or KeptReads()).in_use():
+                result = labctl.array(description, elevation=cut.get("elevation"), azimuth=cut.get("azimuth"))
         except InputError as error:
             message = message or str(error).removeprefix("array: ")
             if not (found := _PLACED.fullmatch(str(error))):

@@ -19,6 +19,7 @@ from pipelines.arrays.elements.fit import deviations, fit_dipole_shape, fit_four
 from pipelines.arrays.elements.schema import PatternSection
 from pipelines.arrays.elements.tabulated import measured_patterns, vertical_factor
 from pipelines.arrays.maths.directions import rotation
+from pipelines.files.kept_reads import read_or_kept
 from pipelines.formats.load import load
 from pipelines.model.angles import signed_degrees
 from pipelines.model.caveats import Caveat
@@ -46,7 +47,7 @@ class InputFiles:
     def read(self, path: Path, reading: Reading | None = None) -> xr.Dataset:
         key = f"{path} {reading}"
         if key not in self._read:
-            self._read[key] = load(path, **(reading or {}))
+            self._read[key] = read_or_kept(path, key, lambda: load(path, **(reading or {})))
             self.paths.append(path)
         return self._read[key]
 

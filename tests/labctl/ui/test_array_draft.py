@@ -14,6 +14,8 @@ from labctl.ui.array.pattern import chart_of, figures_of
 from labctl.ui.array.prediction import predict
 from labctl.ui.array.toml_text import TomlText
 from labctl.ui.folder import Folder
+from pipelines.arrays.elements import load as element_files
+from pipelines.files.kept_reads import KeptReads
 from pipelines.model.errors import InputError
 from tests.conftest import FIXTURES
 
@@ -173,6 +175,18 @@ def test_names_of_files_follow_the_array_to_another_folder(folder):
     draft.save(folder, "other/pair.toml", force=False)
     assert labctl.array("other/pair.toml")["cuts"] == predict(draft.description()).result["cuts"] == wanted
     assert (folder.root / "other/pair.toml").read_bytes().startswith(HEAD.replace("\n", "\r\n").encode())
+
+
+def test_an_element_is_read_once_until_its_file_changes(folder, monkeypatch):
+    array = {"frequency": "434 MHz", "pattern": "element.csv", "line": {"count": 2, "spacing": "1 m"}}
+    reads, loaded, load = KeptReads(), [], element_files.load
+    monkeypatch.setattr(element_files, "load", lambda path: loaded.append(path) or load(path))
+    for source in ("quad", "lopsided"):
+        shutil.copy(FIXTURES / f"arrays/nec/{source}/element.csv", "element.csv")
+        wanted = labctl.array(array)["cuts"]
+        loaded.clear()
+        assert [predict(dict(array), reads).result["cuts"] for _ in range(2)] == [wanted] * 2
+        assert len(loaded) == 1
 
 
 def test_only_its_own_last_save_is_overwritten_without_a_question(folder):

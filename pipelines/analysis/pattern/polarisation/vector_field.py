@@ -1,5 +1,6 @@
 """The complex field along θ and φ, from any pair of linear components, and its share in other components."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,6 +21,8 @@ PROBE_AXES = {"down-left": (1, 1), "up-left": (-1, 1), "down-right": (1, -1), "u
 LINEAR_VARIABLES = ("field", "s21")
 
 _CO_ANGLES_DEG = (0.0, 90.0, 45.0, -45.0)
+# x, y and z, each a number or an array.
+_Parts = tuple[Any, ...]
 
 
 @dataclass(frozen=True)
@@ -155,8 +158,13 @@ def _vector(x: object, y: object, z: object) -> xr.DataArray:
 
 def unit_vectors(field: xr.DataArray) -> list[xr.DataArray]:
     """The direction of each sample and the axes of its two components, in the antenna's frame."""
+    return [_vector(*parts) for parts in _unit_vectors({str(axis): field[axis] for axis in field.dims})]
+
+
+def _unit_vectors(angles_deg: Mapping[str, Any]) -> list[_Parts]:
     roll, up, round_ = (
-        np.deg2rad(field[axis]) if axis in field.dims else 0.0 for axis in ("roll", "elevation", "azimuth")
+        np.deg2rad(angles_deg[axis]) if axis in angles_deg else 0.0
+        for axis in ("roll", "elevation", "azimuth")
     )
     vectors = (
         (np.cos(up) * np.cos(round_), np.cos(up) * np.sin(round_), np.sin(up)),
@@ -164,7 +172,11 @@ def unit_vectors(field: xr.DataArray) -> list[xr.DataArray]:
         (-np.sin(round_), np.cos(round_), 0.0),
     )
     cos, sin = np.cos(roll), np.sin(roll)
-    return [_vector(x, y * cos + z * sin, z * cos - y * sin) for x, y, z in vectors]
+    return [(x, y * cos + z * sin, z * cos - y * sin) for x, y, z in vectors]
+
+
+def _dot_of_parts(first: _Parts, second: _Parts) -> Any:
+    return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
 
 
 def _dot(first: xr.DataArray, second: xr.DataArray) -> xr.DataArray:
@@ -185,37 +197,45 @@ def _ludwig3(
     field: VectorField, power: xr.DataArray, cross: bool, co_angle_deg: float | None
 ) -> tuple[xr.DataArray, str]:
     """Each frequency has its own boresight and co-polar direction, so that none depends on the others."""
-    peak = strongest_direction(power_to_db(power))
-    arrays = [*unit_vectors(field.e_theta), field.e_theta, field.e_phi]
-    at_peak = [each.isel(peak, missing_dims="ignore").reset_coords(drop=True) for each in arrays]
-    x, y, z = (at_peak[0].isel(xyz=axis) for axis in range(3))
-    # The boresight is +z or −z for a steep beam, and else the horizon below or above the beam.
-    pole, azimuth = np.sign(z) * (abs(z) > np.sqrt(0.5) + 1e-9), np.arctan2(y, x)
-    level = 1 - abs(pole)
-    cos, sin = level * np.cos(azimuth), level * np.sin(azimuth)
-    boresight, zero, ninety = (
-        _vector(cos, sin, pole),
-        _vector(abs(pole) - sin, cos, 0.0),
-        _vector(0.0, pole, level),
-    )
+    peak = {axis: at.variable for axis, at in strongest_direction(power_to_db(power)).items()}
 
-    def component(angle_deg: Any, there: list[xr.DataArray]) -> xr.DataArray:
+    # In NumPy, because xarray's aligning at each step would take many times as long as the sums.
+    def bare(each: xr.DataArray, where: Mapping[str, xr.Variable]) -> np.ndarray:
+        picked = each.variable.to_base_variable().isel(where, missing_dims="ignore")
+        return picked.set_dims(power.dims).values
+
+    def samples(where: Mapping[str, xr.Variable]) -> list[Any]:
+        angles_deg = {axis: bare(power[axis], where) for axis in peak}
+        return [*_unit_vectors(angles_deg), bare(field.e_theta, where), bare(field.e_phi, where)]
+
+    at_peak = samples(peak)
+    x, y, z = at_peak[0]
+    # The boresight is +z or −z for a steep beam, and else the horizon below or above the beam.
+    pole = np.sign(z) * (abs(z) > np.sqrt(0.5) + 1e-9)
+    azimuth, level = np.arctan2(y, x), 1 - abs(pole)
+    cos, sin = level * np.cos(azimuth), level * np.sin(azimuth)
+    boresight, zero, ninety = (cos, sin, pole), (abs(pole) - sin, cos, 0.0), (0.0, pole, level)
+
+    def component(angle_deg: Any, there: Sequence[Any]) -> Any:
         direction, first, second, e_theta, e_phi = there
-        reference = zero * np.cos(np.deg2rad(angle_deg)) + ninety * np.sin(np.deg2rad(angle_deg))
-        ahead = 1 + _dot(direction, boresight)
+        cos, sin = np.cos(np.deg2rad(angle_deg)), np.sin(np.deg2rad(angle_deg))
+        reference = tuple(a * cos + b * sin for a, b in zip(zero, ninety, strict=True))
+        ahead = 1 + _dot_of_parts(direction, boresight)
         # The reference is carried along a great circle. Straight behind the boresight it has no direction.
-        turn = _dot(direction, reference) / ahead.where(ahead > 1e-9)
-        along = [_dot(axis, reference) - _dot(axis, boresight) * turn for axis in (first, second)]
+        turn = _dot_of_parts(direction, reference) / np.where(ahead > 1e-9, ahead, np.nan)
+        along = [
+            _dot_of_parts(axis, reference) - _dot_of_parts(axis, boresight) * turn for axis in (first, second)
+        ]
         return e_theta * along[0] + e_phi * along[1]
 
-    angle_deg = xr.DataArray(co_angle_deg)
     if co_angle_deg is None:
-        tried_deg = xr.DataArray(list(_CO_ANGLES_DEG), dims="tried")
-        powers = abs(component(tried_deg, at_peak)) ** 2
+        powers = np.abs([component(tried_deg, at_peak) for tried_deg in _CO_ANGLES_DEG]) ** 2
         # With a margin, so that circular polarisation gets 0° and not a choice by noise.
-        angle_deg = tried_deg[(powers >= 0.99 * powers.max("tried")).argmax("tried")]
-    words = _in_words(pole.values, (np.rad2deg(azimuth) * level).values, angle_deg.values)
-    part = component(angle_deg + 90 * cross, arrays)
+        angle_deg = np.take(_CO_ANGLES_DEG, (powers >= 0.99 * np.fmax.reduce(powers)).argmax(axis=0))
+    else:
+        angle_deg = np.array(co_angle_deg)
+    words = _in_words(np.asarray(pole), np.asarray(np.rad2deg(azimuth) * level), np.asarray(angle_deg))
+    part = power.copy(data=component(angle_deg + 90 * cross, samples({})))
     return part, f"co- and cross-polar after Ludwig 3 about {words} ({option('co_angle')} sets it)"
 
 
