@@ -9,6 +9,7 @@ from pipelines.files.toml import Dbi, Dbm, Decibels, Degrees, Hertz, Section, pa
 from pipelines.files.toml_from_dict import PathOrDict, toml_of
 from pipelines.model.decibels import power_to_db
 from pipelines.model.errors import InputError
+from pipelines.model.ranges import checked_range
 from pipelines.model.requirements import Bound, RequiredBand, Requirements, Sector
 from pipelines.model.units import find_unit, format_frequency, parse_quantity, split_quantity
 from pipelines.model.zones import Zone, parse_percentile, parse_zone
@@ -146,6 +147,14 @@ class _Band(Section):
     min_coverage_eirp: Dbm | None = None
     max_ecc: Correlation | None = None
     mask: list[_Sector] = Field(default=[], max_length=MAX_SECTORS)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _range_as_on_the_command_line(cls, table: object) -> object:
+        if not isinstance(table, dict) or {"start", "stop"} & table.keys():
+            return table
+        start, is_range, stop = checked_range(table.get("frequency"), "frequency").partition("..")
+        return table | {"frequency": None, "start": start, "stop": stop} if is_range else table
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:

@@ -40,6 +40,12 @@ def test_one_band_may_be_a_plain_table(load):
     assert load("[bands]\nmax_vswr = 2").bands[0].span_hz is None
 
 
+def test_a_band_may_be_written_as_on_the_command_line(load):
+    assert load('[bands]\nmax_vswr = 2\nfrequency = "863 MHz..870 MHz"').bands[0].span_hz == (863e6, 870e6)
+    with pytest.raises(InputError, match="too many dots"):
+        load('[bands]\nmax_vswr = 2\nfrequency = "863 MHz...870 MHz"')
+
+
 SECTOR = '{start = "0 deg", stop = "9 deg", max = "-3 dB"},'
 
 
