@@ -67,7 +67,7 @@ def prints_result(*, plots: bool = False) -> Callable[[Callable[..., labctl.Resu
         def command(**given: Any) -> None:
             for name in (name for name, each in declared.items() if each.form == "pairs"):
                 given[name] = parse_assignments(given[name], as_flag(name))
-            look = given_of(LookOptions, given) if plots else {}
+            look: LookOptions = given_of(LookOptions, given) if plots else {}
             if look:
                 _check_look(look, given["plot"])
             if plots:
@@ -76,7 +76,7 @@ def prints_result(*, plots: bool = False) -> Callable[[Callable[..., labctl.Resu
                 given["options"] = given_of(group, given)
             result = function(**{name: given[name] for name in own})
             if look:
-                from pipelines.workflow.plot_looks import with_look
+                from pipelines.report.drawing.looks.from_options import with_look
 
                 result = with_look(result, look)
             show_result(result, given["as_json"])
@@ -100,7 +100,7 @@ def prints_result(*, plots: bool = False) -> Callable[[Callable[..., labctl.Resu
 
 def _check_look(look: LookOptions, plot: Path | None) -> None:
     """Fail before the work is done, not after."""
-    from pipelines.workflow.plot_looks import look_of
+    from pipelines.report.drawing.looks.from_options import look_of
 
     if plot is None:
         raise labctl.InputError(f"{as_flag(next(iter(look)))} changes a plot; ask for one with --plot FILE")

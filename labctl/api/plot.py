@@ -13,8 +13,8 @@ from pipelines.options.declaration import PathLike
 from pipelines.options.pattern import LookOptions
 from pipelines.report.drawing.figures import save_figure
 from pipelines.report.drawing.looks import restyled
+from pipelines.report.drawing.looks.from_options import look_of
 from pipelines.report.notebook import showing_itself, shown_figure
-from pipelines.workflow.plot_looks import look_of
 
 
 @takes_options

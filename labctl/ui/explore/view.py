@@ -21,7 +21,7 @@ from labctl.ui.parts.layout import heading, line, note, panel, stack, workspace
 from pipelines.model.errors import InputError, describe_error
 from pipelines.options.declaration import given_of, options_in
 from pipelines.options.pattern import LookOptions
-from pipelines.workflow.plot_looks import with_look
+from pipelines.report.drawing.looks.from_options import with_look
 
 
 def show(lab: Lab) -> None:

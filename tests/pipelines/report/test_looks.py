@@ -1,7 +1,6 @@
 """The options for the look of plots, checked against closed forms and against the boxes of the drawn text."""
 
 import itertools
-import json
 
 import numpy as np
 import pytest
@@ -15,9 +14,9 @@ from pipelines.report.drawing.balloon_mesh import mesh_of
 from pipelines.report.drawing.circular import rings_of
 from pipelines.report.drawing.figures import FILE_PANEL_IN, NARROW_PANEL_IN, PAGE_PANEL_IN, figure_of
 from pipelines.report.drawing.looks import restyled
+from pipelines.report.drawing.looks.from_options import look_of
 from pipelines.report.drawing.plain_ticks import replace_ticks
 from pipelines.report.drawing.style import house_style
-from pipelines.workflow.plot_looks import look_of
 from tests.conftest import FIXTURES
 
 MEASURED, WHIP = FIXTURES / "lpda-airband-measured.csv", FIXTURES / "match" / "whip.s1p"
@@ -178,10 +177,16 @@ def test_no_label_is_overprinted(panel_in, options):
 def test_the_flags_reach_the_file_and_an_idle_one_is_reported(cli, tmp_path):
     flags = ["--normalise", "--compass", "--marker", "0 deg", "--marker", "5 GHz", "--scale-range", "30 dB"]
     outcome = cli("pattern", MEASURED, "--plot", tmp_path / "a.svg", "--json", *flags)
-    assert "--marker is not used, because no plot reaches 5 GHz" in json.loads(outcome.out)["warnings"]
+    assert "--marker is not used, because no plot reaches 5 GHz" in outcome.json["warnings"]
     drawn = (tmp_path / "a.svg").read_text("utf-8")
     assert all(words in drawn for words in ("Normalised", "N 0°", "M1 at 0°", "Radius: −30 to 0 dB"))
     assert "--plot FILE" in cli("pattern", MEASURED, "--compass").err
+
+
+def test_a_report_takes_the_flags(cli, tmp_path):
+    outcome = cli("report", MEASURED, "-o", tmp_path / "a.html", "--normalise", "--marker", "5 GHz", "--json")
+    assert "--marker is not used, because no plot reaches 5 GHz" in outcome.json["warnings"]
+    assert "Normalised: 0 dB is" in (tmp_path / "a.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
