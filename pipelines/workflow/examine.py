@@ -27,13 +27,13 @@ from pipelines.options.over_the_air import OverTheAirOptions
 from pipelines.options.pattern import CutOptions, RotationOptions
 from pipelines.options.values import Document
 from pipelines.report.bands import ShownBand, bands_that_matter
+from pipelines.report.drawing.looks.from_options import look_of, with_looks
 from pipelines.report.findings import Findings
 from pipelines.workflow.compare import comparison_of, strictest_vswr, verdict_of
 from pipelines.workflow.comparison_inputs import read_inputs
 from pipelines.workflow.match import at_reference_impedance, targets_of, vswr_limit
 from pipelines.workflow.over_the_air import over_the_air_choice, with_unused_choices
 from pipelines.workflow.pattern import cut_choice
-from pipelines.workflow.plot_looks import look_of, with_looks
 from pipelines.workflow.threads import one_blas_thread
 
 _ORDER = ("gain", "pattern", "mimo", "match", "efficiency", "phase", "comparison", "requirements")
