@@ -119,7 +119,8 @@ def rows_to_show(radiation: Radiation) -> list[int]:
     groups = [
         np.asarray(group)
         for each in rows
-        for group in rows_in_bands(places, each, radiation.pattern.shown_bands_hz) or [each[b] for b in bands]
+        for group in rows_in_bands(places, each.tolist(), radiation.pattern.shown_bands_hz)
+        or [each[b].tolist() for b in bands]
     ]
     best = list(dict.fromkeys(int(group[strength[group].argmax()]) for group in groups))
     return a_few([row for row in best if np.isfinite(radiation.whole.peak_db[row])], CUTS_IN_PLOT)
