@@ -1,6 +1,7 @@
 """The page: it opens a file, and shows the result that belongs to the newest choices."""
 
 import copy
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -157,7 +158,11 @@ class _Explorer:
             controls.move_to(result["best_frequency_hz"])
             frequency_hz = controls.frequency_hz
         self._tell(unreadable)
-        result = with_look(result, given_of(LookOptions, choices.given(options_in(LookOptions))))
+        look = given_of(LookOptions, choices.given(options_in(LookOptions)))
+        result = with_look(result, look)
+        if look and tab is not FILE:
+            plot = {**look, "plot": choices.name_beside("plots.png")}
+            steps = [*steps[:-1], replace(steps[-1], options={**steps[-1].options, **plot})]
         self._display.show(tab, result, choices.markers, frequency_hz)
         self._display.command.show_lines(*(step.line for step in steps))
         if tab is FILE or data is None or "value" in data:

@@ -25,7 +25,7 @@ class ChartView(ui.element):
                 self._title = heading("")
                 self._mark = ui.label("SIMULATED").classes("simulated")
             self.plot = ui.plotly({"data": [], "layout": {}})
-            self._footnote = note()
+            self._footnote = note().style("white-space: pre-line")
         self.chart: Chart | None = None
         self.show(chart, simulated)
 

@@ -33,7 +33,7 @@ def figure_of(chart: Chart) -> Figure:
 
 def footnote_of(chart: Chart) -> str:
     notes = chart.notes if isinstance(chart, Drawing) else chart.footnotes
-    return " · ".join(note.removesuffix(".") for note in (_how_to_read(chart), *notes) if note)
+    return "\n".join(filter(None, (_how_to_read(chart), *notes)))
 
 
 def _how_to_read(chart: Chart) -> str:
@@ -43,5 +43,5 @@ def _how_to_read(chart: Chart) -> str:
         case Smith():
             return f"Impedance relative to {chart.reference_impedance_ohm:g} Ω"
         case Balloon():
-            return f"{radius_note(chart)} · Drag to turn it"
+            return f"{radius_note(chart)}. Drag to turn it."
     return ""
