@@ -8,7 +8,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator
 
-from pipelines.files.toml import Section, listed, parse_toml, validate
+from pipelines.files.text import read_bytes
+from pipelines.files.toml import MAX_TOML_BYTES, Section, listed, parse_toml, validate
 from pipelines.files.toml_from_dict import PathOrDict, toml_of
 from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
@@ -65,11 +66,29 @@ class Details(Section):
 def load_details(source: PathOrDict) -> Details:
     """Its pictures are looked for beside the file."""
     toml = toml_of(source, Details, "details")
+    if not isinstance(source, Mapping):
+        _check_encoding(Path(source))
+        if not toml.text.strip():
+            raise InputError(f'{toml.name}: is empty; write keys such as customer = "Radio club"')
     details = parse_toml(toml.text, Details, toml.name)
     photos = [str(toml.folder / name) for name in details.photo if name]
     return details.model_copy(
         update={"photo": photos, "logo": details.logo and str(toml.folder / details.logo)}
     )
+
+
+def _check_encoding(path: Path) -> None:
+    """A file does not say which code page it has, and a wrong guess would misspell the customer's name."""
+    content = read_bytes(path, MAX_TOML_BYTES)
+    try:
+        content.decode()
+    except UnicodeDecodeError as error:
+        # Only UTF-16 and UTF-32 have zeros, and those are read correctly.
+        if 0 not in content:
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{path}: line {line}: has a letter in an unknown encoding; save the file as UTF-8"
+            ) from None
 
 
 def details_of(options: Mapping[str, Any]) -> Details:

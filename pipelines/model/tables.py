@@ -81,12 +81,21 @@ def with_unit(key: str, value: Any) -> str:
     return f"{format_value(key, value)} {unit_of(key)}".replace(" °", "°").strip()
 
 
-def tables_of(result: Result, max_rows: int, thinned: Collection[str] | None = None) -> list[Table]:
-    """A table for each list of rows. Long ones are thinned evenly: all, or those named in ``thinned``."""
+def tables_of(
+    result: Result,
+    max_rows: int,
+    thinned: Collection[str] | None = None,
+    only: Mapping[str, Sequence[Mapping[str, Any]]] | None = None,
+) -> list[Table]:
+    """A table for each list of rows. Long ones are thinned evenly: all, or those named in ``thinned``.
+
+    ``only`` has the rows to use in place of some of the lists.
+    """
     tables = []
-    for key, rows in _shown(result).items():
-        if not is_table(rows):
+    for key, every in _shown(result).items():
+        if not is_table(every):
             continue
+        rows = (only or {}).get(key, every)
         names = result.columns.get(key) or list(dict.fromkeys(name for row in rows for name in row))
         names = [
             name
@@ -102,7 +111,7 @@ def tables_of(result: Result, max_rows: int, thinned: Collection[str] | None = N
                 [label_of(name) + (f" ({unit_of(name)})" if unit_of(name) else "") for name in names],
                 [[_cell(result, name, row.get(name)) for name in names] for row in shown],
                 [any(type(row.get(name)) in (int, float) for row in shown) for name in names],
-                len(rows) - len(shown),
+                len(every) - len(shown),
                 names,
                 places,
             )

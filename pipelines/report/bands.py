@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from pipelines.analysis.match.wanted_bands import SAME_FREQUENCY
+from pipelines.analysis.match.wanted_bands import SAME_FREQUENCY, Band
 from pipelines.model.requirements import Requirements
 from pipelines.model.result import Result
 from pipelines.model.units import format_frequency
@@ -49,16 +49,16 @@ def rows_in(bands: Sequence[ShownBand], rows: Sequence[Mapping[str, Any]]) -> Se
 
 
 def bands_that_matter(
-    match: Result | None, requirements: Requirements | None, bands_given: bool
+    match: Result | None, requirements: Requirements | None, given: Sequence[Band]
 ) -> Sequence[ShownBand]:
     """Those given and those required; or else a trimming plan's; or else the matched ones. May be empty."""
     required = [
         ShownBand(_named(band.name), *band.span_hz) if band.span_hz else WHOLE_SWEEP
         for band in (requirements.bands if requirements else ())
     ]
-    wanted = match.get("wanted_bands", ()) if match and (bands_given or not required) else ()
-    name = "Band" if bands_given else "Band of the plan"
-    every = [*(ShownBand(name, row["start_hz"], row["stop_hz"]) for row in wanted), *required]
+    planned = match.get("wanted_bands", ()) if match else ()
+    every = [*(ShownBand("Band", band.start_hz, band.stop_hz) for band in given), *required]
+    every = every or [ShownBand("Band of the plan", row["start_hz"], row["stop_hz"]) for row in planned]
     # Of two names for one band, the requirement's says more.
     bands = list({band.span_hz: band for band in every}.values())
     if bands == [WHOLE_SWEEP]:

@@ -152,13 +152,8 @@ def _tables(result: Result, bands: Sequence[ShownBand] = ()) -> list[Table]:
     """A long table shows rows from the bands, if it has some there."""
     long = [key for key in _THINNED if is_table(result.get(key)) and len(result[key]) > MAX_WHOLE_ROWS]
     inside = {key: rows_in(bands, result[key]) for key in long}
-    shown = replace(result, figures={**result.figures, **inside}) if bands else result
     long = [key for key in long if len(inside[key]) > MAX_WHOLE_ROWS]
     return [
-        replace(
-            table,
-            title=_TABLE_TITLES.get(table.key) or table.title[0].upper() + table.title[1:],
-            rows_left_out=len(result[table.key]) - len(table.rows),
-        )
-        for table in tables_of(shown, MAX_TABLE_ROWS, long)
+        replace(table, title=_TABLE_TITLES.get(table.key) or table.title[0].upper() + table.title[1:])
+        for table in tables_of(result, MAX_TABLE_ROWS, long, inside)
     ]

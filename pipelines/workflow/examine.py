@@ -5,18 +5,20 @@ from dataclasses import replace
 
 import xarray as xr
 
+from pipelines.analysis.common.frequency_resampling import format_span
 from pipelines.analysis.efficiency import analyse_efficiency, tells_of_efficiency
 from pipelines.analysis.gain.analyse import analyse_gain
 from pipelines.analysis.gain.peak_gain import data_of_gain
 from pipelines.analysis.gain.transmission import holds_transmission
 from pipelines.analysis.match.analyse import analyse_match
+from pipelines.analysis.match.wanted_bands import Band
 from pipelines.analysis.mimo.analyse import analyse_correlation
 from pipelines.analysis.pattern.analyse import analyse_pattern
 from pipelines.analysis.pattern.cut.planes import has_pattern
 from pipelines.analysis.phase.analyse import analyse_phase
 from pipelines.files.requirements import load_requirements
 from pipelines.model.caveats import Caveat
-from pipelines.model.dataset import has_phase, name_of
+from pipelines.model.dataset import has_phase, name_of, require_frequency
 from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
 from pipelines.model.result import Result
@@ -31,9 +33,10 @@ from pipelines.report.drawing.looks.from_options import look_of, with_looks
 from pipelines.report.findings import Findings
 from pipelines.workflow.compare import comparison_of, strictest_vswr, verdict_of
 from pipelines.workflow.comparison_inputs import read_inputs
-from pipelines.workflow.match import at_reference_impedance, targets_of, vswr_limit
+from pipelines.workflow.match import at_reference_impedance, required_bands, targets_of, vswr_limit
 from pipelines.workflow.over_the_air import over_the_air_choice, with_unused_choices
 from pipelines.workflow.pattern import cut_choice
+from pipelines.workflow.sources import listed
 from pipelines.workflow.threads import one_blas_thread
 
 _ORDER = ("gain", "pattern", "mimo", "match", "efficiency", "phase", "comparison", "requirements")
@@ -75,6 +78,10 @@ def examine(
     if inputs.gain is None and (passive or "gain" in data or "gain_vertical" in data):
         attempt("gain", lambda: analyse_gain(data))
         data = data_of_gain(results["gain"]) if "gain" in results else data
+    given_bands = required_bands(options, limit_vswr)
+    if for_page and "s11" not in inputs.matched and _sets_no_vswr(options):
+        _check_within(data, given_bands)
+        options = options | {"band": ()}
     if (match_asked := bool(given_of(BandOptions, options))) or "s11" in inputs.matched:
         match_vswr, bands, from_plan = targets_of(inputs.matched, options, strictest_vswr(wanted))
         said = [*inputs.s11_assumptions, *from_plan]
@@ -83,7 +90,7 @@ def examine(
             lambda: analyse_match(inputs.matched, match_vswr, bands=bands, assumptions=said),
             match_asked,
         )
-    shown = bands_that_matter(results.get("match"), wanted, bool(options.get("band")))
+    shown = bands_that_matter(results.get("match"), wanted, given_bands)
     cut_asked = bool(given_of(CutOptions, options) or given_of(OverTheAirOptions, options))
     if cut_asked or has_pattern(data):
         attempt("pattern", lambda: _pattern(data, options, for_page, shown), cut_asked)
@@ -104,6 +111,21 @@ def examine(
     results = with_looks({name: results[name] for name in _ORDER if name in results}, options)
     data = data if "s11" not in data else at_reference_impedance(data, options)
     return Findings(data, results, omitted, shown)
+
+
+def _sets_no_vswr(options: ForReport) -> bool:
+    """Then a band also serves data without S11: it chooses the frequencies of the key figures."""
+    return "limit" not in options and not any(":" in text for text in listed(options.get("band")))
+
+
+def _check_within(data: xr.Dataset, bands: Sequence[Band]) -> None:
+    for band in bands:
+        frequency_hz = require_frequency(data, option("band"))
+        if not band.lies_within(frequency_hz[0], frequency_hz[-1]):
+            raise InputError(
+                f"{option('band')}: {name_of(data)} covers {format_span(frequency_hz)}, "
+                f"and not all of {band}; give a band within that"
+            )
 
 
 def _pattern(data: xr.Dataset, options: ForReport, for_page: bool, bands: Sequence[ShownBand]) -> Result:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import labctl
+from pipelines.model.caveats import Caveat, with_caveats
 from pipelines.model.dataset import make_dataset
 from tests.conftest import FIXTURES
 from tests.labctl.test_report import words
@@ -43,6 +44,23 @@ def test_tiles_selector_and_cuts_follow_the_band(report):
     assert ("VSWR", "1.00 to 1.15") in tiles and "<option selected>145 MHz" in page
     inside = re.search('<optgroup label="Band: .*?</optgroup>', page, re.DOTALL)[0]
     assert inside.count("<option") == 5 and page.count("<option") <= 101
+
+
+def test_a_band_also_serves_data_without_s11(report):
+    gain, limits = antenna()[["gain"]], {"bands": [{"min_gain": "-1 dBi"}]}
+    _, text, tiles = report(gain, band="144 MHz..146 MHz", requirements=limits)
+    assert tiles[0][1] == "4.40 to 4.60 dBi" and "PASS 1 passed" in text
+    with pytest.raises(labctl.InputError, match="covers 100 MHz to 250 MHz"):
+        report(gain, band="430 MHz..440 MHz", force=True)
+    with pytest.raises(labctl.InputError, match=r"(?i)s11"):
+        report(gain, band="144 MHz..146 MHz:1.5", force=True)
+
+
+def test_a_doubt_outside_the_band_does_not_qualify_it(report):
+    doubt = Caveat("receiver-overloaded", "overloaded", ("gain_dbi",), ((200e6, 210e6),))
+    data = with_caveats(antenna(), doubt)
+    assert "in doubt" not in report(data, band="144 MHz..146 MHz")[1].lower()
+    assert "In doubt" in report(data, band="190 MHz..220 MHz", force=True)[1]
 
 
 def test_each_required_band_has_its_own_tiles(report):

@@ -144,6 +144,7 @@ def test_what_is_no_picture_is_refused_by_its_content(cli, content, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("", "is empty"),
         ('costumer = "x"', "customer"),
         ("serial_number = 1.10", "serial_number: must be text in quotes"),
         ('photo = "gone.jpg"', "gone.jpg: no such file"),
@@ -154,6 +155,16 @@ def test_a_slip_in_the_file_is_named(text, message):
     Path("d.toml").write_text(text)
     with pytest.raises(labctl.InputError, match=message):
         labctl.report(WHIP, "r.html", details="d.toml")
+
+
+def test_a_name_is_never_guessed_from_a_code_page():
+    text = 'customer = "Радиоклуб"'
+    Path("d.toml").write_text(text, encoding="utf-16")
+    labctl.report(WHIP, "r.html", details="d.toml")
+    assert "Customer Радиоклуб" in words(Path("r.html"))
+    Path("d.toml").write_text(text, encoding="cp1251")
+    with pytest.raises(labctl.InputError, match=r"line 1: .* save the file as UTF-8"):
+        labctl.report(WHIP, "other.html", details="d.toml")
 
 
 def test_the_folder_rule_holds_for_a_picture_that_the_file_names():

@@ -89,7 +89,7 @@ for (const canvas of document.querySelectorAll("canvas[data-sphere]")) {
     const room = WIDTH - (sphere.simulated ? 90 : 16);
     write(sphere.title, 8, 13, { align: "left", size: 11.8, colour: INK, weight: "bold", room });
     if (sphere.simulated) write("SIMULATED", WIDTH - 12, 13, { align: "right", size: 8.3, colour: ALERT, weight: "bold" });
-    write(sphere.note, WIDTH / 2, HEIGHT - 6, { room: WIDTH - 16 });
+    write(sphere.note, WIDTH / 2, HEIGHT - 9, { room: WIDTH - 16 });
     canvas.dataset.view = `${Math.round(up)} ${Math.round(around)}`;
   }
 
