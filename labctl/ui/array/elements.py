@@ -10,7 +10,7 @@ from labctl.ui.array.editor import Editor
 from labctl.ui.array.layout import MAX_ELEMENTS, SHORTHANDS
 from labctl.ui.array.quick_start import quick_start
 from labctl.ui.array.toml_text import rows_of
-from labctl.ui.array.widgets import Plan, Sheet
+from labctl.ui.array.widgets import Plan, Sheet, set_props
 from labctl.ui.parts.layout import heading, line, note, panel
 
 _SMALL_TOGGLE = "dense size=12px padding='2px 10px'"
@@ -39,7 +39,7 @@ def show_plan(editor: Editor) -> None:
                 for each in result["elements"][:MAX_ELEMENTS]
             ]
         plan.show(rows, editor.scale, fixed=fixed)
-        plan.props.update(side=side.value, selected=-1 if fixed else editor.selected)
+        set_props(plan, side=side.value, selected=-1 if fixed else editor.selected)
         unit.value, hint.visible = editor.unit, not fixed
         turning = ", or its ring to turn it" if side.value == "top" else ""
         hint.text = f"Drag an element to move it{turning}. A double click adds one."
@@ -79,7 +79,7 @@ def show_elements(editor: Editor) -> None:
     def show() -> None:
         rows = editor.rows
         sheet.show(rows, element_columns(rows, bool(every.value)), editor.unit, editor.prediction.faults)
-        sheet.props["selected"] = editor.selected
+        set_props(sheet, selected=editor.selected)
         title.text = f"Elements ({len(rows)})" if rows else "Elements"
         remark.text = _remark(editor)
         remark.visible, copy.enabled = bool(remark.text), bool(rows)

@@ -52,14 +52,15 @@ class Scale:
         except InputError:
             return None
         across = complex(x, y) + cmath.rect(radius, math.radians(bearing_deg))
-        place = {"x": across.real, "y": across.imag, "z": z + height, "beam": beam_deg}
+        place = {"x": across.real, "y": across.imag, "z": z + height, "beam": float(signed_degrees(beam_deg))}
         return place if all(map(math.isfinite, place.values())) else None
 
     def keys_for(self, row: Table, moved: Mapping[str, float]) -> Table:
         """The keys that put the row there. A row with a radius or a height keeps that form."""
         keys = {axis: _written(moved[axis], self.unit) for axis in "xyz" if axis in moved}
         if "beam" in moved:
-            keys["beam"] = _written(signed_degrees(self.sense * moved["beam"]), "deg")
+            beam_deg = signed_degrees(moved["beam"]) if self.sense > 0 else wrap_degrees(-moved["beam"])
+            keys["beam"] = _written(beam_deg, "deg")
         if "height" in row and "z" in keys:
             keys["height"] = keys.pop("z")
         if row.keys() & {"radius", "bearing"} and keys.keys() & {"x", "y"}:

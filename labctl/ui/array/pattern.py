@@ -13,8 +13,9 @@ from labctl.ui.parts.charts import ChartView
 from labctl.ui.parts.command import Command
 from labctl.ui.parts.layout import line, note, panel, stack
 from labctl.ui.parts.results import Notes, show_figures, show_tiles
-from pipelines.model.charts import Polar
+from pipelines.model.charts import Chart, Polar
 from pipelines.model.units import format_frequency
+from pipelines.report.drawing.looks.compass import with_bearings
 
 _TILES = {
     "gain_dbi": "Gain",
@@ -31,10 +32,13 @@ _VERDICTS = {"pass": "Mask met", "fail": "Mask not met", "incomplete": "Mask not
 _ANGLE = Column("angle", "", "deg")
 
 
-def chart_of(result: Result, horizontal: bool) -> Polar | None:
+def chart_of(result: Result, horizontal: bool, compass: bool = False) -> Chart | None:
     """The last one is that with the mask."""
     polars = [chart for chart in result.charts if isinstance(chart, Polar)]
-    return polars[-1 if horizontal and "masks" in result else 0] if polars else None
+    if not polars:
+        return None
+    chart = polars[-1 if horizontal and "masks" in result else 0]
+    return (with_bearings(chart) or chart) if compass else chart
 
 
 def figures_of(result: Result, horizontal: bool) -> dict[str, Any]:
@@ -92,7 +96,8 @@ class Pattern:
         found, horizontal = self._editor.prediction, "azimuth" not in self._editor.cut
         result = found.result
         self._problem.show(found.message and f"There is no pattern until this is mended:\n{found.message}")
-        self._chart.show(result and chart_of(result, horizontal), bool(result and result.simulated))
+        chart = None if result is None else chart_of(result, horizontal, self._editor.scale.sense < 0)
+        self._chart.show(chart, bool(result and result.simulated))
         verdict = result.get("verdict", "") if result else ""
         self._verdict.text = _VERDICTS.get(verdict, "")
         self._verdict.classes(replace=f"array-verdict {verdict}").props.pop("data-notes", None)

@@ -71,8 +71,12 @@ export default {
       const grid = roundStep(38 / scale), snap = roundStep(grid / 10.01);
       return { across: across.middle, upward: upward.middle, scale, grid, snap };
     },
+    // Small enough that most neighbours do not overlap.
     radius() {
-      return Math.max(4, Math.min(12, 76 / Math.sqrt(this.places.length || 1)));
+      const pixels = this.places.map((place) => this.toPixels(place[this.axes.right], place[this.axes.up]));
+      const gaps = pixels.map(([x, y]) =>
+        Math.min(24, ...pixels.map((other) => Math.hypot(other[0] - x, other[1] - y)).filter((gap) => gap >= 1)));
+      return Math.max(4, (gaps.sort((a, b) => a - b)[gaps.length >> 1] ?? 24) / 2);
     },
     // Of elements that lie behind each other, the selected one is drawn.
     dots() {

@@ -9,6 +9,12 @@ from labctl.ui.array.layout import Scale
 from labctl.ui.measuring.toml_edits import Place, Table
 
 
+def set_props(element: ui.element, **props: object) -> None:
+    """Only if one differs, because each change sends all of them to the browser."""
+    if any(element.props[name] != value for name, value in props.items()):
+        element.props.update(props)
+
+
 class Plan(ui.element, component="plan.js"):
     """Its events are "chosen", "moved", "added" and "removed"."""
 
@@ -22,7 +28,7 @@ class Plan(ui.element, component="plan.js"):
             for at, row in enumerate(rows)
             if (place := scale.place(row))
         ]
-        self.props.update(places=places, unit=scale.unit, least=scale.length("1.5 λ"), fixed=fixed)
+        set_props(self, places=places, unit=scale.unit, least=scale.length("1.5 λ"), fixed=fixed)
 
 
 class Sheet(ui.element, component="sheet.js"):
@@ -33,6 +39,8 @@ class Sheet(ui.element, component="sheet.js"):
         self.key = key
         self.columns: dict[str, Column] = {}
         self.props.update(noun=noun, switches=switches, columns=[], rows=[], selected=-1)
+        # The browser has the typed text in its cell, also if the file does not change.
+        self.on("typed", self.update)
 
     def show(
         self, rows: Sequence[Table], columns: Sequence[Column], unit: str, faults: Mapping[Place, str]
@@ -49,12 +57,11 @@ class Sheet(ui.element, component="sheet.js"):
                 "faults": [f"{titles.get(key, key)}: {text}" if key else text for key, text in own.items()],
             }
 
-        self.props.update(
+        set_props(
+            self,
             columns=[
                 {"key": each.key, "title": each.title, "unit": each.unit_in(unit), "default": each.default}
                 for each in columns
             ],
             rows=[shown(at, row) for at, row in enumerate(rows)],
         )
-        # The browser has the typed text in a cell, also where the file has not changed.
-        self.update()

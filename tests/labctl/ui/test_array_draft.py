@@ -1,5 +1,6 @@
 """The array editor without a browser: its edits of the file, its places and its messages."""
 
+import math
 import random
 import shutil
 import tomllib
@@ -229,6 +230,15 @@ def test_over_a_sweep_the_figures_are_those_of_the_chart(cut, mask):
     wanted_mhz = 200 if mask and not cut else 300
     assert figures["frequency_hz"] == wanted_mhz * 1e6
     assert f"{wanted_mhz} MHz" in [chart.title.split(", ")[-1], *(curve.label for curve in chart.curves)]
+
+
+def test_with_compass_bearings_the_mask_is_drawn_at_its_bearings():
+    array = {"frequency": "300 MHz", "bearings": "compass", "pattern": {"model": "isotropic"}, "elements": {}}
+    result = predict(array | {"mask": {"start": "80 deg", "stop": "100 deg", "max": "0 dB"}}).result
+    chart = chart_of(result, horizontal=True, compass=True)
+    limit = chart.curves[-1]
+    drawn_deg = [x for x, y in zip(limit.x, limit.y, strict=True) if math.isfinite(y)]
+    assert (chart.plane, min(drawn_deg), max(drawn_deg)) == ("bearing", pytest.approx(80), pytest.approx(100))
 
 
 def test_both_cuts_of_an_element_with_a_field_vector():
