@@ -60,7 +60,7 @@ class Scale:
         keys = {axis: _written(moved[axis], self.unit) for axis in "xyz" if axis in moved}
         if "beam" in moved:
             beam_deg = signed_degrees(moved["beam"]) if self.sense > 0 else wrap_degrees(-moved["beam"])
-            keys["beam"] = _written(beam_deg, "deg")
+            keys["beam"] = _written(float(beam_deg), "deg")
         if "height" in row and "z" in keys:
             keys["height"] = keys.pop("z")
         if row.keys() & {"radius", "bearing"} and keys.keys() & {"x", "y"}:
@@ -68,7 +68,7 @@ class Scale:
             radius, bearing_rad = cmath.polar(complex(place["x"], place["y"]))
             keys = {key: text for key, text in keys.items() if key not in ("x", "y")}
             keys["radius"] = _written(radius, self.unit)
-            keys["bearing"] = _written(wrap_degrees(self.sense * math.degrees(bearing_rad)), "deg")
+            keys["bearing"] = _written(float(wrap_degrees(self.sense * math.degrees(bearing_rad))), "deg")
         return keys
 
     def beside(self, rows: list[Table], row: Table) -> dict[str, float]:

@@ -49,7 +49,9 @@ def figures_of(result: Result, horizontal: bool) -> dict[str, Any]:
         at = min(
             range(len(masks)), key=lambda at: (masks[at]["margin_db"] is None, masks[at]["margin_db"] or 0)
         )
-    cut = next((row for row in result["cuts"] if row.get("frequency_hz") == points[at]["frequency_hz"]), {})
+    cut: dict[str, Any] = next(
+        (row for row in result["cuts"] if row.get("frequency_hz") == points[at]["frequency_hz"]), {}
+    )
     row = {**cut, **points[at], **({"margin_db": masks[at]["margin_db"]} if masks else {})}
     return {key: value for key, value in row.items() if key != "azimuth_deg" or "bearing_deg" not in row}
 

@@ -201,8 +201,8 @@ def _ludwig3(
 
     # In NumPy, because xarray's aligning at each step would take many times as long as the sums.
     def bare(each: xr.DataArray, where: Mapping[str, xr.Variable]) -> np.ndarray:
-        picked = each.variable.to_base_variable().isel(where, missing_dims="ignore")
-        return picked.set_dims(power.dims).values
+        picked: Any = each.variable.to_base_variable().isel(where, missing_dims="ignore")
+        return np.asarray(picked.set_dims(power.dims).values)
 
     def samples(where: Mapping[str, xr.Variable]) -> list[Any]:
         angles_deg = {axis: bare(power[axis], where) for axis in peak}
