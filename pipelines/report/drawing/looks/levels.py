@@ -27,7 +27,7 @@ def unit_of(chart: WithLevels) -> str:
 
 def finite(values: object) -> FloatArray:
     flat = np.asarray(values, dtype=float).ravel()
-    return flat[np.isfinite(flat)]
+    return np.asarray(flat[np.isfinite(flat)])
 
 
 def levels_in(chart: WithLevels, *, limits: bool = True) -> FloatArray:

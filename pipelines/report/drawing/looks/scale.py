@@ -94,7 +94,7 @@ def on_one_scale(charts: Sequence[Chart]) -> list[Chart]:
             groups.setdefault((type(chart), unit_of(chart), bool(chart.zero_db)), []).append(place)
     shown = list(charts)
     for places in (each for each in groups.values() if len(each) > 1):
-        cuts = [chart for place in places if isinstance(chart := charts[place], Polar | Lines)]
+        cuts = [each for place in places if isinstance(each := charts[place], Polar | Lines)]
         polars = [chart for chart in cuts if isinstance(chart, Polar)]
         ends = polar_scale_db(polars) if polars else _widest([c for c in cuts if isinstance(c, Lines)])
         for place, cut in zip(places, cuts, strict=True):
