@@ -161,6 +161,8 @@ def format_value(key: str, value: Any) -> str:
 def _format_number(key: str, value: float) -> str:
     if key.endswith(_DURATIONS) and value >= 60:
         return format_duration(value)
+    if key.endswith("_w") and value >= 9999.5:
+        return f"{value:.0f}"
     if key.endswith("_bytes"):
         return format_size(value)
     unit, spec = _unit_and_format(key)

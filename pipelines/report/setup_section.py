@@ -40,6 +40,8 @@ def set_up_of(data: xr.Dataset) -> Result:
         "last_event": _moment(events[-1]) if events else None,
         "points": f"{attrs['points_done']} of {attrs['points_total']}" if "points_total" in attrs else None,
         **{label: _span(data, name, unit) for name, (label, unit) in _RANGE.items() if name in data.coords},
+        "motion": "continuous: swept while turning" if "continuous" in attrs else None,
+        "angle_uncertainty_deg": attrs.get("angle_uncertainty_deg"),
         "VNA calibration": _CORRECTIONS.get(attrs.get("correction", "")),
         "calibrated": IN_WORDS.get(attrs.get("through", "")),
         "range calibration": attrs.get("range_calibration"),

@@ -82,6 +82,7 @@ def test_a_template_gives_a_real_bench_no_value(tmp_path):
         ("moving_s", 15120, "4 h 12 min"),
         ("sweeping_s", 4.25, "4.25 s"),
         ("delay_s", 75.25, "75.25 s"),
+        ("erp_w", 35_581.2, "35581"),
         ("size_bytes", 1616108, "1.6 MB"),
         ("size_bytes", 48_200, "0.048 MB"),
         ("size_bytes", 999_900_000, "1 GB"),
