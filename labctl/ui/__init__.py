@@ -5,27 +5,28 @@ To add a view
 Write ``labctl/ui/NAME/view.py``, with NAME one of ``frame.VIEWS``. It holds ``show(lab)``, which builds the
 page below the header each time that a browser tab opens it, and may be ``async``::
 
-    from nicegui import ui
-
     import labctl
     from labctl.ui.lab import Lab
     from labctl.ui.parts.calls import Problem, call
     from labctl.ui.parts.command import Command
     from labctl.ui.parts.files import FileField
-    from labctl.ui.parts.layout import panel, workspace
-    from labctl.ui.parts.results import ResultView
+    from labctl.ui.parts.layout import panel, stack, workspace
+    from labctl.ui.parts.results import show_figures
 
     def show(lab: Lab) -> None:
         async def analyse() -> None:
             with problem.catching():
-                result.show(await call(lab, labctl.match, file.value))
+                result = await call(lab, labctl.match, file.value)
+                figures.clear()
+                with figures:
+                    show_figures(result)
                 command.show("match", file.value)
 
         side, main = workspace()
         with side, panel("File"):
             file = FileField(lab, "Sweep", on_pick=analyse)
         with main:
-            problem, result, command = Problem(), ResultView(), Command()
+            problem, figures, command = Problem(), stack(), Command()
 
 - ``lab.py``: what outlives a tab. ``lab.state(SomeDataclass)`` is a view's own memory. Whatever uses the
   instruments runs as ``lab.start(title, work)``: one job at a time, in a thread that goes on when the browser

@@ -8,8 +8,7 @@ from typing import Any
 from nicegui import ui
 
 from labctl import Caveat, Result
-from labctl.ui.parts.charts import Charts
-from labctl.ui.parts.layout import capitalised, heading, note, panel, stack, tagged
+from labctl.ui.parts.layout import capitalised, heading, note, panel, tagged
 from pipelines.model.tables import MISSING, Table, facts_of, is_table, label_of, tables_of, with_unit
 
 _MOST_ROWS = 41
@@ -129,29 +128,3 @@ def _show_table(table: Table, rows: Sequence[Mapping[str, Any]], notes: Notes) -
     ui.html(f"<table><thead><tr>{head}</tr></thead><tbody>{lines}</tbody></table>", sanitize=False).classes(
         "table"
     )
-
-
-class ResultView(ui.element):
-    """``tiles`` names the result's figures to show large, as {JSON key: caption}."""
-
-    def __init__(self, tiles: Mapping[str, str] | None = None, *, charts: bool = True) -> None:
-        super().__init__()
-        self._labels, self._with_charts = tiles or {}, charts
-        with self.classes("stack"):
-            self._tiles, self.charts, self._figures = stack(), Charts(), stack()
-        self.visible = False
-
-    def show(self, result: Result | None, row: Mapping[str, Any] | None = None) -> None:
-        """None empties it. With a ``row`` of one of the result's tables, the tiles show that row."""
-        self._tiles.clear()
-        self._figures.clear()
-        self.visible = result is not None
-        if result is None:
-            return
-        notes = Notes(result.caveats)
-        if self._labels:
-            with self._tiles:
-                show_tiles(result if row is None else row, self._labels, notes)
-        self.charts.show(result.charts if self._with_charts else (), result.simulated)
-        with self._figures:
-            show_figures(result, notes)
