@@ -1,5 +1,6 @@
 """Each limit in docs/limits.md, just exceeded, in a process with a cap on memory and processor time."""
 
+import json
 import multiprocessing
 import os
 import re
@@ -151,6 +152,8 @@ CASES = {
     "A text file": lambda: labctl.read(sparse("a.csv", 1024)),
     "A TOML file": lambda: labctl.array(sparse("a.toml", 8)),
     "Nesting in TOML": lambda: labctl.array(written("a.toml", "a = " + "[" * 10**6)),
+    "A dict in place of a TOML file, as text": lambda: labctl.check({}, {"name": "a" * 8 * 1024**2}),
+    "Nesting in such a dict": lambda: labctl.check({}, {"name": json.loads("[" * 21 + "]" * 21)}),
     "Values in one data set, also where a small file declares them": declared_values,
     "Arrays and groups of an HDF5 file": many_members,
     "Columns of a table": lambda: read("a.csv", ("1," * 20_000 + "1\n") * 3),

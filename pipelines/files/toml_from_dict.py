@@ -65,7 +65,7 @@ def table_with_units(table: Mapping[str, Any], model: type[BaseModel], name: str
 
 def _plain(given: Any, place: str, depth: int, allowance: Iterator[int]) -> Any:
     if depth > MAX_DEPTH:
-        raise InputError("is nested too deeply")
+        raise InputError(f"is nested too deeply; the limit is {MAX_DEPTH} levels")
     if next(allowance, None) is None:
         raise InputError(f"has more than {MAX_VALUES:,} values, the limit")
     if isinstance(given, Mapping):
