@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -47,7 +48,7 @@ class Scan:
     def name(self) -> str:
         return name_of(self.data)
 
-    @property
+    @cached_property
     def frequency_hz(self) -> FloatArray:
         """One NaN for a far field that states none, which can still be interpolated."""
         return np.asarray(

@@ -16,7 +16,7 @@ from pipelines.analysis.near_field.waves.expansion import summed_squares
 from pipelines.model.dataset import ComplexArray, FloatArray
 from pipelines.model.errors import InputError
 
-VALUES_AT_ONCE = 1 << 21
+VALUES_AT_ONCE = 1 << 20
 _FEWEST_RINGS, _FEWEST_COLUMNS = 3, 3
 # A share of the peak's power that no instrument reads.
 _ZERO = 1e-20

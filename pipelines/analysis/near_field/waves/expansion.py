@@ -11,6 +11,7 @@ A field has the shape (2, θ, φ, patterns), with its θ component first. Coeffi
 The two circular components F_θ ± jF_φ do not mix, and each needs only one real matrix for each order.
 """
 
+import cmath
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
@@ -45,18 +46,18 @@ def squared(values: ComplexArray) -> FloatArray:
     return np.asarray(values.real**2 + values.imag**2)
 
 
-def summed_squares(values: ComplexArray) -> FloatArray:
-    """|values|², summed over the first axis. Large arrays are read only once."""
+def summed_squares(values: ComplexArray, axes: int = 1) -> FloatArray:
+    """|values|², summed over so many of the first axes. Large arrays are read only once."""
     if values.strides[-1] != values.itemsize:
-        return np.asarray(squared(values).sum(axis=0))
-    parts = values.view(float)
-    sums = np.einsum("i...,i...->...", parts, parts)
+        return np.asarray(squared(values).sum(axis=tuple(range(axes))))
+    parts, summed = values.view(float), "ijk"[:axes]
+    sums = np.einsum(f"{summed}...,{summed}...->...", parts, parts)
     return np.asarray(sums[..., ::2] + sums[..., 1::2])
 
 
 def power_by_degree(coefficients: ComplexArray) -> FloatArray:
     """With the shape (N, patterns). Their sum is the integral of |F|² over the sphere."""
-    return np.asarray(summed_squares(coefficients).sum(axis=0))
+    return summed_squares(coefficients, axes=2)
 
 
 def waves_by_degree(degree: int, order: int) -> FloatArray:
@@ -93,6 +94,15 @@ def expand(field: ComplexArray, degree: int | None = None, order: int | None = N
     return WaveGrid(theta_rad, phi_rad, degree, order).project(field)
 
 
+def _sum_and_difference(first: ComplexArray, second: ComplexArray, factor: complex) -> ComplexArray:
+    """first ± factor · second, without an array in between: the transforms wait mostly for memory."""
+    both = np.empty((2, *first.shape), complex)
+    np.multiply(second, factor, out=both[1])
+    np.add(first, both[1], out=both[0])
+    np.subtract(first, both[1], out=both[1])
+    return both
+
+
 class WaveGrid:
     """The waves up to a degree and an order, on a grid whose steps need not be even."""
 
@@ -113,13 +123,15 @@ class WaveGrid:
                 break
             lowest = max(abs(m), 1) - 1
             te, tm = coefficients[:, m + order, lowest:]
-            circular = np.array([tm - 1j * te, tm + 1j * te], complex)
+            circular = _sum_and_difference(tm, te, -1j)
             circular *= self._factor(m) / 2
             plus, minus = (tables[:, : degree - lowest].transpose(0, 2, 1) @ circular.view(float)).view(
                 complex
             )
             place = m if self._by_fft else m + self.order
-            rings[0, :, place], rings[1, :, place] = plus + minus, 1j * (minus - plus)
+            np.add(plus, minus, out=rings[0, :, place])
+            minus -= plus
+            np.multiply(minus, 1j, out=rings[1, :, place])
         if self._by_fft:
             return np.asarray(fft.fft(rings, axis=2, overwrite_x=True))
         return np.asarray(self._around @ rings)
@@ -148,17 +160,19 @@ class WaveGrid:
         coefficients = np.zeros((2, self._orders.size, self.degree, field.shape[-1]), complex)
         for m, tables in self.tables():
             theta, phi = rings[:, :, m if self._by_fft else m + self.order]
-            circular = np.array([theta + 1j * phi, theta - 1j * phi], complex)
-            circular *= np.conj(self._factor(m)) / 2
-            plus, minus = over_theta(m, tables, circular.view(float)).view(complex)
+            parts = over_theta(m, tables, _sum_and_difference(theta, phi, 1j).view(float)).view(complex)
+            parts *= np.conj(self._factor(m)) / 2
+            plus, minus = parts
             found = coefficients[:, m + self.order, max(abs(m), 1) - 1 :]
-            found[0], found[1] = 1j * (plus - minus), plus + minus
+            np.add(plus, minus, out=found[1])
+            plus -= minus
+            np.multiply(plus, 1j, out=found[0])
         return coefficients
 
     def _factor(self, m: int) -> complex:
         """ε, and the phase at the first φ, from which a Fourier transform counts."""
         sign = -1 if m > 0 and m % 2 else 1
-        return complex(sign * np.exp(-1j * m * self.phi_rad[0])) if self._by_fft else sign
+        return sign * cmath.exp(-1j * m * float(self.phi_rad[0])) if self._by_fft else sign
 
     def tables(self) -> Iterable[tuple[int, FloatArray]]:
         """For each m, the two circular components' functions of θ, with the shape (2, n, θ)."""
