@@ -72,6 +72,7 @@ def test_from_an_empty_folder_to_a_report_by_clicks_alone(page, lab):
     page.wait_for_function("location.pathname.endsWith('measure') && window.did_handshake === true")
     look(page, "measure-empty")
     page.locator('[data-template="pattern"]').click()
+    expect(key(page, "azimuth.start")).to_be_visible()
     press(page, "Check")
     expect(page.locator('#estimate [data-key="points_total"]')).to_contain_text("72")
     look(page, "measure-estimate")
@@ -250,6 +251,8 @@ def test_axes_come_and_go_and_a_broken_file_is_named(page, lab):
     plan = Path(labctl.init("pattern", lab.folder / "axes")["outputs"][0])
     open_files(page, lab, "measure", plan="axes/plan.toml", bench="axes/bench.toml", run="axes/run.h5")
     press(page, "Elevation")
+    # The form is built anew, and a click on the old one would be lost.
+    expect(key(page, "elevation.start")).to_be_visible()
     press(page, "Remove azimuth")
     expect(key(page, "azimuth.start")).to_have_count(0)
     enter(key(page, "frequency.step"), "1 MHz")
