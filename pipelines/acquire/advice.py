@@ -50,7 +50,7 @@ def _judge_steps(job: Job, known: xr.Dataset, advice: Advice) -> bool:
         return False
     name = max(steps_deg, key=steps_deg.__getitem__)
     step_deg, stated, top_hz = steps_deg[name], job.bench_file.bench.range, float(known["frequency"].max())
-    radius_m = stated.antenna_radius_m or (stated.antenna_size_m or 0) / 2
+    radius_m = stated.sampled_radius_m
     if not radius_m:
         advice.figures["advice"] = (
             "state antenna_size under [range], to have the distance and the step checked"

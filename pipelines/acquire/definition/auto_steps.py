@@ -28,7 +28,7 @@ def _coarsest(plan: Plan, table: MovedAxis, stated: Range) -> float:
     highest_hz = float(plan.frequency.all_hz[-1])
     if isinstance(table, Places):
         return coarsest_step_m(highest_hz)
-    radius_m = max(stated.antenna_radius_m or 0, (stated.antenna_size_m or 0) / 2)
+    radius_m = stated.sampled_radius_m
     if not radius_m:
         raise InputError(
             'step = "auto" needs the size of the antenna; state antenna_size under [range] in the bench, or '

@@ -23,3 +23,8 @@ class Range(LinkValues):
     antenna_size_m: Annotated[Metres, Field(gt=0)] | None = Field(default=None, alias="antenna_size")
     # From the centre of rotation to the farthest part of the antenna.
     antenna_radius_m: Annotated[Metres, Field(gt=0)] | None = Field(default=None, alias="antenna_radius")
+
+    @property
+    def sampled_radius_m(self) -> float:
+        """What decides the step of a scan. It is zero if the antenna's size is not stated."""
+        return max(self.antenna_radius_m or 0, (self.antenna_size_m or 0) / 2)

@@ -64,8 +64,8 @@ def ask_for_step(draft: Draft, questions: Questions) -> None:
     job = draft.job()
     assert job.plan.azimuth is not None
     usual_deg = abs(float(job.plan.azimuth.angles_deg[1] - job.plan.azimuth.angles_deg[0]))
-    if size_m := job.bench_file.bench.range.antenna_size_m:
-        needed_deg = coarsest_step_deg(size_m / 2, job.plan.frequency.all_hz[-1], with_phase=False)
+    if radius_m := job.bench_file.bench.range.sampled_radius_m:
+        needed_deg = coarsest_step_deg(radius_m, job.plan.frequency.all_hz[-1], with_phase=False)
         usual_deg = min(usual_deg, round_step_deg(needed_deg, 360, 180))
 
     def step(answer: str) -> None:

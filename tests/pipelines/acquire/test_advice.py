@@ -43,6 +43,11 @@ def test_a_step_that_could_miss_a_lobe(tmp_path, step_deg, is_coarse):
     assert 2 < result["coarsest_step_deg"] < 5.7
 
 
+def test_a_radius_too_small_for_the_antenna_does_not_excuse_a_coarse_step(tmp_path):
+    _, said = checked(tmp_path, 'antenna_size = "10 m"\nantenna_radius = "1 m"', turning("azimuth", 6))
+    assert "step-too-coarse" in said
+
+
 @pytest.mark.parametrize(("step_deg", "is_coarse"), [(45, True), (15, False)])
 def test_without_a_size_only_a_step_too_coarse_for_any_antenna_is_known(tmp_path, step_deg, is_coarse):
     result, said = checked(tmp_path, "", turning("azimuth", step_deg))
