@@ -44,19 +44,39 @@ _Text = Annotated[str, BeforeValidator(_text)]
 
 
 class Details(Section):
-    """An empty text leaves a line to fill in by hand. An empty name of a picture means none."""
+    """The details of a report: the laboratory, the customer, the antenna and the people who sign.
+
+    Every key is optional. A row with the empty text `""` gets a blank line, which you can fill in by hand.
+    """
 
     title: _Text | None = None
+    """The heading of the report. The default is the name of the run, or else the name of the data file."""
     laboratory: _Text | None = None
+    """The name of your laboratory, which is shown above the heading. By default no name is shown."""
     report_number: _Text | None = None
+    """The number of the report, such as `"2025-017"`, for a row and for the foot of each printed page.
+    By default there is none."""
     customer: _Text | None = None
+    """The name of the customer, such as `"Radio club"`. Without this key, the report has no such row."""
     antenna: _Text | None = None
+    """The name or type of the antenna, such as `"Whip for 2 m"`.
+    Without this key, the report has no such row."""
     serial_number: _Text | None = None
+    """The serial number of the antenna, such as `"0042"`. Without this key, the report has no such row."""
     operator: _Text | None = None
+    """The name of the person who measured. Without this key, the report has no such row."""
     photo: Annotated[list[str], BeforeValidator(listed), _at_most(MAX_PHOTOS)] = []  # noqa: RUF012
+    """Up to 6 photos, such as `["antenna.jpg", "range.jpg"]`.
+    The paths start at the folder of this TOML file."""
     logo: str = ""
+    """The picture that is shown beside the heading, such as `"logo.png"`.
+    The path starts at the folder of this TOML file."""
     signature: Annotated[list[_Text], BeforeValidator(listed), _at_most(MAX_SIGNATURES)] = []  # noqa: RUF012
+    """The words under each line for a signature, such as `["Measured by", "Approved by"]`.
+    You can have up to 6 lines."""
     more: Annotated[dict[_Text, _Text], _at_most(MAX_FURTHER_ROWS)] = {}  # noqa: RUF012
+    """A table with up to 30 rows of your own, such as `Temperature = "21 °C"`.
+    Each key is the label of its row."""
 
     @property
     def pictures(self) -> list[Path]:
