@@ -21,13 +21,22 @@ Count = Annotated[StrictInt, Field(ge=1, le=MAX_AXIS_POINTS)]
 
 
 class Span(Section):
-    """``values``, or ``start`` and ``stop`` with ``step`` or ``points``. Each subclass has its own unit."""
+    """A list of values. Give either ``values``, or ``start`` and ``stop`` with one of ``step`` and
+    ``points``.
+    """
 
     values: Annotated[list[Any], Field(min_length=1, max_length=MAX_AXIS_POINTS)] | None = None
+    """The values one by one, each with its unit. Leave this out if you give ``start`` and ``stop``."""
     start: Any = None
+    """The first value, with its unit."""
     stop: Any = None
+    """The last value, with its unit."""
     step: Any = None
+    """The distance between two values, with its unit. The last step must end exactly at ``stop``. For angles,
+    x and y, "auto" lets labctl choose the step.
+    """
     points: Count | None = None
+    """The number of evenly spaced values from ``start`` to ``stop``. Give this instead of ``step``."""
 
     @classmethod
     def kind_in(cls, table: dict[str, Any]) -> Kind | None:
@@ -95,9 +104,12 @@ def require_distinct(values: Sequence[Any]) -> None:
 
 
 class MovedAxis(Span):
-    """A motor or a person moves it. With ``step = "auto"`` it gets its values once the bench is known."""
+    """An axis that a motor or a person moves. With ``step = "auto"``, the bench decides its values."""
 
     prompt: str | None = None
+    """Asks you to move this axis by hand, even if it has a motor: "Turn the antenna to {value}". labctl
+    replaces ``{value}`` with each value.
+    """
 
     kind: ClassVar[Kind]
     # The greatest value, and what to say of one beyond it.
@@ -148,6 +160,11 @@ class MovedAxis(Span):
 
 
 class Angles(MovedAxis):
+    """The angles of one axis, such as "15 deg". The rotator of the same name in the bench turns this axis.
+
+    If the bench has no such rotator, labctl asks you to turn the antenna by hand.
+    """
+
     kind = "angle"
     reach = (720, "angles must lie within ±720°")
     usual_ends = (0.0, 360.0)
@@ -161,16 +178,26 @@ class Angles(MovedAxis):
 
 
 class Azimuth(Angles):
+    """The azimuth angles, such as "15 deg". The bench's ``[instruments.rotator]`` turns this axis."""
+
     motion: Literal["stepped", "continuous"] = "stepped"
+    """"stepped" stops the rotator at each angle. "continuous" sweeps while the rotator turns, which is
+    faster.
+    """
 
 
 class Elevation(Angles):
+    """The elevation angles, such as "15 deg". The bench's ``[instruments.elevation]`` turns this axis.
+
+    If the bench has no such rotator, labctl asks you to tilt the antenna by hand.
+    """
+
     reach = (180, "an elevation must lie within ±180°")
     usual_ends = (-90.0, 90.0)
 
 
 class Places(MovedAxis):
-    """Of the probe on a scanner, in metres."""
+    """The positions of the probe along one axis of a planar scanner, such as "-40 mm"."""
 
     kind = "length"
     reach = (100, "the places must lie within ±100 m")

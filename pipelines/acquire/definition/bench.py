@@ -24,15 +24,29 @@ CURVE_KINDS = {name: kind for name, kind in gain_setup.CURVE_KINDS.items() if na
 
 
 class Instruments(Section):
+    """The instruments of the bench. Each has its own table, such as ``[instruments.vna]``.
+
+    A run connects only to the instruments that its plan needs.
+    """
+
     vna: Vna | None = None
+    """The vector network analyser. A plan that measures S11 or S21 needs it."""
     generator: Generator | None = None
+    """The signal generator. A plan that measures a level needs it, unless the device transmits by itself."""
     analyser: Instrument | None = None
+    """The spectrum analyser. A plan that measures a level needs it."""
     rotator: Rotator | None = None
+    """The rotator or turntable for the azimuth. You may also call this table ``[instruments.azimuth]``."""
     elevation: Rotator | None = None
+    """The rotator for the elevation. Without it, you tilt the antenna by hand."""
     roll: Rotator | None = None
+    """The rotator that rolls the antenna about its forward axis. Without it, you roll the antenna by hand."""
     polarisation: Rotator | None = None
+    """The rotator that turns the range antenna. Without it, you change the polarisation by hand."""
     x: LinearAxis | None = None
+    """The horizontal axis of a planar scanner."""
     y: SecondLinearAxis | None = None
+    """The vertical axis of a planar scanner. With the driver "grbl", its default ``device`` is "Y"."""
 
     @model_validator(mode="before")
     @classmethod
@@ -74,14 +88,26 @@ def axis_of_rotator(name: str) -> str:
 
 
 class Bench(Section):
+    """A bench describes your instruments and your range. Only ``[instruments]`` is required."""
+
     name: str = ""
+    """A name for the bench, for your own records."""
     max_power_dbm: Dbm | None = Field(default=None, alias="max_power")
+    """The highest power that the VNA or the generator may send: "10 dBm". Without this key, labctl sets no
+    limit of its own.
+    """
     retries: Annotated[StrictInt, Field(ge=0, le=MAX_RETRIES)] = 3
+    """How many times labctl reconnects and repeats a point after a connection fault."""
     instruments: Instruments
+    """The instruments, with their drivers and addresses."""
     range: Range = Range()
+    """The distance, the range antenna and the cables. labctl needs them to calculate gain."""
     uncertainty: UncertaintyTable = UncertaintyTable()
+    """The uncertainties that you state for the gain's uncertainty budget."""
     kit: Kit = Kit()
+    """The calibration standards that ``labctl calibrate`` uses. By default they are ideal."""
     simulation: Simulation = Simulation()
+    """The simulated range. It is used only by simulated instruments."""
 
     def power_limit_dbm(self, entry: Instrument) -> float | None:
         if not isinstance(entry, Generator):

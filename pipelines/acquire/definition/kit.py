@@ -93,25 +93,49 @@ class Offset:
 
 
 class Kit(Section):
-    """The calibration standards, by default ideal. Delays are one way, as on a kit's data sheet."""
+    """The calibration standards, as the kit's data sheet defines them. By default they are ideal.
+
+    The offset is the short line between the connector and the standard itself. Its delay is one way.
+    """
 
     open_delay_s: Seconds = Field(default=0.0, alias="open_delay")
+    """The offset delay of the open: "29.243 ps". One millimetre of air line is 3.336 ps."""
     open_loss_ohm_per_s: _Loss = Field(default=0.0, alias="open_loss")
+    """The offset loss of the open at 1 GHz: "2.2 Gohm/s"."""
     open_impedance_ohm: _Impedance = Field(default=PORT_OHM, alias="open_impedance")
+    """The offset impedance of the open: "50 ohm"."""
     open_capacitance_farad: _Capacitance = Field(default=(0.0,), alias="open_capacitance")
+    """The capacitance of the open: "50 fF", or a list of the coefficients C0 to C3. Units such as "F/Hz^2"
+    and "fF/GHz^2" both work.
+    """
     short_delay_s: Seconds = Field(default=0.0, alias="short_delay")
+    """The offset delay of the short: "31.785 ps"."""
     short_loss_ohm_per_s: _Loss = Field(default=0.0, alias="short_loss")
+    """The offset loss of the short at 1 GHz: "2.36 Gohm/s"."""
     short_impedance_ohm: _Impedance = Field(default=PORT_OHM, alias="short_impedance")
+    """The offset impedance of the short: "50 ohm"."""
     short_inductance_henry: _Inductance = Field(default=(0.0,), alias="short_inductance")
+    """The inductance of the short: "2 pH", or a list of the coefficients L0 to L3. Units such as "H/Hz" and
+    "pH/GHz" both work.
+    """
     load_ohm: _Impedance = Field(default=PORT_OHM, alias="load")
+    """The resistance of the load: "50.2 ohm"."""
     load_delay_s: Seconds = Field(default=0.0, alias="load_delay")
+    """The offset delay of the load: "30 ps"."""
     load_loss_ohm_per_s: _Loss = Field(default=0.0, alias="load_loss")
+    """The offset loss of the load at 1 GHz: "2.3 Gohm/s"."""
     load_impedance_ohm: _Impedance = Field(default=PORT_OHM, alias="load_impedance")
+    """The offset impedance of the load: "50 ohm"."""
     through_delay_s: Seconds = Field(default=0.0, alias="through_delay")
+    """The delay of the through adapter: "40 ps"."""
     through_loss_ohm_per_s: _Loss = Field(default=0.0, alias="through_loss")
+    """The offset loss of the through adapter at 1 GHz: "2.3 Gohm/s"."""
     through_impedance_ohm: _Impedance = Field(default=PORT_OHM, alias="through_impedance")
-    # A second load, which takes no part in the calibration and so can test it.
+    """The impedance of the through adapter: "50 ohm"."""
     check_load_ohm: _Impedance | None = Field(default=None, alias="check_load")
+    """The resistance of a second load that checks the finished calibration: "75 ohm". Without this key, the
+    check uses the first load again.
+    """
 
     def offset_of(self, standard: str) -> Offset:
         keys = ("delay_s", "loss_ohm_per_s", "impedance_ohm")

@@ -26,14 +26,33 @@ def _speed_m_per_s(given: Any) -> float:
 
 
 class LinearAxis(Drive):
+    """One axis of a planar scanner. Its driver is "grbl", "text" or "manual".
+
+    With "manual", labctl asks you to move the probe, and the table takes no other key.
+    """
+
     limits_m: tuple[Metres, Metres] | None = Field(default=None, alias="limits")
+    """The lowest and the highest position of the controller: ["0 mm", "600 mm"]. An axis with a motor needs
+    this key.
+    """
     zero_m: Metres = Field(default=0.0, alias="zero")
+    """The controller's position where the plan's x or y is 0: "300 mm"."""
     reverse: StrictBool = False
+    """Set this to true if a rising position moves the probe left (for x) or down (for y), seen from behind
+    the probe. The wrong value mirrors the beam.
+    """
     speed_m_per_s: Annotated[float, each_in("m/s"), BeforeValidator(_speed_m_per_s), Field(gt=0)] | None = (
         Field(default=None, alias="speed")
     )
+    """The speed of a move: "50 mm/s" or "3000 mm/min". Without this key, GRBL moves at its highest rate."""
     tolerance_m: Annotated[Metres, Field(gt=0)] | None = Field(default=None, alias="tolerance")
+    """How close to its target the probe must come. The default is 0.05 mm, or one step of the motor if that
+    is larger.
+    """
     overshoot_m: Annotated[Metres, Field(ge=0)] = Field(default=0.0, alias="overshoot")
+    """Removes backlash: every move ends with at least this much travel in the rising direction, such as "2
+    mm". All rows then run in the same direction.
+    """
 
     @property
     def controller_speed(self) -> float | None:
@@ -64,6 +83,8 @@ class LinearAxis(Drive):
 
 
 class SecondLinearAxis(LinearAxis):
+    """The y axis of a planar scanner. It has the same keys as the x axis."""
+
     @model_validator(mode="before")
     @classmethod
     def _is_the_controllers_y(cls, table: Any) -> Any:

@@ -2,32 +2,28 @@
 
 import re
 from functools import cached_property
-from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, StrictInt, model_validator
 
 from pipelines.acquire.definition.axis_tables import (
-    MAX_AXIS_POINTS,
     Angles,
     Azimuth,
-    Count,
     Elevation,
     Places,
     Span,
     require_distinct,
 )
+from pipelines.acquire.definition.frequency_table import Frequency
+from pipelines.acquire.definition.signal_tables import Receiver, Source
 from pipelines.acquire.definition.trimming_table import TrimmingTable, open_lengths_m
-from pipelines.files.toml import Dbm, Decibels, Degrees, Hertz, Metres, Section, listed
-from pipelines.model.dataset import FloatArray
+from pipelines.files.toml import Degrees, Metres, Section, listed
 from pipelines.model.errors import InputError, suggest
-from pipelines.model.units import UNITS, Kind, find_unit, format_frequency, parse_quantity, split_quantity
+from pipelines.model.units import UNITS, Kind, find_unit, parse_quantity, split_quantity
 
-MAX_BANDS = 1000
 MAX_SERIES = 8
 MAX_REPEATS = 100_000
-MAX_HOLD = 10_000
 
 ANGLE_AXES = ("polarisation", "roll", "elevation", "azimuth")
 LINEAR_AXES = ("y", "x")
@@ -54,44 +50,6 @@ _TAKEN_NAMES = {
 }
 
 
-class Band(Span):
-    @cached_property
-    def frequency_hz(self) -> FloatArray:
-        frequency_hz = np.sort(self.numbers("frequency"))
-        if frequency_hz[0] <= 0:
-            raise InputError("a frequency must be above zero")
-        return frequency_hz
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        _ = self.frequency_hz
-        return self
-
-
-class Frequency(Band):
-    bands: Annotated[list[Band], Field(min_length=1, max_length=MAX_BANDS)] | None = None
-    prompt: str | None = None
-
-    @cached_property
-    def all_bands(self) -> list[Band]:
-        return sorted(self.bands, key=lambda band: band.frequency_hz[0]) if self.bands else [self]
-
-    @cached_property
-    def all_hz(self) -> FloatArray:
-        return np.concatenate([band.frequency_hz for band in self.all_bands])
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.bands and self.given:
-            raise InputError(f"has bands, so {', '.join(sorted(self.given))} must go into one of them")
-        for lower, upper in pairwise(self.all_bands):
-            if upper.frequency_hz[0] <= lower.frequency_hz[-1]:
-                raise InputError(f"two bands overlap at {format_frequency(upper.frequency_hz[0])}")
-        if self.all_hz.size > MAX_AXIS_POINTS:
-            raise InputError(f"has {self.all_hz.size:,} points; the limit is {MAX_AXIS_POINTS:,}")
-        return self
-
-
 def _polarisation(label: str) -> str:
     label = label.strip().lower().replace("θ", "theta").replace("φ", "phi")
     if label not in POLARISATIONS_DEG:
@@ -103,9 +61,21 @@ Label = Annotated[str, AfterValidator(_polarisation)]
 
 
 class Polarisation(Section):
+    """The polarisations of the range antenna.
+
+    The bench's ``[instruments.polarisation]`` turns the range antenna. Without it, you turn it by hand.
+    """
+
     values: Annotated[list[Label], Field(min_length=1)]
+    """The polarisations to measure: "horizontal", "vertical", "theta", "phi", "co", "cross", "rhcp" or
+    "lhcp". A planar scan may also use "x" and "y".
+    """
     angles_deg: list[Degrees] | None = Field(default=None, alias="angles")
+    """The rotator's angle for each of the values: ["0 deg", "90 deg"]. Without this key, "horizontal", "phi"
+    and "x" are at 0°, "vertical" and "theta" are at 90°, and "y" is at -90°.
+    """
     prompt: str | None = None
+    """Asks you to change the polarisation by hand, even if it has a rotator: "Turn the horn to {value}"."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -116,10 +86,19 @@ class Polarisation(Section):
 
 
 class Series(Span):
-    """Something that a person changes from step to step."""
+    """Something that you change by hand from step to step, such as a length or the antenna itself.
+
+    The values may be quantities ("52 cm"), plain numbers or labels ("A").
+    """
 
     name: str
+    """One word that names the series. "length" makes a trimming series, "pair" a three-antenna measurement,
+    and "element" a set of embedded element patterns.
+    """
     prompt: str | None = None
+    """What labctl asks before each step: "Mount antenna {value}". Without this key, the prompt is "Set up",
+    the name and the value.
+    """
 
     @classmethod
     def kind_in(cls, table: dict[str, Any]) -> Kind | None:
@@ -177,30 +156,24 @@ class Series(Span):
         return self
 
 
-class Source(Section):
-    power_dbm: Dbm | None = Field(default=None, alias="power")
-    # The device under test transmits by itself.
-    active: StrictBool = False
-
-
-class Receiver(Section):
-    bandwidth_hz: Hertz | None = Field(default=None, alias="bandwidth")
-    averages: Count = 1
-    max_hold: Annotated[StrictInt, Field(ge=1, le=MAX_HOLD)] = 1
-    span_hz: Hertz | None = Field(default=None, alias="span")
-    reference_level_dbm: Dbm | None = Field(default=None, alias="reference_level")
-    attenuation_db: Decibels | None = Field(default=None, alias="attenuation")
-
-
 class Reference(Section):
-    """Where drift is measured."""
+    """The direction that is measured before and after the scan, to find drift. Choose the main beam.
+
+    Each value must be one of the plan's values for that axis.
+    """
 
     azimuth: Degrees | None = None
+    """The azimuth of the reference direction: "0 deg". The default is the plan's azimuth nearest to 0°."""
     elevation: Degrees | None = None
+    """The elevation of the reference direction. The default is the plan's elevation nearest to 0°."""
     roll: Degrees | None = None
+    """The roll angle of the reference direction. The default is the plan's roll angle nearest to 0°."""
     x: Metres | None = None
+    """The x position on a planar scanner: "0 mm". The default is the plan's position nearest to 0."""
     y: Metres | None = None
+    """The y position on a planar scanner: "0 mm". The default is the plan's position nearest to 0."""
     polarisation: Label | None = None
+    """The polarisation of the reference reading. The default is the plan's first polarisation."""
 
 
 def _quantity(name: str) -> str:
@@ -211,29 +184,61 @@ def _quantity(name: str) -> str:
 
 
 class Plan(Section):
+    """A plan says what to measure. Only ``measure`` and ``[frequency]`` are required."""
+
     name: str = ""
+    """A title for the measurement. It is stored in the run."""
     measure: Annotated[
         list[Annotated[str, AfterValidator(_quantity)]], BeforeValidator(listed), Field(min_length=1)
     ]
+    """What to measure. A VNA measures ["S11"], ["S21"] or ["S11", "S21"]. A spectrum analyser measures
+    ["level"].
+    """
     cable: Literal["tx", "rx"] | None = None
+    """Marks the run as the sweep of a cable: "tx" or "rx". The bench can then name the run file as its
+    ``tx_loss`` or ``rx_loss``. Leave this key out when you measure an antenna.
+    """
     repeats: Annotated[StrictInt, Field(ge=1, le=MAX_REPEATS)] = 1
+    """How many times the whole scan is made. The scatter between the repeats goes into the uncertainty."""
     serpentine: StrictBool = True
+    """With true, the inner axes run back and forth, which saves time. An axis with an ``overshoot`` in the
+    bench always runs in one direction.
+    """
     noise_floor: StrictBool | None = None
+    """Whether labctl measures the noise floor before the scan. The default is true if the plan measures S21
+    or a level.
+    """
     drift: StrictBool | None = None
+    """Whether labctl measures the ``[reference]`` direction before and after the scan. The default is true if
+    motors turn the antenna and you have no steps to make by hand.
+    """
     source: Source = Source()
+    """The power of the signal, or a device that transmits by itself."""
     receiver: Receiver = Receiver()
+    """The bandwidth, the averaging and other settings of the receiver."""
     frequency: Frequency
+    """The frequencies to measure."""
     azimuth: Azimuth | None = None
+    """The azimuth angles. Without this table, the antenna is not turned."""
     elevation: Elevation | None = None
+    """The elevation angles. Without this table, the antenna is not tilted."""
     roll: Angles | None = None
+    """The angles by which the antenna is rolled about its forward axis. Without this table, it is not rolled.
+    """
     x: Places | None = None
+    """The horizontal positions of the probe. Only a planar scan has this table."""
     y: Places | None = None
+    """The vertical positions of the probe. Only a planar scan has this table."""
     polarisation: Polarisation | None = None
+    """The polarisations of the range antenna. Without this table, the run has one polarisation."""
     series: Annotated[list[Series], BeforeValidator(listed), Field(max_length=MAX_SERIES)] = Field(
         default_factory=list
     )
+    """Things that you change by hand between scans. Each has its own ``[[series]]`` table."""
     reference: Reference = Reference()
+    """The direction in which drift is measured."""
     trimming: TrimmingTable | None = None
+    """The bands for which you cut an antenna. With this table, labctl advises you how much to cut."""
 
     @property
     def by_vna(self) -> bool:

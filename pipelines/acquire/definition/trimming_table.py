@@ -21,14 +21,23 @@ MAX_ADVISED_LENGTHS = 20
 
 
 class TrimmingTable(Section):
+    """The bands for which you cut an antenna. The plan also needs one ``[[series]]`` named "length"."""
+
     bands: Annotated[
         list[Curve],
         points_or_ranges_in("Hz", (list,)),
         BeforeValidator(listed),
         Field(min_length=1, max_length=MAX_TARGET_BANDS),
     ]
+    """Up to 8 bands, the most important first: ["144 MHz..146 MHz"]. A band may have its own VSWR limit after
+    a colon: "430 MHz..440 MHz:2.5".
+    """
     limit: Curve = str(USUAL_VSWR_LIMIT)
+    """The highest VSWR that you accept in the bands, or the lowest return loss, such as "10 dB"."""
     accuracy_m: Annotated[Metres, Field(ge=0)] = Field(default=0.0, alias="accuracy")
+    """How far your cuts may miss their mark: "1 mm". The advice then stays twice this distance above the best
+    length.
+    """
 
     @cached_property
     def targets(self) -> list[Band]:
