@@ -56,17 +56,20 @@ def _field(declared: Option) -> tuple[Any, Any]:
     ) | None, None
 
 
-def _with_numbers(key: str, annotation: Any, default: Any) -> tuple[Any, Any]:
+def _option_key(key: str, declared: Option) -> tuple[Any, Any]:
     """In a dict, a bare number means what it means for the keyword of that name."""
+    annotation, default = _field(declared)
     numbers = numbers_in((ForReport.__annotations__ | TransformOptions.__annotations__)[key])
-    return annotation if numbers is None else Annotated[annotation, numbers], default
+    return _key(annotation if numbers is None else Annotated[annotation, numbers], default, declared.help)
 
 
-def _table(name: str, **own_keys: Any) -> Any:
-    keys: dict[str, Any] = {
-        key: _with_numbers(key, *_field(declared)) for key, declared in options_in_table(name).items()
-    } | own_keys
-    return create_model(name.title(), __base__=Section, **keys)
+def _key(annotation: Any, default: Any, description: str) -> tuple[Any, Any]:
+    return annotation, Field(default, description=description)
+
+
+def _table(name: str, description: str, /, **own_keys: Any) -> Any:
+    keys = {key: _option_key(key, declared) for key, declared in options_in_table(name).items()}
+    return create_model(name.title(), __base__=Section, __doc__=description, **(keys | own_keys))
 
 
 def _extension(text: str) -> str:
@@ -79,33 +82,79 @@ def _extension(text: str) -> str:
 
 _Extensions = Annotated[list[Annotated[str, AfterValidator(_extension)]], BeforeValidator(listed)]
 _TABLES = {
-    "read": _table("read"),
-    "calibrate": _table("calibrate", calibration=(str | None, None)),
-    "match": _table("match"),
-    "range": _table("range"),
-    "gain": _table("gain"),
-    "pattern": _table("pattern"),
-    "compare": _table("compare", against=(Texts, [])),
-    "verify": _table("verify", requirements=(str | None, None)),
-    "export": _table("export", formats=(_Extensions, [])),
+    "read": _table("read", "How to read each file, and which part of it to use."),
+    "calibrate": _table(
+        "calibrate",
+        "Corrects the S-parameters with a calibration.",
+        calibration=_key(
+            str | None, None, "A file from `labctl calibrate`. It replaces the calibration that a run has."
+        ),
+    ),
+    "match": _table("match", "The options of `labctl match`, for VSWR and impedance."),
+    "range": _table("range", "Facts about the antenna range. They replace the values that a run recorded."),
+    "gain": _table("gain", "The options of `labctl gain`."),
+    "pattern": _table("pattern", "The options of `labctl pattern`."),
+    "compare": _table(
+        "compare",
+        "Compares each file with a simulation or another measurement, as `labctl compare` does.",
+        against=_key(Texts, [], 'The file to compare with, such as `"simulation.csv"`, or a list of files.'),
+    ),
+    "verify": _table(
+        "verify",
+        "Checks each file against requirements, as `labctl verify` does.",
+        requirements=_key(str | None, None, 'The requirements file, such as `"requirements.toml"`.'),
+    ),
+    "export": _table(
+        "export",
+        "Saves the data of each file, together with its gain.",
+        formats=_key(_Extensions, [], 'The extensions of the formats to write, such as `["h5", "csv"]`.'),
+    ),
 }
-_FarField = _table("farfield")
-_Override = _table("range", files=(Texts, ...))
+_FarField = _table(
+    "farfield",
+    "Treats each file as a near-field scan, even if this table is empty. All other steps then use the far "
+    "field that labctl computes from the scan.",
+)
+_Override = _table(
+    "range",
+    "Facts about the range for some files only. If several overrides match a file, the later one wins.",
+    files=_key(
+        Texts,
+        ...,
+        'A pattern such as `"2024/*.h5"`, or a list of patterns. It is matched with the end of each path.',
+    ),
+)
 _Report = _table(
     "report",
-    figures=(StrictBool, False),
-    figure_format=(Literal["svg", "png", "pdf"], "svg"),
-    tables=(StrictBool, False),
+    "Writes an HTML report for each file, even if this table is empty.",
+    figures=_key(StrictBool, False, "Write `true` to also save each plot as a file."),
+    figure_format=_key(Literal["svg", "png", "pdf"], "svg", "The format of the saved plots."),
+    tables=_key(StrictBool, False, "Write `true` to also save each table as a CSV file."),
 )
 _KEYS: dict[str, Any] = {
-    "name": (str, ""),
-    **{name: (table, table()) for name, table in _TABLES.items()},
-    "overrides": (Annotated[list[_Override], Field(max_length=MAX_OVERRIDES)], []),  # type: ignore[valid-type]
-    "uncertainty": (Annotated[dict[str, Any], numbers_in(UncertaintyTerms)], {}),
-    "farfield": (_FarField | None, None),
-    "report": (_Report | None, None),
+    "name": _key(str, "", "A name for your own use. It does not change the results."),
+    **{name: _key(table, table(), table.__doc__) for name, table in _TABLES.items()},
+    "overrides": _key(
+        Annotated[list[_Override], Field(max_length=MAX_OVERRIDES)],  # type: ignore[valid-type]
+        [],
+        _Override.__doc__,
+    ),
+    "uncertainty": _key(
+        Annotated[dict[str, Any], numbers_in(UncertaintyTerms)],
+        {},
+        "Terms of the uncertainty budget, written as in the table `[uncertainty]` of a bench file. Each term "
+        "replaces the term of the same name that a run recorded.",
+    ),
+    "farfield": _key(_FarField | None, None, _FarField.__doc__),
+    "report": _key(_Report | None, None, _Report.__doc__),
 }
-RecipeFile: type[Section] = create_model("RecipeFile", __base__=Section, **_KEYS)
+RecipeFile: type[Section] = create_model(
+    "RecipeFile",
+    __base__=Section,
+    __doc__="A recipe tells `labctl process` what to do with each file. All its tables are optional. A key "
+    "means the same as the command-line option of the same name.",
+    **_KEYS,
+)
 
 
 def recipe_key(name: str) -> str | None:

@@ -9,7 +9,8 @@ from typing import Any, TypedDict, Unpack
 import xarray as xr
 
 from pipelines.arrays.build.from_file import LoadedArray, load_array
-from pipelines.arrays.definition.schema import MAX_ELEMENTS, ArrayFile, SwitchedOff
+from pipelines.arrays.definition.layout_schema import MAX_ELEMENTS
+from pipelines.arrays.definition.schema import ArrayFile, SwitchedOff
 from pipelines.arrays.results.analyse import predict
 from pipelines.arrays.results.pattern_dataset import OutputAngles
 from pipelines.files.toml_from_dict import table_with_units

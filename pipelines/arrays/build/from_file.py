@@ -13,16 +13,9 @@ from pipelines.analysis.common.free_space import wavelength_m
 from pipelines.analysis.common.frequency_resampling import at_frequencies
 from pipelines.arrays.build.caveats import array_caveats, check_patterns_agree
 from pipelines.arrays.definition.element_table import read_rows
+from pipelines.arrays.definition.layout_schema import MAX_ELEMENTS, Element
 from pipelines.arrays.definition.positions import Layout, layout_of, switched_on
-from pipelines.arrays.definition.schema import (
-    MAX_ELEMENTS,
-    MAX_FREQUENCIES,
-    MAX_MASK_ROWS,
-    ArrayFile,
-    Element,
-    MaskRow,
-    SwitchedOff,
-)
+from pipelines.arrays.definition.schema import MAX_FREQUENCIES, MAX_MASK_ROWS, ArrayFile, MaskRow, SwitchedOff
 from pipelines.arrays.definition.taper_and_steering import steering_delays_s, taper_amplitudes
 from pipelines.arrays.elements.element import ElementPattern
 from pipelines.arrays.elements.load import InputFiles, PatternMaker

@@ -7,17 +7,16 @@ from typing import Any
 import numpy as np
 
 from pipelines.analysis.common.angles import BoolArray, IndexArray
-from pipelines.arrays.definition.schema import (
+from pipelines.arrays.definition.layout_schema import (
     MAX_ELEMENTS,
-    ArrayFile,
     Element,
     Lattice,
     Line,
     Mast,
     PerBayOrFace,
     Ring,
-    SwitchedOff,
 )
+from pipelines.arrays.definition.schema import ArrayFile, SwitchedOff
 from pipelines.model.dataset import FloatArray
 from pipelines.model.errors import InputError
 
