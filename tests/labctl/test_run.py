@@ -16,7 +16,11 @@ def azimuth(start, stop, step):
 
 
 @pytest.mark.parametrize(
-    "template", [pytest.param(name, marks=[pytest.mark.slow] * ("near" in name)) for name in TEMPLATES]
+    "template",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] * (TEMPLATES[name].analysis == "farfield"))
+        for name in TEMPLATES
+    ],
 )
 def test_each_template_runs_and_can_be_analysed(cli, tmp_path, monkeypatch, template):
     monkeypatch.chdir(tmp_path)

@@ -16,6 +16,7 @@ TEMPLATES = {
     "match": ("Match", "VSWR and impedance"),
     "trimming": ("Trimming", "Cut a whip to length, with advice"),
     "sphere": ("Sphere", "All directions, and efficiency"),
+    "efficiency": ("Small antenna", "Its efficiency, on a short range"),
     "pattern-analyser": ("Pattern by analyser", "One cut, with a generator and an analyser"),
     "active": ("Active device", "The power of a device that sends by itself"),
     "three-antenna": ("Three antennas", "The gains of three unknown antennas"),

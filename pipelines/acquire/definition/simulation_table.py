@@ -214,7 +214,7 @@ class Simulation(LinkValues):
             raise InputError('array: needs antenna = "array"')
         if self.whip and self.antenna != "whip":
             raise InputError('whip: needs antenna = "whip"')
-        if self.design_hz and not names & {"lpda", "whip", "array", "dipole", "lopsided", None}:
+        if self.design_hz and not names & {"lpda", "whip", "array", "dipole", "lopsided", "iot", None}:
             raise InputError("design_frequency: scales only a built-in antenna, and no pattern file")
         if self.offset_m and self.near_field is False:
             raise InputError("offset: needs near_field = true")

@@ -30,7 +30,8 @@ def show_devices(questions: Questions, devices: Sequence[Device]) -> None:
     questions.tell(
         ("\n".join(["Plugged in now:", *lines]) if lines else "No serial or USB instrument is plugged in.")
         + '\nGive an instrument by its number here, or by its address, such as "COM3", "/dev/ttyACM0" or '
-        '"TCPIP::vna.example::5025::SOCKET".\nAnswer "simulated" to try labctl without it.'
+        '"TCPIP::vna.example::5025::SOCKET".\n'
+        'To try labctl without hardware, answer "simulated". You may add a driver, as in "simulated nanovna".'
     )
 
 
@@ -43,7 +44,12 @@ def ask_for_instrument(name: str, draft: Draft, questions: Questions, devices: S
     def connect(answer: str) -> str:
         if role == "rotator" and answer.lower() in (BY_HAND, "by hand", "manual", "none"):
             return BY_HAND
-        if answer.lower() != SIMULATED:
+        first_word, _, model = answer.lower().partition(" ")
+        if first_word == SIMULATED:
+            if model:
+                models = [driver for driver in drivers if driver not in ("manual", *_ONLY_BY_EDITING)]
+                draft.set_in_bench(table, driver=one_of(model, models))
+        else:
             resource = _resource_of(answer, devices)
             keys = _same_controller(name, resource, draft) or _driver_at(resource, role, drivers, questions)
             draft.set_in_bench(table, resource=resource, **keys)

@@ -40,6 +40,11 @@ TEMPLATES = {
         "farfield",
         "the far field, from a sphere on a short range",
     ),
+    "efficiency": Template(
+        ("vna", "rotator", "elevation", *_NEAR, "simulated-iot"),
+        "farfield",
+        "the efficiency of a small antenna, on a short range",
+    ),
     "near-field-planar": Template(
         ("vna", "scanner", *_NEAR, "simulated-near-planar"),
         "farfield",

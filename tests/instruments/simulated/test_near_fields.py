@@ -114,7 +114,7 @@ def test_the_lpda_reads_too_high_at_three_metres_as_in_nec():
     )
 
 
-@pytest.mark.parametrize("name", ["dipole", "lpda", "whip", "array"])
+@pytest.mark.parametrize("name", ["dipole", "lpda", "whip", "array", "iot"])
 def test_far_away_the_near_field_is_the_pattern_in_every_pose(name):
     random, frequency_hz = np.random.default_rng(1), np.array([868e6])
     link = {"echoes": (Echo(0.3, 2e-9, 50.0),), "ground": Ground(3e4)}

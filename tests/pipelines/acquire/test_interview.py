@@ -66,6 +66,18 @@ def test_each_kind_of_measurement_passes_check(tmp_path, template):
     )
 
 
+def test_a_simulated_instrument_can_be_of_any_driver(tmp_path):
+    person = Person(
+        the_VNA=["simulated gs-232b", "simulated nanovna-2", "Simulated NanoVNA-V2"],
+        the_rotator=["simulated manual", "simulated text", "simulated gs-232b"],
+        or_band="435 MHz",
+    )
+    labctl.init("pattern", tmp_path, operator=person)
+    assert "did you mean 'nanovna-v2'" in person.complaints
+    chosen = [(entry["driver"], entry["resource"]) for entry in written(tmp_path)[1]["instruments"].values()]
+    assert chosen == [("nanovna-v2", "simulated"), ("gs-232b", "simulated")]
+
+
 def test_it_finds_the_drivers_and_invents_nothing(tmp_path, serve):
     with serve(vna="nanovna-v2", rotator="gs-232b") as served:
         at = resources_of(served)
