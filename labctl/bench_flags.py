@@ -5,8 +5,26 @@ from typing import Annotated
 
 import typer
 
-PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="What to measure; labctl init writes one.")]
-BenchFile = Annotated[Path, typer.Option("--bench", metavar="FILE", help="The instruments and the range.")]
+PlanFile = Annotated[
+    Path,
+    typer.Argument(
+        metavar="PLAN", help='The plan file, which says what to measure. "labctl init" writes one.'
+    ),
+]
+BenchFile = Annotated[
+    Path,
+    typer.Option(
+        "--bench", metavar="FILE", help="The bench file, which describes the instruments and the range."
+    ),
+]
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="FILE.h5", help="The file to write.")]
-Simulate = Annotated[bool, typer.Option("--simulate", help="Replace every instrument by a simulated one.")]
-Trace = Annotated[Path | None, typer.Option(metavar="FILE", help="Append the wire traffic to this file.")]
+Simulate = Annotated[
+    bool, typer.Option("--simulate", help="Use simulated instruments instead of the real ones.")
+]
+Trace = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        help="Record every message to and from the instruments in this file. An existing file is added to.",
+    ),
+]

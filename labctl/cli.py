@@ -6,7 +6,7 @@ import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -41,9 +41,14 @@ def _options(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
-    debug: Annotated[bool, typer.Option("--debug", help="Show a traceback with an error.")] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Show the Python traceback of an error.")] = False,
 ) -> None:
-    """Measure antennas, analyse the data, and compare it with simulation. Start with: labctl demo"""
+    """Measure antennas, analyse the data, and compare it with simulation.
+
+    Try "labctl demo" first. Add --help after a command to see its options.
+
+    Write each value with its unit, in double quotes: "868 MHz".
+    """
 
 
 def build_app(wanted: str | None = None) -> typer.Typer:
@@ -59,6 +64,18 @@ def build_app(wanted: str | None = None) -> typer.Typer:
         else:
             app.command(name, cls=getattr(module, "Parser", None), rich_help_panel=panels[name])(command)
     return app
+
+
+def command_line(wanted: str | None = None) -> Any:
+    """The parser. Its help shows a switch without a type, which would look as if the switch took a value."""
+    top = typer.main.get_command(build_app(wanted))
+    commands: list[Any] = [top]
+    for command in commands:
+        commands += getattr(command, "commands", {}).values()
+        for parameter in command.get_params(typer.Context(command)):
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = ""
+    return top
 
 
 def _collect_garbage_seldom() -> None:
@@ -84,7 +101,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     with guarded("stderr"):
         try:
             with guarded("stdout"):
-                build_app(rest[0] if rest else None)(rest, prog_name="labctl")
+                command_line(rest[0] if rest else None)(rest, prog_name="labctl")
         except Exception as error:
             if "--debug" in given:
                 raise

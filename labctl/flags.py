@@ -17,13 +17,19 @@ from pipelines.options.pattern import LookOptions
 
 DataFile = Annotated[Path, typer.Argument(metavar="FILE", help="A run, or a file of any known format.")]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite existing files.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print everything as JSON.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")]
 Duration = Annotated[
-    str | None, typer.Option(metavar="TIME", help='Stop after this long, "60 s", not only at Ctrl-C.')
+    str | None,
+    typer.Option(
+        metavar="TIME",
+        help='Stop after this time: "60 s". By default, the command runs until you press Ctrl-C.',
+    ),
 ]
 
 
-_Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Save the plots as .png, .svg or .pdf.")]
+_Plot = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Save the plots to a .png, .svg or .pdf file.")
+]
 
 _TYPES: dict[Form, Any] = {
     "text": str | None,

@@ -9,23 +9,38 @@ _PANEL = "The instrument"
 
 OptionalBench = Annotated[
     Path | None,
-    typer.Option("--bench", metavar="FILE", help="Take it from this bench file.", rich_help_panel=_PANEL),
+    typer.Option(
+        "--bench", metavar="FILE", help="Take the instrument from this bench file.", rich_help_panel=_PANEL
+    ),
 ]
 Resource = Annotated[
     str | None,
-    typer.Option(metavar="PORT", help="Its port: COM3, /dev/ttyACM0 or host:5025.", rich_help_panel=_PANEL),
+    typer.Option(
+        metavar="PORT",
+        help="The port of the instrument: COM3, /dev/ttyACM0 or host:5025.",
+        rich_help_panel=_PANEL,
+    ),
 ]
 DriverName = Annotated[
     str | None,
     typer.Option(
-        metavar="NAME", help="Its driver. Without one, it is asked what it is.", rich_help_panel=_PANEL
+        metavar="NAME",
+        help="The driver of the instrument. Without it, labctl asks the instrument what it is.",
+        rich_help_panel=_PANEL,
     ),
 ]
 BaudRate = Annotated[
     int | None,
     typer.Option(
-        metavar="N", min=1, help="The speed of its serial port, if unusual.", rich_help_panel=_PANEL
+        metavar="N",
+        min=1,
+        help="The speed of the serial port, if it is not the usual one.",
+        rich_help_panel=_PANEL,
     ),
 ]
-Power = Annotated[str | None, typer.Option(metavar="LEVEL", help='The source\'s power: "-10 dBm".')]
-Bandwidth = Annotated[str | None, typer.Option(metavar="F", help='The receiver\'s bandwidth: "1 kHz".')]
+Power = Annotated[
+    str | None, typer.Option(metavar="LEVEL", help='The output power of the VNA or generator: "-10 dBm".')
+]
+Bandwidth = Annotated[
+    str | None, typer.Option(metavar="F", help='The IF or resolution bandwidth of the receiver: "1 kHz".')
+]

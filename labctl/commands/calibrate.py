@@ -9,10 +9,16 @@ import labctl
 from labctl.bench_flags import BenchFile, PlanFile, Simulate, Trace
 from labctl.flags import Force, prints_result
 
-_OUTPUT = "The file to write. By default it is the one that the bench names."
-_THROUGH = "Which cables are in the through: cables (both), ports (none), tx or rx. By default you are asked."
-_REFERENCE = "Calibrate the range with a reference antenna, whose gain the bench states."
-_REFERENCE_GAIN = 'Calibrate the range with a reference antenna of this realised gain: "2.15 dBi", or a file.'
+_OUTPUT = "The calibration file to write. By default, it is the one that the bench file names."
+_THROUGH = (
+    "Say which of the range's cables are part of the through connection: cables (both), "
+    "ports (none), tx or rx. By default, labctl asks you."
+)
+_REFERENCE = "Calibrate the range with a reference antenna. The bench file must state its gain."
+_REFERENCE_GAIN = (
+    'Calibrate the range with a reference antenna that has this realised gain: "2.15 dBi", '
+    "or a file with values over frequency."
+)
 
 
 @prints_result()
@@ -27,7 +33,12 @@ def command(
     trace: Trace = None,
     force: Force = False,
 ) -> labctl.Result:
-    """Calibrate step by step: a VNA with its standards, or the range with a reference antenna."""
+    """Calibrate a VNA with its standards, or the range with a reference antenna.
+
+    labctl tells you what to connect at each step, and checks each connection.
+
+    Example: labctl calibrate plan.toml --bench bench.toml
+    """
     return labctl.calibrate(
         plan,
         bench,

@@ -17,15 +17,20 @@ def command(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="Whatever the extension: labctl, csv, xlsx, touchstone, msi, msi-phase, nsma, "
-            "radio-mobile or edx.",
+            help="Use this format, whatever the extension is: labctl, csv, xlsx, touchstone, msi, "
+            "msi-phase, nsma, radio-mobile or edx.",
         ),
     ] = None,
     force: Force = False,
 ) -> labctl.Result:
     """Write a file in another format.
 
-    The extension picks it: .h5, .csv, .xlsx, Touchstone (.s1p, .s2p, …, .ts), .msi, NSMA (.adf),
-    Radio Mobile (.ant), EDX (.pat), spherical waves (.sph), or a table of amplitude and phase (.txt).
+    The extension of the output chooses the format.
+
+    Tables and sweeps: .h5, .csv, .xlsx, Touchstone (.s1p, .s2p, …, .ts), or amplitude and phase (.txt).
+
+    Patterns: .msi, NSMA (.adf), Radio Mobile (.ant), EDX (.pat), or spherical waves (.sph).
+
+    Example: labctl export run.h5 -o run.csv
     """
     return labctl.export(file, output, format=format, force=force, **options)

@@ -5,5 +5,8 @@ from pipelines.options.reading import Reading
 
 @prints_result()
 def command(file: DataFile, options: Reading) -> labctl.Result:
-    """Show what is in a file: its format, axes and values, and how much of a run is done."""
+    """Show the format, axes and values of a file, and how much of a run is finished.
+
+    Example: labctl info run.h5
+    """
     return labctl.info(file, **options)

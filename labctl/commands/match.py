@@ -13,9 +13,17 @@ def command(
     file: DataFile,
     options: ForMatch,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the S11 that results.")
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Save the S11, after any corrections, to this file."
+        ),
     ] = None,
     force: Force = False,
 ) -> labctl.Result:
-    """VSWR, impedance, bands, resonances, and the best length of a trimming series."""
+    """Find the VSWR, impedance, matched bands and resonances of an antenna.
+
+    For a series of sweeps at several lengths, it also finds the best length.
+
+    Example: labctl match whip.s1p --band "144 MHz..146 MHz" --plot whip.png
+    """
     return labctl.match(file, output=output, force=force, **options)

@@ -13,17 +13,24 @@ def command(
     files: Annotated[
         list[Path],
         typer.Argument(
-            metavar="FILE", help="The sphere of each port, the S-parameters of all ports, or both."
+            metavar="FILE",
+            help="One measured sphere for each port, one file with the S-parameters of all ports, or both.",
         ),
     ],
     options: ForMimo,
     output: Annotated[
         Path | None,
         typer.Option(
-            "--output", "-o", metavar="FILE", help="Save the ports as one file, for verify and report."
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Save all ports to one file, which verify and report can read.",
         ),
     ] = None,
     force: Force = False,
 ) -> labctl.Result:
-    """Envelope correlation (ECC) of several ports, and the coverage of the best."""
+    """Find the envelope correlation (ECC) of several ports, and their combined coverage.
+
+    Example: labctl mimo port1.h5 port2.h5
+    """
     return labctl.mimo(*files, output=output, force=force, **options)

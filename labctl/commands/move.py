@@ -10,7 +10,7 @@ from labctl.bench_flags import Simulate, Trace
 from labctl.flags import prints_result
 from labctl.link_flags import Bandwidth, BaudRate, DriverName, OptionalBench, Power, Resource
 
-_SIGNAL = "The signal"
+_SIGNAL = "Measuring the signal"
 
 
 class Parser(TyperCommand):
@@ -24,29 +24,54 @@ class Parser(TyperCommand):
 def command(
     angle: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[ANGLE]", help='Where to turn: "-30 deg". Without it, the angle is shown.'),
+        typer.Argument(
+            metavar="[ANGLE]",
+            help='The angle to turn to: "-30 deg". Without it, labctl only shows the present angle.',
+        ),
     ] = None,
     by: Annotated[str | None, typer.Option(metavar="ANGLE", help='Turn by this much: "5 deg".')] = None,
     axis: Annotated[
-        str, typer.Option(metavar="NAME", help="azimuth, elevation, roll, polarisation, x or y.")
+        str,
+        typer.Option(
+            metavar="NAME", help="The axis to move: azimuth, elevation, roll, polarisation, x or y."
+        ),
     ] = "azimuth",
     jog: Annotated[bool, typer.Option("--jog", help="Turn with the arrow keys.")] = False,
     peak: Annotated[
-        bool, typer.Option("--peak", help="Turn to the strongest signal, and give the bench's zero.")
+        bool,
+        typer.Option(
+            "--peak", help='Turn to the strongest signal, and show the value of "zero" for the bench file.'
+        ),
     ] = False,
     find_turns: Annotated[
-        bool, typer.Option("--find-turns", help="Turn a little and ask which way, for the bench's turns.")
+        bool,
+        typer.Option(
+            "--find-turns",
+            help='Turn a little, ask you which way it went, and show the value of "turns" for the bench '
+            "file.",
+        ),
     ] = False,
     frequency: Annotated[
         str | None,
-        typer.Option(metavar="F", help='Measure the signal here: "435 MHz".', rich_help_panel=_SIGNAL),
+        typer.Option(
+            metavar="F",
+            help='The frequency at which to measure the signal: "435 MHz".',
+            rich_help_panel=_SIGNAL,
+        ),
     ] = None,
     span: Annotated[
         str | None,
-        typer.Option(metavar="ANGLE", help="How wide to search for the peak.", rich_help_panel=_SIGNAL),
+        typer.Option(
+            metavar="ANGLE",
+            help="The width of the sector in which to search for the peak.",
+            rich_help_panel=_SIGNAL,
+        ),
     ] = None,
     step: Annotated[
-        str | None, typer.Option(metavar="ANGLE", help="The search's first step.", rich_help_panel=_SIGNAL)
+        str | None,
+        typer.Option(
+            metavar="ANGLE", help="The size of the first steps of the search.", rich_help_panel=_SIGNAL
+        ),
     ] = None,
     power: Power = None,
     bandwidth: Bandwidth = None,
@@ -57,7 +82,12 @@ def command(
     simulate: Simulate = False,
     trace: Trace = None,
 ) -> labctl.Result:
-    """Show a rotator's angle, turn it, jog it, or find the strongest signal. Ctrl-C stops it."""
+    """Show the angle of a rotator, turn it, or find the strongest signal.
+
+    Ctrl-C stops the rotator.
+
+    Example: labctl move "90 deg" --driver gs-232b --resource COM4
+    """
     from labctl.live.moves import live_moves
 
     # A display that is redrawn would write over the questions.

@@ -13,10 +13,17 @@ def command(
     files: Annotated[
         list[Path],
         typer.Argument(
-            metavar="FILE", help="A run or any file with phase; several are a splitter's outputs."
+            metavar="FILE",
+            help="A run, or any file that includes phase. Several files are compared as the outputs of a "
+            "splitter.",
         ),
     ],
     options: ForPhase,
 ) -> labctl.Result:
-    """Unwrapped phase, delay, electrical length, phase centre, and a splitter's balance."""
+    """Find the phase, delay, electrical length or phase centre.
+
+    With several files, it shows the balance of a splitter.
+
+    Example: labctl phase cable.s2p --velocity-factor 0.66
+    """
     return labctl.phase(*files, **options)

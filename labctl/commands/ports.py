@@ -10,13 +10,20 @@ from labctl.link_flags import BaudRate
 @prints_result()
 def command(
     resources: Annotated[
-        list[str] | None, typer.Argument(metavar="[RESOURCE]...", help="Only these, such as COM3.")
+        list[str] | None,
+        typer.Argument(metavar="[RESOURCE]...", help="Look only at these ports, such as COM3."),
     ] = None,
     identify: Annotated[
         bool,
-        typer.Option("--identify", help="Ask each USB port what is on it. This restarts most Arduinos."),
+        typer.Option(
+            "--identify",
+            help="Ask each USB port which instrument is connected. This restarts most Arduino boards.",
+        ),
     ] = False,
     baud_rate: BaudRate = None,
 ) -> labctl.Result:
-    """List serial ports and USB instruments, with the likely driver."""
+    """List the serial ports and USB instruments, with the likely driver for each.
+
+    Example: labctl ports --identify
+    """
     return labctl.ports(resources or (), identify=identify, baud_rate=baud_rate)

@@ -13,27 +13,48 @@ def command(
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE", help="A run, or a file of any known format.")
     ],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The page: report.html.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="The page to write, such as report.html.")
+    ],
     options: ForReport,
     against: Annotated[
         list[Path] | None,
         typer.Option(metavar="SIM...", help="Simulations, NEC decks or other measurements to compare with."),
     ] = None,
     requirements: Annotated[
-        Path | None, typer.Option(metavar="R.toml", help="Limits; exits 1 unless all are met.")
+        Path | None,
+        typer.Option(
+            metavar="R.toml",
+            help="A file with limits to check. The exit code is 1 unless all limits are met.",
+        ),
     ] = None,
-    title: Annotated[str | None, typer.Option(metavar="TEXT", help="Default: the run's name.")] = None,
-    figures: Annotated[Path | None, typer.Option(metavar="DIR", help="Also save each plot here.")] = None,
-    figure_format: Annotated[str, typer.Option(metavar="NAME", help="svg, png or pdf.")] = "svg",
+    title: Annotated[
+        str | None,
+        typer.Option(metavar="TEXT", help="The title of the report. By default, it is the name of the run."),
+    ] = None,
+    figures: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also save each plot as a file in this folder.")
+    ] = None,
+    figure_format: Annotated[
+        str, typer.Option(metavar="NAME", help="The format of those files: svg, png or pdf.")
+    ] = "svg",
     tables: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Also save each table here, whole, as CSV.")
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Also save each table in this folder, with all its rows, as a CSV file."
+        ),
     ] = None,
     force: Force = False,
 ) -> labctl.Result:
-    """Write the report: one HTML page that works offline and prints to A4."""
+    """Write a report as one HTML page, which works offline and prints on A4.
+
+    Example: labctl report run.h5 -o report.html --against model.nec
+    """
     # In "--against a b" the parser hands over b as a second FILE.
     if files[1:] and not against:
-        raise labctl.InputError("a report is on one file; put simulations after --against, or use process")
+        raise labctl.InputError(
+            "a report covers one file; name simulations after --against, or use labctl process for many files"
+        )
     return labctl.report(
         files[0],
         output,

@@ -14,5 +14,10 @@ def command(
     trace: Trace = None,
     force: Force = False,
 ) -> labctl.Result:
-    """Measure a plan into a run file. Ctrl-C stops safely, and resume goes on."""
+    """Measure what a plan describes, and save every point to a run file.
+
+    Ctrl-C stops the run safely. "labctl resume" then continues it.
+
+    Example: labctl run plan.toml --bench bench.toml -o run.h5
+    """
     return labctl.run(plan, bench, output, simulate=simulate, force=force, trace=trace, progress=True)

@@ -21,18 +21,24 @@ def command(
         int | None, typer.Option(metavar="N", help="The number of frequencies.", show_default="101")
     ] = None,
     live: Annotated[
-        bool, typer.Option("--live", help="Go on sweeping, and redraw the VSWR. q ends.")
+        bool,
+        typer.Option(
+            "--live", help="Sweep again and again, and show the VSWR as it changes. Press q to end."
+        ),
     ] = False,
     duration: Duration = None,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Save the last sweep: .s1p, .s2p, .h5 or .csv."),
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Save the last sweep to a .s1p, .s2p, .h5 or .csv file."
+        ),
     ] = None,
     calibration: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Apply this file from labctl calibrate.")
+        Path | None,
+        typer.Option(metavar="FILE", help='Apply this calibration file, which "labctl calibrate" wrote.'),
     ] = None,
     calibrated_range: Annotated[
-        str | None, typer.Option(metavar="F..F", help="The band of the VNA's own calibration.")
+        str | None, typer.Option(metavar="F..F", help="The band over which the VNA itself was calibrated.")
     ] = None,
     bench: OptionalBench = None,
     resource: Resource = None,
@@ -46,7 +52,12 @@ def command(
     force: Force = False,
     as_json: AsJson = False,
 ) -> labctl.Result:
-    """Sweep a VNA and show the match, once or live. It needs no plan and no bench file."""
+    """Sweep a VNA and show the VSWR, once or live.
+
+    You need no plan and no bench file.
+
+    Example: labctl sweep --frequency "850 MHz..890 MHz" --live
+    """
     from labctl.live.sweeps import live_sweeps
 
     with live_sweeps(as_json) if live else nullcontext((None, None)) as (on_sweep, stop):

@@ -11,11 +11,22 @@ from pipelines.options.commands import ForComparing
 @prints_result(plots=True)
 def command(
     file: DataFile,
-    requirements: Annotated[Path, typer.Option(metavar="R.toml", help="The limits for each band.")],
+    requirements: Annotated[
+        Path, typer.Option(metavar="R.toml", help="The file with the limits for each band.")
+    ],
     options: ForComparing,
     against: Annotated[
-        Path | None, typer.Option(metavar="SIM", help="The simulation that limits on deviation refer to.")
+        Path | None,
+        typer.Option(
+            metavar="SIM",
+            help="The simulation to compare with, if there are limits on the deviation from it.",
+        ),
     ] = None,
 ) -> labctl.Result:
-    """Check an antenna against requirements; exits 1 unless every one is tested and met."""
+    """Check whether an antenna meets its requirements.
+
+    The exit code is 1 unless every limit was tested and is met.
+
+    Example: labctl verify run.h5 --requirements requirements.toml
+    """
     return labctl.verify(file, requirements=requirements, against=against, **options)

@@ -22,10 +22,10 @@ class CoverOptions(TypedDict, total=False):
     ]
     laboratory: Annotated[str | None, Option(_COVER, "The lab that issues the report.", "TEXT")]
     report_number: Annotated[str | None, Option(_COVER, "The lab's number for this report.", "TEXT")]
-    customer: Annotated[str | None, Option(_COVER, "For whom the antenna was measured.", "TEXT")]
+    customer: Annotated[str | None, Option(_COVER, "The customer for whom the antenna was measured.", "TEXT")]
     antenna: Annotated[str | None, Option(_COVER, "The make and model of the antenna under test.", "TEXT")]
     serial_number: Annotated[str | None, Option(_COVER, "The serial number of that antenna.", "TEXT")]
-    operator: Annotated[str | None, Option(_COVER, "Who made the measurement.", "TEXT")]
+    operator: Annotated[str | None, Option(_COVER, "The person who made the measurement.", "TEXT")]
     photo: Annotated[
         PathLike | None,
         Option(_COVER, "A photo of the antenna or the set-up, such as a JPEG or PNG file.", "FILE", "file"),
@@ -35,7 +35,7 @@ class CoverOptions(TypedDict, total=False):
         str | Sequence[str],
         Option(
             _COVER,
-            'A line to sign on, with these words under it: "Approved by". Several may be given.',
+            'Add a signature line with these words under it: "Approved by". You may give several.',
             "TEXT",
             "texts",
             default=(),

@@ -9,9 +9,9 @@ from pipelines.options.pattern import CutOptions, PlotOptions
 from pipelines.options.reading import Reading
 from pipelines.options.values import Angle, Coordinates, Length, LengthOrFile, UncertaintyTerms
 
-_RANGE = Heading("The range, in place of what a run has recorded", "range")
+_RANGE = Heading("The range (these replace what a run has recorded)", "range")
 _TRANSFORM = Heading("The transform", "farfield")
-_CURVE = "It may also be a file over frequency."
+_CURVE = "Or name a file with values over frequency."
 
 
 class ScanRangeOptions(TypedDict, total=False):
@@ -63,8 +63,8 @@ class TransformOptions(TypedDict, total=False):
         Source | None,
         Option(
             _TRANSFORM,
-            "A file with the probe's far field, with phase, to correct for its pattern and its gain. It may "
-            'also be an open waveguide: "WR-90".',
+            "Correct for the pattern and gain of the probe. Name a file with its far field, "
+            'including phase, or an open waveguide such as "WR-90".',
             "FILE",
             "file",
         ),
@@ -73,8 +73,9 @@ class TransformOptions(TypedDict, total=False):
         Length | None,
         Option(
             _TRANSFORM,
-            'The radius of a sphere that encloses the antenna: "0.8 m". Its centre is the offset, or the '
-            "centre of rotation. Waves that such an antenna cannot make are removed.",
+            'The radius of a sphere that encloses the antenna: "0.8 m". The sphere is centred on '
+            "the offset, or on the centre of rotation. labctl removes the waves that an antenna of "
+            "this size cannot radiate.",
             "LENGTH",
             kind="length",
         ),
@@ -83,8 +84,8 @@ class TransformOptions(TypedDict, total=False):
         Coordinates | None,
         Option(
             _TRANSFORM,
-            'The centre of the antenna, from the centre of rotation: "40 cm, 0 cm, 0 cm". With the '
-            "antenna's radius, this removes echoes by mode filtering.",
+            "The position of the antenna's centre, measured from the centre of rotation: \"40 cm, 0 "
+            "cm, 0 cm\". Together with the antenna's radius, this removes echoes by mode filtering.",
             "X, Y, Z",
         ),
     ]

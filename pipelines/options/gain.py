@@ -6,13 +6,15 @@ from pipelines.model.units import Kind
 from pipelines.options.declaration import Heading, Option, Source
 from pipelines.options.values import Length, LengthOrFile, Time, UncertaintyTerms
 
-_RANGE = Heading("The range, in place of what a run has recorded", "range")
+_RANGE = Heading("The range (these replace what a run has recorded)", "range")
 _METHOD = Heading("The method for gain", "gain")
 _GATE = Heading("Removing echoes", "gain")
 
 
 def _curve(help_text: str, placeholder: str, kind: Kind) -> Option:
-    return Option(_RANGE, f"{help_text} It may also be a file over frequency.", placeholder, "curve", kind)
+    return Option(
+        _RANGE, f"{help_text} Or name a file with values over frequency.", placeholder, "curve", kind
+    )
 
 
 class RangeOptions(TypedDict, total=False):
@@ -27,11 +29,13 @@ class RangeOptions(TypedDict, total=False):
     ]
     tx_loss: Annotated[
         Source | None,
-        _curve('The loss of the cables and pads to the range antenna: "2.5 dB".', "LOSS", "decibel"),
+        _curve('The loss of the cables and attenuators to the range antenna: "2.5 dB".', "LOSS", "decibel"),
     ]
     rx_loss: Annotated[
         Source | None,
-        _curve('The loss of the cables and pads from the antenna under test: "2.5 dB".', "LOSS", "decibel"),
+        _curve(
+            'The loss of the cables and attenuators from the antenna under test: "2.5 dB".', "LOSS", "decibel"
+        ),
     ]
     reference_gain: Annotated[
         Source | None, _curve('The realised gain of the reference antenna: "2.15 dBi".', "GAIN", "gain")
@@ -39,7 +43,7 @@ class RangeOptions(TypedDict, total=False):
     reference_distance: Annotated[
         LengthOrFile | None,
         _curve(
-            'The distance at which the reference antenna stood, if it was another: "3.2 m".',
+            'The distance of the reference antenna, if it was different: "3.2 m".',
             "LENGTH",
             "length",
         ),
@@ -60,8 +64,8 @@ class MethodOptions(TypedDict, total=False):
         str | None,
         Option(
             _METHOD,
-            "One of friis (the range antenna's gain is known), two-antenna, three-antenna and substitution. "
-            "By default the method follows from what is given.",
+            "The method: friis (the gain of the range antenna is known), two-antenna, three-antenna "
+            "or substitution. By default, labctl chooses from the files and options that you give.",
             "NAME",
             choices=("friis", "two-antenna", "three-antenna", "substitution"),
         ),
@@ -93,8 +97,8 @@ class GateOptions(TypedDict, total=False):
         Time | None,
         Option(
             _GATE,
-            'The span of a time gate around the direct path: "6 ns". With "auto", the span that leaves '
-            "the least error is picked.",
+            'The width of a time gate around the direct path: "6 ns". With "auto", labctl picks the '
+            "width that gives the smallest error.",
             "SPAN",
             kind="time",
             choices=("auto",),

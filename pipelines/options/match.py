@@ -29,8 +29,8 @@ class BandOptions(TypedDict, total=False):
         float | str,
         Option(
             _MATCH,
-            'What counts as matched: a VSWR, or a return loss such as "10 dB". With a file of '
-            "requirements, the default is the strictest VSWR among them.",
+            'The highest VSWR that counts as matched. You may also give a return loss, such as "10 '
+            'dB". With a requirements file, the default is its strictest VSWR.',
             "VSWR",
             default=USUAL_VSWR_LIMIT,
         ),
@@ -39,9 +39,9 @@ class BandOptions(TypedDict, total=False):
         Bands,
         Option(
             _MATCH,
-            'A band in which the antenna must be matched: "148 MHz..150 MHz", or with a limit of its own '
-            '"137 MHz..138 MHz:2.5". Several may be given. For the best length of a trimming series, the '
-            "first has priority.",
+            'A band in which the antenna must be matched: "148 MHz..150 MHz". Add a VSWR limit for '
+            'this band after a colon: "137 MHz..138 MHz:2.5". You may give several bands. When '
+            "labctl looks for the best length of a whip, the first band has priority.",
             "F..F",
             "texts",
             default=(),
@@ -67,7 +67,7 @@ class LineOptions(TypedDict, total=False):
         Source | None,
         Option(
             _LINE,
-            'The one-way loss of the line, "0.4 dB", or a file over frequency.',
+            'The one-way loss of the line: "0.4 dB". Or name a file with values over frequency.',
             "LOSS",
             "curve",
             "decibel",
@@ -89,7 +89,7 @@ class MatchOptions(PortOption, BandOptions, LineOptions, total=False):
         Lengths,
         Option(
             _MATCH,
-            'A length to leave out of a trimming series: "43 cm". Several may be given.',
+            'Leave this length out of a trimming series: "43 cm". You may give several.',
             "LENGTH",
             "texts",
             default=(),
@@ -97,5 +97,7 @@ class MatchOptions(PortOption, BandOptions, LineOptions, total=False):
     ]
     impedance: Annotated[
         Impedance | None,
-        Option(_MATCH, 'Another reference impedance for S11 and VSWR: "75 ohm".', "Z", kind="impedance"),
+        Option(
+            _MATCH, 'Calculate S11 and VSWR for this reference impedance: "75 ohm".', "Z", kind="impedance"
+        ),
     ]

@@ -14,8 +14,9 @@ class CoverageOptions(TypedDict, total=False):
         str | float | Sequence[str | float] | None,
         Option(
             _SPHERE,
-            'A percentile of the coverage, "20 %": that share of all directions lies below the level that '
-            "is shown. Several may be given. By default they are 5 %, 50 % and 90 %.",
+            'A percentile of the coverage, such as "20 %". The result is the level that this share '
+            "of all directions falls below. You may give several. The defaults are 5 %, 50 % and 90 "
+            "%.",
             "P",
             "texts",
         ),
@@ -27,8 +28,8 @@ class OverTheAirOptions(CoverageOptions, total=False):
         str | Sequence[str] | None,
         Option(
             _SPHERE,
-            'A further zone for partial TRP and partial efficiency: "theta=0 deg..120 deg", '
-            '"elevation=-10 deg..30 deg" or "horizon 22.5 deg". Several may be given.',
+            'Add a zone for partial TRP and partial efficiency: "theta=0 deg..120 deg", '
+            '"elevation=-10 deg..30 deg" or "horizon 22.5 deg". You may give several.',
             "ZONE",
             "texts",
         ),
@@ -37,8 +38,8 @@ class OverTheAirOptions(CoverageOptions, total=False):
         str | None,
         Option(
             _SPHERE,
-            "How a sphere is shown: small (efficiency, coverage, and the XY, XZ and YZ planes) or beam "
-            "(the cuts through the beam). By default it follows from the directivity.",
+            "How to show a sphere: small (efficiency, coverage, and the XY, XZ and YZ planes) or "
+            "beam (the cuts through the beam). By default, labctl chooses from the directivity.",
             "NAME",
             choices=("small", "beam"),
         ),
@@ -50,8 +51,8 @@ class MimoOptions(CoverageOptions, total=False):
         str | None,
         Option(
             _PORTS,
-            'The ports of the S-parameters that the patterns belong to, in the same order: "5, 6". '
-            "Without patterns, it picks the ports to compare.",
+            "The port numbers in the S-parameter file that belong to the patterns, in the same "
+            'order: "5, 6". Without patterns, this chooses the ports to compare.',
             "NUMBERS",
         ),
     ]
@@ -59,7 +60,7 @@ class MimoOptions(CoverageOptions, total=False):
         bool,
         Option(
             _PORTS,
-            "Give only the coverage of the best port, which needs no phase.",
+            "Calculate only the coverage, using the best port in each direction. This needs no phase.",
             form="switch",
             default=False,
         ),

@@ -17,7 +17,8 @@ class CutOptions(TypedDict, total=False):
         Angle | None,
         Option(
             _CUT,
-            'The elevation of the horizontal cut through a sphere: "0 deg". By default it is the beam\'s.',
+            'The elevation of the horizontal cut through a sphere: "0 deg". By default, the cut '
+            "goes through the beam peak.",
             "ANGLE",
             kind="angle",
         ),
@@ -26,8 +27,9 @@ class CutOptions(TypedDict, total=False):
         Angle | None,
         Option(
             _CUT,
-            'The azimuth of the vertical cut through a sphere: "90 deg". By default it is the beam\'s. '
-            "Of lobes that are almost equally strong, the one nearest 0° is taken.",
+            'The azimuth of the vertical cut through a sphere: "90 deg". By default, the cut goes '
+            "through the beam peak. If several lobes are almost equally strong, labctl takes the "
+            "one nearest to 0°.",
             "ANGLE",
             kind="angle",
         ),
@@ -36,8 +38,8 @@ class CutOptions(TypedDict, total=False):
         str | None,
         Option(
             _CUT,
-            "One of total (the default), co, cross, rhcp, lhcp, theta, phi, horizontal and vertical. "
-            "Co- and cross-polar follow Ludwig's third definition.",
+            "The polarisation to analyse: total (the default), co, cross, rhcp, lhcp, theta, phi, "
+            "horizontal or vertical. Co- and cross-polar follow Ludwig's third definition.",
             "NAME",
         ),
     ]
@@ -45,8 +47,8 @@ class CutOptions(TypedDict, total=False):
         Angle | None,
         Option(
             _CUT,
-            'The direction of the co-polar field, "90 deg", counted from the horizontal, or from x for a '
-            "beam along z. By default it is the direction of the strongest field.",
+            'The angle of the co-polar field: "90 deg". It counts from the horizontal, or from the '
+            "x axis if the beam points along z. By default, it is the angle of the strongest field.",
             "ANGLE",
             kind="angle",
         ),
@@ -55,9 +57,10 @@ class CutOptions(TypedDict, total=False):
         str | None,
         Option(
             _CUT,
-            "Which way the probe's vertical and horizontal components point, seen from the antenna under "
-            "test: down-left, up-left, down-right or up-right. Left is towards higher azimuth. Without it, "
-            "measured data has no circular sense.",
+            "Say which way the probe's vertical and horizontal components point, as seen from the "
+            "antenna under test: down-left, up-left, down-right or up-right. Left is towards higher "
+            "azimuth. labctl needs this to tell right-hand from left-hand polarisation in measured "
+            "data.",
             "WAYS",
             choices=("down-left", "up-left", "down-right", "up-right"),
         ),
@@ -76,7 +79,12 @@ class RotationOptions(TypedDict, total=False):
     ]
     align: Annotated[
         bool,
-        Option(_ROTATION, "Turn the simulated pattern to where it fits best.", form="switch", default=False),
+        Option(
+            _ROTATION,
+            "Turn the simulated pattern to the angle at which it fits the measurement best.",
+            form="switch",
+            default=False,
+        ),
     ]
 
 
@@ -94,7 +102,9 @@ class LookOptions(TypedDict, total=False):
 
     scale_range: Annotated[
         str | None,
-        Option(_LOOK, 'How far the scale in dB reaches below its top: "30 dB".', "DB", kind="decibel"),
+        Option(
+            _LOOK, 'The range of the dB scale, from its top to its bottom: "30 dB".', "DB", kind="decibel"
+        ),
     ]
     scale_top: Annotated[
         str | None,
@@ -117,7 +127,8 @@ class LookOptions(TypedDict, total=False):
         str | Sequence[str] | None,
         Option(
             _LOOK,
-            'Mark an angle or a frequency, and write the values there: "30 deg" or "145 MHz". Repeatable.',
+            'Put a marker with its values at an angle or a frequency: "30 deg" or "145 MHz". You '
+            "may give several.",
             "PLACE",
             form="texts",
         ),

@@ -16,8 +16,8 @@ class PhaseOptions(TypedDict, total=False):
         str | None,
         Option(
             _PHASE,
-            "Whose phase to use: S21, field, or S11 of an open line. By default, the first of these that "
-            "the data has.",
+            "The quantity whose phase to use: S21, field, or the S11 of an open line. By default, "
+            "labctl takes the first of these that the data contains.",
             "NAME",
         ),
     ]
@@ -25,7 +25,7 @@ class PhaseOptions(TypedDict, total=False):
         float | None,
         Option(
             _PHASE,
-            "The velocity factor of a line, such as 0.66, from which its length follows.",
+            "The velocity factor of a line, such as 0.66. labctl then gives the length of the line.",
             "V",
             "number",
         ),
@@ -34,7 +34,7 @@ class PhaseOptions(TypedDict, total=False):
         Length | None,
         Option(
             _PHASE,
-            'The length of a line, "2.5 m", from which its velocity factor follows.',
+            'The length of a line: "2.5 m". labctl then gives its velocity factor.',
             "LENGTH",
             kind="length",
         ),

@@ -15,8 +15,8 @@ class Reading(TypedDict, total=False):
         Frequencies | None,
         Option(
             _READ,
-            'The frequency to use, "122.5 MHz", or a band, "108 MHz..137 MHz". Several may be given. '
-            "For a file that states no frequency, this supplies it.",
+            'Use only this frequency, "122.5 MHz", or this band, "108 MHz..137 MHz". You may give '
+            "several. If the file states no frequency, this supplies it.",
             "F",
             "texts",
         ),
@@ -24,20 +24,23 @@ class Reading(TypedDict, total=False):
     select: Annotated[
         Selection | None,
         Option(
-            _READ, 'One point of another axis, such as "41 cm" of the axis length.', "AXIS=VALUE", "pairs"
+            _READ,
+            'Use only one point of another axis, such as the point "41 cm" of the axis "length".',
+            "AXIS=VALUE",
+            "pairs",
         ),
     ]
     quantity: Annotated[
         str | None,
         Option(
             _READ,
-            "What a column without a title holds: s11, s21, level, gain, field, efficiency, …",
+            "Say what a column without a title contains, such as s11, s21, level, gain, field or efficiency.",
             "NAME",
         ),
     ]
     unit: Annotated[
         str | None,
-        Option(_READ, "The unit of a column that states none: dB, dBm, dBuV, dBi, linear, …", "NAME"),
+        Option(_READ, "The unit of a column that states none, such as dB, dBm, dBuV, dBi or linear.", "NAME"),
     ]
     columns: Annotated[
         str | None, Option(_READ, 'Titles for the columns of a table: "frequency GHz, s21 dB".', "TITLES")
@@ -46,8 +49,8 @@ class Reading(TypedDict, total=False):
         str | None,
         Option(
             _READ,
-            'One of the sheets, tables or variables of a file, by name or number. "all" joins the sheets '
-            "of a workbook.",
+            'Read this sheet, table or variable of the file. Give its name or its number. "all" '
+            "joins the sheets of a workbook.",
             "NAME",
         ),
     ]
@@ -55,9 +58,10 @@ class Reading(TypedDict, total=False):
         AngleRange | None,
         Option(
             _READ,
-            'The azimuths of a lone column, or of a trace over time: "0 deg..360 deg". Write "..<" if the '
-            'last reading is one step before the end, and "..=" if it is at the end. For a matrix '
-            'without angles, name its rows and columns: "theta=0 deg..180 deg, phi=0 deg..360 deg".',
+            'Supply the azimuths for a column without angles, or for a trace over time: "0 deg..360 '
+            'deg". Write "..<" if the last reading is one step before the end, and "..=" if it is '
+            'at the end. For a matrix without angles, name its rows and columns: "theta=0 deg..180 '
+            'deg, phi=0 deg..360 deg".',
             "FROM..TO",
         ),
     ]
@@ -65,24 +69,30 @@ class Reading(TypedDict, total=False):
         TimeRange | None,
         Option(
             _READ,
-            'When the antenna turned, in a trace over time: "5 s..65 s", or "60 s" from its start.',
+            'The time during which the antenna turned, in a trace over time: "5 s..65 s". "60 s" '
+            "means the first 60 seconds.",
             "TIME",
         ),
     ]
     name_pattern: Annotated[
         str | None,
         Option(
-            _READ, 'What the names of the files say: "cut_{azimuth}.s2p" or "{length cm}.s1p".', "PATTERN"
+            _READ,
+            'Read an angle or a length from each file name: "cut_{azimuth}.s2p" or "{length cm}.s1p".',
+            "PATTERN",
         ),
     ]
     read_as: Annotated[
-        str | None, Option(_READ, "The file's format, if it is not recognised: table, msi, …", "FORMAT")
+        str | None,
+        Option(
+            _READ, "The format of the file, if labctl does not recognise it, such as table or msi.", "FORMAT"
+        ),
     ]
     beam_in_scan: Annotated[
         bool,
         Option(
             _READ,
-            "The scan covers only some directions, but the main beam is known to lie among them.",
+            "State that the main beam lies inside the scan, although the scan covers only some directions.",
             form="switch",
             default=False,
         ),
@@ -91,11 +101,13 @@ class Reading(TypedDict, total=False):
         bool,
         Option(
             _READ,
-            "S-parameters that are zero or constant belong to an ideal part, and are no instrument's filler.",
+            "Accept S-parameters that are zero or constant as those of an ideal part. Otherwise "
+            "labctl takes them for placeholders that an instrument wrote.",
             form="switch",
             default=False,
         ),
     ]
     mirror: Annotated[
-        bool, Option(_READ, "Reverse the sense in which azimuth counts.", form="switch", default=False)
+        bool,
+        Option(_READ, "Reverse the direction in which the azimuth counts.", form="switch", default=False),
     ]
