@@ -29,6 +29,8 @@ def ask_for_range(draft: Draft, questions: Questions, will_calibrate: bool) -> N
             continue
         if_empty = f"{_UNKNOWN}, or it will be in the through" if is_loss and will_calibrate else _UNKNOWN
         questions.ask(question, draft.tried(partial(_state, key, draft)), if_empty=if_empty)
+        if is_loss and will_calibrate and key not in draft.bench.get("range", {}):
+            _keep_simulated_loss_unstated(key, draft)
 
 
 def ask_for_length(draft: Draft, questions: Questions) -> None:
@@ -47,3 +49,11 @@ def _state(key: str, draft: Draft, answer: str) -> None:
         draft.set_in_bench("range", **{key: answer})
         if key in CURVE_KINDS:
             read_stated(draft.job(), may_lack=True)
+
+
+def _keep_simulated_loss_unstated(key: str, draft: Draft) -> None:
+    """The simulated cable keeps its loss. As on a real range, only the through then finds it."""
+    if "simulated-range" in draft.parts:
+        loss = getattr(draft.job().bench_file.bench.simulation.range, key)
+        draft.set_in_bench("simulation", **{key: loss})
+        draft.set_in_bench("simulation.range", **{key: None})

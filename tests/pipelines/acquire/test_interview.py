@@ -78,6 +78,14 @@ def test_a_simulated_instrument_can_be_of_any_driver(tmp_path):
     assert chosen == [("nanovna-v2", "simulated"), ("gs-232b", "simulated")]
 
 
+def test_a_simulated_loss_that_is_left_to_the_through_does_not_count_as_stated(tmp_path):
+    person = Person(**SIMULATED, or_band="434 MHz", calibrate_with="yes", range_antenna_lose="1 dB")
+    labctl.init("pattern", tmp_path, operator=person)
+    bench = written(tmp_path)[1]
+    assert bench["range"] == {"tx_loss": "1 dB"}
+    assert bench["simulation"]["rx_loss"] == "1.5 dB" and "rx_loss" not in bench["simulation"]["range"]
+
+
 def test_it_finds_the_drivers_and_invents_nothing(tmp_path, serve):
     with serve(vna="nanovna-v2", rotator="gs-232b") as served:
         at = resources_of(served)
