@@ -27,6 +27,14 @@ def test_a_forgotten_rotation_is_pointed_out_and_align_finds_it(cli, tmp_path):
     assert "lpda-airband.out" in (tmp_path / "c.svg").read_text(encoding="utf-8")
 
 
+def test_a_model_with_equal_feeds_is_one_case_and_one_with_unequal_feeds_is_two():
+    pair = labctl.nec(FIXTURES / "arrays/nec/quad-pair.nec", elevation="0 deg").data
+    measured = pair.drop_vars(["s11", "feed"])
+    assert len(labctl.compare(measured, pair)["gains"]) == 1
+    unequal = pair.assign(s11=pair["s11"] * pair["feed"] / 2)
+    assert [row["feed"] for row in labctl.compare(measured, unequal)["ranking"]] == [1, 2]
+
+
 def test_range_flags_turn_levels_into_gain(cli):
     flags = ("--rotate", "180 deg", *RANGE, "--uncertainty", "tx_gain=0.5 dB", "--json")
     found = cli("compare", MEASURED, MODEL, *flags).json

@@ -220,9 +220,18 @@ def _match_pair(measured: xr.Dataset, other: xr.Dataset, log: CaveatLog) -> Matc
     return MatchPair(ours, theirs, own, reference_ohm)
 
 
+def _feeds_are_alike(data: xr.Dataset) -> bool:
+    """A symmetric array has one pattern and the same S11 at each feed, so it is a single case."""
+    if [name for name in data if "feed" in data[name].dims] != ["s11"]:
+        return False
+    return bool((abs(data["s11"] - data["s11"].isel(feed=0, drop=True)) < 1e-3).all())
+
+
 def members_of(other: xr.Dataset, measured: xr.Dataset) -> list[tuple[dict[str, object], xr.Dataset]]:
     """A family, one member for each point of the axes that the measurement lacks, with its place there."""
     own = {"frequency", "polarisation", *ANGLE_AXES, *measured.dims}
+    if "feed" not in own and _feeds_are_alike(other):
+        other = other.isel(feed=0, drop=True)
     axes = [str(axis) for axis in other.dims if axis not in own]
     count = int(np.prod([other.sizes[axis] for axis in axes]))
     if count > MAX_MEMBERS:
