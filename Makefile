@@ -6,7 +6,7 @@ PYTEST := -m pytest -n auto --dist worksteal -q -rs
 # The tests start many processes, and each would compile the source anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow spoiled lint peers bench oldest
+.PHONY: demo test test-slow spoiled docs lint peers bench oldest
 
 demo: .venv/installed
 	.venv/$(BIN)/labctl demo labctl-demo --force
@@ -21,6 +21,11 @@ test-slow: .venv/installed
 # 5,000 spoiled measurements of known antennas. docs/trust.md has the method and the figures.
 spoiled: .venv/installed
 	.venv/$(BIN)/python -m tests.spoiled
+
+# Writes docs/reference from the code, and builds the manual as a searchable site in the folder site.
+docs: .venv/installed
+	.venv/$(BIN)/python $(PIP) -e ".[docs]"
+	.venv/$(BIN)/python -m tests.manual
 
 lint: .venv/installed
 	.venv/$(BIN)/python $(PIP) -e ".[lint]"

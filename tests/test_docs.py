@@ -6,14 +6,16 @@ import shutil
 import pytest
 
 from tests.conftest import FIXTURES, ROOT
-from tests.manual.examples import BLOCK, Reader
+from tests.manual.examples import Reader
+from tests.manual.pages import PAGES, anchors_of, contents, links_of
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# The tutorials have a test of their own, and the reference takes its examples from the docstrings.
+GUIDES = [page for page in PAGES if page.parent in (ROOT, ROOT / "docs")]
 
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if re.search("```(sh|python)", page.read_text("utf-8"))],
+    [page for page in GUIDES if re.search("```(sh|python)", page.read_text("utf-8"))],
     ids=lambda p: p.name,
 )
 def test_examples_run(page, cli, demo_folder, tmp_path, monkeypatch):
@@ -23,12 +25,19 @@ def test_examples_run(page, cli, demo_folder, tmp_path, monkeypatch):
     Reader(cli).follow(page)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#\s]+)", BLOCK.sub("", page.read_text("utf-8")))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert [target for target, _ in links_of(page) if not target.exists()] == []
+    places = {(target, place) for target, place in links_of(page) if place}
+    assert [f"{target.name}#{place}" for target, place in places if place not in anchors_of(target)] == []
 
 
 def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    listed = [ROOT / path for _, pages in contents() for _, path in pages]
+    assert sorted(listed) == sorted(PAGES[1:])
+
+
+def test_every_picture_is_shown():
+    shown = {target for page in PAGES for target, _ in links_of(page)}
+    pictures = [file for file in (ROOT / "docs").rglob("*") if file.suffix in (".png", ".svg")]
+    assert [file.name for file in pictures if file not in shown] == []

@@ -99,8 +99,7 @@ def coil(
 ) -> labctl.Result:
     """Design an air coil, and get its turns, wire, Q and self-resonance.
 
-    Example: labctl design coil --inductance "290 nH" --diameter "14 mm" --length "11 mm" --frequency "120
-    MHz"
+    Example: labctl design coil --inductance 290nH --diameter 14mm --length 11mm --frequency 120MHz
     """
     return labctl.design.coil(**locals())
 

@@ -10,28 +10,19 @@ import pytest
 import instruments
 import labctl
 from tests.conftest import FIXTURES
+from tests.manual.functions import public_names, sections_of
 
-
-def public_functions(module, prefix):
-    for name in module.__all__:
-        thing = getattr(module, name)
-        if inspect.ismodule(thing):
-            yield from public_functions(thing, f"{prefix}.{name}")
-        elif inspect.isfunction(thing):
-            yield pytest.param(thing, id=f"{prefix}.{name}")
-
-
-FUNCTIONS = [*public_functions(labctl, "labctl"), *public_functions(instruments, "instruments")]
-
-
-def sections_of(function):
-    _, *parts = re.split(r"^(\w+)\n-+\n", inspect.getdoc(function), flags=re.MULTILINE)
-    return dict(zip(parts[::2], parts[1::2], strict=True))
+FUNCTIONS = [
+    pytest.param(thing, id=name)
+    for module in (labctl, instruments)
+    for name, thing in public_names(module, module.__name__)
+    if inspect.isfunction(thing)
+]
 
 
 @pytest.mark.parametrize("function", FUNCTIONS)
 def test_the_docstring_is_whole(function):
-    sections = sections_of(function)
+    _, sections = sections_of(function)
     assert list(sections) == ["Parameters", "Returns", "Raises", "Examples"]
     explained = re.findall(r"^([\w, *]+?)(?: : .*)?\n +\S", sections["Parameters"], flags=re.MULTILINE)
     names = {name.strip(" *") for line in explained for name in line.split(",")}
@@ -52,7 +43,7 @@ def test_the_example_gives_what_it_shows(function, folder, monkeypatch):
     monkeypatch.chdir(folder)
     names = {"labctl": labctl, "instruments": instruments}
     example = doctest.DocTestParser().get_doctest(
-        sections_of(function)["Examples"], names, function.__name__, "", 0
+        sections_of(function)[1]["Examples"], names, function.__name__, "", 0
     )
     complaints = []
     outcome = doctest.DocTestRunner().run(example, out=complaints.append)
