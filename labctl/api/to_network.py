@@ -42,5 +42,5 @@ def to_network(source: Source, **options: Unpack[Reading]) -> skrf.Network:
     """
     network, caveats = network_of(read_source(source, options))
     for caveat in caveats:
-        warnings.warn(caveat.message, stacklevel=3)
+        warnings.warn(caveat.message, stacklevel=4)
     return network

@@ -50,7 +50,7 @@ class Details(Section):
     """
 
     title: _Text | None = None
-    """The heading of the report. The default is the name of the run, or else the name of the data file."""
+    """The heading of the report. The default is the name of the run, or else of the antenna or the file."""
     laboratory: _Text | None = None
     """The name of your laboratory, which is shown above the heading. By default no name is shown."""
     report_number: _Text | None = None

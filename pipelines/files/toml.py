@@ -84,6 +84,8 @@ def validate(table: Any, model: type[S], name: str) -> S:
         missing = problem["type"] == "missing"
         keys = list(_keys_in(table, problem["loc"][:-1] if missing else problem["loc"]))
         cause = f"the key '{problem['loc'][-1]}' is missing" if missing else problem["msg"]
+        if problem["type"] in ("model_type", "dict_type"):
+            cause = "must be a table with keys of its own, which is a dict in Python"
         place = "".join(keys).lstrip(".")
         raise InputError(
             ": ".join(filter(None, (name, place, cause.removeprefix("Value error, "))))

@@ -1,7 +1,7 @@
 """Bare numbers from a Python caller, as the text with units that everything inside takes.
 
 A ``Numbers`` in an annotation says what a bare number means there. Decibels and percentages have none:
-5 may be dBm or watts, dBi or dBd, and 0.5 a ratio or 0.5 %. Such a number is left to be refused.
+5 may be dBm or watts, dBi or dBd, and 0.5 a ratio, 0.5 dB or 0.5 %. Such a number is left to be refused.
 """
 
 import math
@@ -126,6 +126,17 @@ def one_in(unit: str) -> Numbers:
         return with_unit(given, unit, name)
 
     return Numbers(f"a number is in {unit}", convert)
+
+
+def angles_or_frequencies() -> Numbers:
+    """No angle is as large as the lowest bare frequency, so the size of a number says which it is."""
+
+    def convert(given: Any, name: str) -> Any:
+        if isinstance(given, list | tuple):
+            return [convert(item, name) for item in given]
+        return with_unit(given, "deg" if is_number(given) and abs(given) <= 360 else "Hz", name)
+
+    return Numbers("a number up to 360 is in deg, a larger one in Hz", convert)
 
 
 def range_in(unit: str) -> Numbers:

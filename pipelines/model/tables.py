@@ -38,7 +38,7 @@ _UNIT_BESIDE = ("peak", "worst", "margin", "uncertainty")
 _CAPITALS = {
     word.lower(): word for word in ("VSWR", "EIRP", "ERP", "TRP", "ECC", "IEEE", "RMS", "Q", "S11", "S21")
 }
-# Where the words of a key are not those of the trade. The key is without its unit.
+# Where the words of a key are not those of the trade. Most keys are without their unit.
 _LABELS = {
     "against": "compared file",
     "holds": "met",
@@ -46,8 +46,8 @@ _LABELS = {
     "limit_vswr": "VSWR limit",
     "gain_kind": "kind of gain",
     "efficiency_kind": "kind of efficiency",
-    "standard": "standard, k = 1",
-    "expanded": "expanded, k = 2",
+    "standard_db": "standard, k = 1",
+    "expanded_db": "expanded, k = 2",
     "length_wavelengths": "length in wavelengths",
     "best_length_wavelengths": "best length in wavelengths",
     "range_antenna_eirp": "EIRP of range antenna",
@@ -136,7 +136,11 @@ def label_of(key: str) -> str:
     if key.startswith("against_"):
         return f"{label_of(key.removeprefix('against_'))}, compared file"
     stem = key.removesuffix(ending)
-    return _LABELS.get(stem) or " ".join(_CAPITALS.get(word, word) for word in stem.split("_"))
+    return (
+        _LABELS.get(key)
+        or _LABELS.get(stem)
+        or " ".join(_CAPITALS.get(word, word) for word in stem.split("_"))
+    )
 
 
 def unit_of(key: str) -> str:
@@ -201,4 +205,6 @@ def is_table(value: Any) -> bool:
 def _thin(rows: Sequence[Any], count: int) -> Sequence[Any]:
     if len(rows) <= count:
         return rows
+    # An odd number of rows keeps the middle one, which is often the frequency that the antenna is made for.
+    count -= count > 3 and len(rows) % 2 == 1 and count % 2 == 0
     return [rows[round(step * (len(rows) - 1) / (count - 1))] for step in range(count)]

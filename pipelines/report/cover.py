@@ -33,6 +33,9 @@ class Cover:
     signatures: Sequence[str] = ()
     files: Sequence[Path] = ()
 
+    def heading(self, name_of_run: str | None) -> str | None:
+        return self.title or name_of_run or dict(self.rows).get(_LABELS["antenna"])
+
 
 def cover_of(options: Mapping[str, Any]) -> Cover:
     if not (given := given_of(CoverOptions, options)):

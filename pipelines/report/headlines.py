@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from pipelines.analysis.common.further_axes import key_of, label_of_place
 from pipelines.analysis.efficiency import efficiency_name
@@ -28,7 +29,11 @@ _SHOWN = {
     "front_to_back_db": ("front-to-back", 1),
     "mean_deviation_percent": ("mean pattern deviation", 1),
 }
-_OF_A_BEAM = ("beamwidth_deg", "front_to_back_db")
+# key: the key of its uncertainty, and from which size on the tile shows that
+_OF_A_BEAM = {
+    "beamwidth_deg": ("beamwidth_uncertainty_deg", 3.0),
+    "front_to_back_db": ("front_to_back_uncertainty_db", 1.0),
+}
 # A longer series shares a tile, which says so.
 _MOST_ANTENNAS, _MOST_PLACES = 8, 4
 _NO_SERIES = {"frequency", "azimuth", "elevation", "polarisation"}
@@ -44,13 +49,18 @@ class Headline:
 
 
 def headlines_of(findings: Findings, keys: Sequence[str]) -> list[Headline]:
-    headlines = []
-    for key in keys:
-        places = findings.places_of(key)
-        most = _MOST_ANTENNAS if "antenna" in places[0] else _MOST_PLACES
-        for place in places if len(places) <= most else [{}]:
-            headlines += _headline(findings.at(place), key)
-    return headlines
+    return [
+        headline
+        for key in keys
+        for place in shown_places(findings, key)
+        for headline in _headline(findings.at(place), key)
+    ]
+
+
+def shown_places(findings: Findings, key: str) -> list[dict[str, Any]]:
+    """The antennas, ports or lengths that get a tile each. An empty place stands for all of them."""
+    places = findings.places_of(key)
+    return places if len(places) <= (_MOST_ANTENNAS if "antenna" in places[0] else _MOST_PLACES) else [{}]
 
 
 def _headline(findings: Findings, key: str) -> list[Headline]:
@@ -64,6 +74,8 @@ def _headline(findings: Findings, key: str) -> list[Headline]:
         label = f"peak {KIND_NAMES.get(findings.results['gain']['gain_kind'], 'gain')}"
         # The budget does not cover what a caveat names.
         remarks += [] if in_doubt else [_uncertainty(findings)]
+    if key in _OF_A_BEAM:
+        remarks += _large_uncertainty(findings, key)
     if key == "efficiency_percent":
         label = efficiency_name(findings.efficiency_kind)
     if "efficiency" in key:
@@ -123,9 +135,17 @@ def _scope(findings: Findings, key: str) -> list[str]:
         f"every {' and '.join(series)}" if series else "",
         f"{rows[0]['plane']} cut" if "plane" in rows[0] else "",
         "best case" if "against" in rows[0] and findings.results["comparison"].get("best") else "",
-        f"none at {len(rows) - len(given)} of {len(rows)} points" if len(given) < len(rows) else "",
+        f"no value at {len(rows) - len(given)} of {len(rows)} points" if len(given) < len(rows) else "",
     ]
     return list(filter(None, remarks))
+
+
+def _large_uncertainty(findings: Findings, key: str) -> list[str]:
+    """A small one is left out: it covers only the noise and the steps, and would promise too much."""
+    uncertainty_key, least = _OF_A_BEAM[key]
+    rows = [row for row in findings.rows_behind(key) if row[key] is not None]
+    largest = max(row.get(uncertainty_key) or 0.0 for row in rows)
+    return [f"uncertain by up to ±{largest:.1f} {unit_of(key)}".replace(" °", "°")] * (largest >= least)
 
 
 def _uncertainty(findings: Findings) -> str:

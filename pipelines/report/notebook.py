@@ -12,7 +12,7 @@ from pipelines.model.charts import Chart
 from pipelines.model.result import Result
 from pipelines.model.tables import brief_tables_of, facts_of, label_of
 from pipelines.report.drawing.figures import FILE_PANEL_IN, figure_of
-from pipelines.report.drawing.looks.scale import on_one_scale
+from pipelines.report.drawing.looks import Look, restyled
 from pipelines.report.drawing.style import house_style
 
 MAX_CHARTS = 6
@@ -35,7 +35,7 @@ def html_of(result: Result) -> str:
     ]
     pictures = [
         (chart.title, base64.b64encode(_png_of_chart(chart, result.simulated)).decode())
-        for chart in on_one_scale(result.charts[:MAX_CHARTS])
+        for chart in restyled(result.charts[:MAX_CHARTS], Look())[0]
     ]
     return render(
         "notebook.html",

@@ -28,6 +28,7 @@ _TITLES = {
 }
 # Lists of the gain result that get a section of their own.
 _BUDGETS = {"link_budget": "Link budget", "budget": "Uncertainty budget"}
+_WHY_THERE = ", the point of the sweep with the largest uncertainty"
 # Only lists over frequency or angle are thinned; each row of another says something of its own.
 _THINNED = (
     "transforms",
@@ -88,7 +89,7 @@ def sections_of(findings: Findings) -> Iterator[Section]:
         facts = dict(facts_of(gain))
         for table in _tables(gain):
             if table.key in _BUDGETS:
-                said = [("at", facts["budget point"])] if "budget point" in facts else []
+                said = [("at", facts["budget point"] + _WHY_THERE)] if "budget point" in facts else []
                 said += [("uncertainty", facts["uncertainty"])] if table.key == "budget" else []
                 rows = [
                     [

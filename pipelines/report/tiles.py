@@ -1,13 +1,15 @@
 """The key figures of a report in groups: a group for each band that matters, and a tile for each antenna."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from pipelines.model.tables import with_unit
 from pipelines.model.units import format_frequency
 from pipelines.report.bands import WHOLE_SWEEP, ShownBand
-from pipelines.report.findings import Findings
-from pipelines.report.headlines import Headline, headlines_of, keys_for
+from pipelines.report.findings import KEY_FIGURES, Findings
+from pipelines.report.headlines import Headline, headlines_of, keys_for, shown_places
 
 # More would push the verdict's table off the first page.
 MAX_GROUPS = 6
@@ -32,6 +34,21 @@ def groups_of(findings: Findings) -> list[Group]:
         groups.append(Group(str(WHOLE_SWEEP) if swept or bands else "", rest))
     groups[0] = replace(groups[0], tiles=[*_best_length(findings), *groups[0].tiles])
     return [group for group in groups if group.tiles]
+
+
+def band_rows(findings: Findings) -> list[dict[str, Any]]:
+    """The same figures for programs: a row for each band, and for each antenna that has tiles of its own."""
+    rows = []
+    for band in findings.bands if 0 < len(findings.bands) <= MAX_GROUPS else [WHOLE_SWEEP]:
+        inside = findings if band == WHOLE_SWEEP else findings.within(band)
+        keys = [key for key in KEY_FIGURES if inside.rows_behind(key)]
+        edges_hz = (band.start_hz, band.stop_hz) if math.isfinite(band.stop_hz) else (None, None)
+        where = {"name": band.name, "start_hz": edges_hz[0], "stop_hz": edges_hz[1]}
+        for place in next((each for key in keys if (each := shown_places(inside, key)) != [{}]), [{}]):
+            one = inside.at(place)
+            in_doubt = [key for key in keys if one.span_of(key) and one.in_doubt(key)]
+            rows.append({**where, **place, **one.key_figures(), "in_doubt": in_doubt})
+    return rows
 
 
 def _tiles_in(findings: Findings, band: ShownBand, keys: Sequence[str]) -> Iterator[Headline]:

@@ -7,10 +7,11 @@ import xarray as xr
 
 from pipelines.formats.tables.titles.headings import is_s_parameter
 from pipelines.model.attributes import require_schema
+from pipelines.model.bare_numbers import LOWEST_BARE_FREQUENCY_HZ
 from pipelines.model.caveats import Caveat, with_caveats
 from pipelines.model.dataset import UNITS_BY_NAME, has_phase, name_of, standardise
 from pipelines.model.errors import InputError
-from pipelines.model.figure_groups import EFFICIENCY_FIGURES, GAIN_FIGURES
+from pipelines.model.figure_groups import EFFICIENCY_FIGURES, GAIN_FIGURES, LEVEL_FIGURES, SEARCH_FIGURES
 from pipelines.model.lineage import Whole, without_memory
 from pipelines.model.units import find_unit
 
@@ -35,6 +36,7 @@ def standard_form(given: xr.Dataset | xr.DataArray) -> xr.Dataset:
     data = _without_lost_cut(_with_scalars_as_axes(data, whole))
     for axis in _NUMERIC_AXES:
         data = _with_sound_axis(data, axis)
+    data = _with_doubt_about_unit(data)
     # xr.concat leaves a new axis, such as that of the ports, without values.
     data = data.assign_coords({name: data[name].values for name in data.dims if name not in data.coords})
     # In the order of the whole, so that the rows of a result are too.
@@ -97,6 +99,19 @@ def _require_values(data: xr.Dataset) -> None:
                 f"{name_of(data)}: {name} has negative real values; give it as complex numbers or as a "
                 "linear magnitude, and not in dB"
             )
+
+
+def _with_doubt_about_unit(data: xr.Dataset) -> xr.Dataset:
+    """An axis that was divided by 1e6 for a plot still says "Hz", and a Network takes bare numbers as Hz."""
+    top_hz = float(data["frequency"].max()) if "frequency" in data.coords else 0.0
+    if not 0 < top_hz < LOWEST_BARE_FREQUENCY_HZ:
+        return data
+    message = (
+        f"the highest frequency of {name_of(data)} is {top_hz:g} Hz, which is no radio frequency; "
+        "if the numbers are in MHz or GHz, convert them to Hz"
+    )
+    figures = ("frequency_hz", *SEARCH_FIGURES, *LEVEL_FIGURES)
+    return with_caveats(data, Caveat("frequency-too-low", message, figures))
 
 
 def _without_spreading(data: xr.Dataset, whole: Whole) -> xr.Dataset:
