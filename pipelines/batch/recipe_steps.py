@@ -93,7 +93,7 @@ def _write_report(findings: Findings, task: Task, folder: Path) -> None:
     figures, tables = (folder / name if wanted.get(name) else None for name in ("figures", "tables"))
     files = ReportFiles(folder / "report.html", figures, wanted.get("figure_format", "svg"), tables)
     cover = cover_of(wanted)
-    title = cover.title or findings.data.attrs.get("name") or task.source.name
+    title = cover.heading(findings.data.attrs.get("name")) or task.source.name
     files.write(findings, title, Origin(task.inputs, task.command), cover)
 
 

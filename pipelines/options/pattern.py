@@ -1,10 +1,9 @@
 """The options that say which cuts of a pattern to take, how to turn a second pattern, and how to plot."""
 
-from collections.abc import Sequence
 from typing import Annotated, TypedDict
 
 from pipelines.options.declaration import Heading, Option
-from pipelines.options.values import Angle
+from pipelines.options.values import Angle, Markers
 
 _CUT = Heading("The cut", "pattern")
 _ROTATION = Heading("Turning the simulation", "compare")
@@ -124,7 +123,7 @@ class LookOptions(TypedDict, total=False):
         ),
     ]
     marker: Annotated[
-        str | Sequence[str] | None,
+        Markers | None,
         Option(
             _LOOK,
             'Put a marker with its values at an angle or a frequency: "30 deg" or "145 MHz". You '

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, SupportsFloat, TypeAlias
 
 from pipelines.model.bare_numbers import (
+    angles_or_frequencies,
     by_name,
     coordinates_in,
     each_in,
@@ -40,6 +41,7 @@ Angles: TypeAlias = Annotated[_Ranges, points_or_ranges_in("deg")]
 Bands: TypeAlias = Annotated[_Ranges, points_or_ranges_in("Hz", (tuple, list))]
 Lengths: TypeAlias = Annotated[Value | Iterable[Value], each_in("m")]
 Coordinates: TypeAlias = Annotated[str | Iterable[Value], coordinates_in("m")]
+Markers: TypeAlias = Annotated[Value | Iterable[Value], angles_or_frequencies()]
 
 _UNITS_OF_AXES = {"frequency": "Hz", "azimuth": "deg", "elevation": "deg", "roll": "deg", "length": "m"}
 Selection: TypeAlias = Annotated[Mapping[str, object], by_name(_UNITS_OF_AXES, of_axes=True)]

@@ -66,7 +66,10 @@ def rotation_of(options: RotationOptions) -> Rotation:
 
 @one_blas_thread()
 def comparison_of(
-    inputs: ComparisonInputs, options: ForComparing, default_limit_vswr: float = USUAL_VSWR_LIMIT
+    inputs: ComparisonInputs,
+    options: ForComparing,
+    default_limit_vswr: float = USUAL_VSWR_LIMIT,
+    shown_bands_hz: Sequence[tuple[float, float]] = (),
 ) -> Result:
     limit_vswr = vswr_limit(options, default_limit_vswr)
     measured, *others = (
@@ -74,7 +77,12 @@ def comparison_of(
         for data in (inputs.measured, *inputs.others)
     )
     result = analyse_comparison(
-        measured, others, cut_choice(options), rotation_of(options), limit_vswr=limit_vswr
+        measured,
+        others,
+        cut_choice(options),
+        rotation_of(options),
+        limit_vswr=limit_vswr,
+        shown_bands_hz=shown_bands_hz,
     )
     if not (bands := required_bands(options, limit_vswr)):
         return result

@@ -102,7 +102,7 @@ def examine(
         attempt("phase", lambda: analyse_phase(data, []))
     inputs = replace(inputs, measured=data)
     if inputs.others:
-        results["comparison"] = comparison_of(inputs, options, limit_vswr)
+        results["comparison"] = comparison_of(inputs, options, limit_vswr, [band.span_hz for band in shown])
     if wanted:
         results["requirements"] = verdict_of(inputs, wanted, options)
     if not results:

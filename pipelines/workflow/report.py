@@ -17,6 +17,7 @@ from pipelines.report.cover import Cover, cover_of
 from pipelines.report.drawing.figures import FIGURE_FORMATS
 from pipelines.report.findings import Findings
 from pipelines.report.page import Origin, figure_files, page_of, table_files, write_files
+from pipelines.report.tiles import band_rows
 from pipelines.workflow.examine import examine
 from pipelines.workflow.sources import input_files
 
@@ -71,9 +72,9 @@ def report_on(
     words = ["labctl", "report", source, *as_arguments(arguments), "-o", files.page]
     command = None if is_in_memory([*words, requirements, options.get("details")]) else quoted(*words)
     origin = Origin(input_files([source, *against, requirements], options), command)
-    title = title or cover.title or findings.data.attrs.get("name") or Path(name_of(findings.data)).name
+    title = title or cover.heading(findings.data.attrs.get("name")) or Path(name_of(findings.data)).name
     outputs = files.write(findings, title, origin, cover)
-    key_figures = findings.key_figures()
+    key_figures = {**findings.key_figures(), "bands": band_rows(findings)}
     return Result(
         f"Report on {name_of(findings.data)}",
         {

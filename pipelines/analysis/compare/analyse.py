@@ -37,6 +37,7 @@ def analyse_comparison(
     rotation: Rotation | None = None,
     *,
     limit_vswr: float = 2.0,
+    shown_bands_hz: Sequence[tuple[float, float]] = (),
 ) -> Result:
     """Each of ``others`` is one case, or a family of them over axes that ``measured`` lacks."""
     measured, log = with_recorded_gain(measured), CaveatLog()
@@ -71,7 +72,10 @@ def analyse_comparison(
         figures,
         caveats=caveats,
         simulated=any(other.attrs.get("simulated") for other in (measured, *others)),
-        charts=[*ranking.charts, *comparison_charts(measured, ranking.best_first[:CASES_IN_TABLES])],
+        charts=[
+            *ranking.charts,
+            *comparison_charts(measured, ranking.best_first[:CASES_IN_TABLES], shown_bands_hz),
+        ],
         columns=_columns(tables, len(compared)),
     )
 

@@ -20,6 +20,7 @@ from pipelines.analysis.pattern.charts import (
     marks_of,
     place_of_row,
     polar_chart,
+    rows_in_bands,
     title_of,
 )
 from pipelines.model.charts import Chart, Curve, Lines, Smith
@@ -28,9 +29,12 @@ from pipelines.model.dataset import has_phase, name_of
 HIGHEST_VSWR_SHOWN = 6.0
 
 
-def comparison_charts(measured: xr.Dataset, cases: Sequence[Comparison]) -> list[Chart]:
-    kinds = (_overlays, _gain_charts, _match_charts, _efficiency_charts)
-    return [chart for charts_of in kinds for chart in charts_of(measured, cases)]
+def comparison_charts(
+    measured: xr.Dataset, cases: Sequence[Comparison], bands_hz: Sequence[tuple[float, float]] = ()
+) -> list[Chart]:
+    kinds = (_gain_charts, _match_charts, _efficiency_charts)
+    others = [chart for charts_of in kinds for chart in charts_of(measured, cases)]
+    return [*_overlays(measured, cases, bands_hz), *others]
 
 
 def _short(name: str) -> str:
@@ -45,7 +49,9 @@ def _labels(measured: xr.Dataset, names: Sequence[str]) -> list[str]:
     return short if len(set(short)) == len(short) else full
 
 
-def _overlays(measured: xr.Dataset, cases: Sequence[Comparison]) -> list[Chart]:
+def _overlays(
+    measured: xr.Dataset, cases: Sequence[Comparison], bands_hz: Sequence[tuple[float, float]]
+) -> list[Chart]:
     cases = [case for case in cases if case.cuts]
     if not cases:
         return []
@@ -54,6 +60,8 @@ def _overlays(measured: xr.Dataset, cases: Sequence[Comparison]) -> list[Chart]:
     for number, pair in enumerate(cases[0].cuts):
         ours = replace(pair.measured, unit="dB")
         rows = np.flatnonzero(~np.isnan(highest(pair.levels_db[0]))).tolist()
+        if in_bands := rows_in_bands(ours.places, rows, bands_hz):
+            rows = sorted({band[len(band) // 2] for band in in_bands}) if in_bands[1:] else in_bands[0]
         for row in a_few(rows, CUTS_IN_PLOT) if rows else ():
             curves = [cut_curve(ours, row, labels[0], -pair.peaks_db[0][row].item())]
             for label, case in zip(labels[1:], cases, strict=True):

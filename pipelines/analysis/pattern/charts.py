@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
 
 from pipelines.analysis.common.angles import highest, interpolate
-from pipelines.analysis.common.further_axes import a_few, key_of, label_of_place
+from pipelines.analysis.common.further_axes import MAX_CURVES, a_few, key_of, label_of_place
 from pipelines.analysis.common.gaps import joined_angles, steps_deg
 from pipelines.analysis.common.note_marks import note_marks
 from pipelines.analysis.pattern.cut.planes import CutChoice, Cuts, Pattern, cuts_of, vertical_cut
@@ -44,21 +45,41 @@ def pattern_charts(data: xr.Dataset, pattern: Pattern, choice: CutChoice, linear
     in_bands = rows_in_bands(first.places, radiating, pattern.shown_bands_hz) or [radiating]
     middles = [each[len(each) // 2] for each in in_bands]
     rows, middle = a_few(sorted(set(middles)) if middles[1:] else in_bands[0], CUTS_IN_PLOT), middles[0]
+    overlays = _series_overlays(first.places, radiating, in_bands) or [rows]
     charts: list[Chart] = []
-    for cuts in pattern.cuts:
+    for cuts, every in product(pattern.cuts, overlays):
+        rows = a_few(every)
         if pattern.sphere and cuts.plane == "vertical" and np.ptp(cuts.fixed["azimuth_deg"]):
             # Curves that lie over each other must be of one plane.
             cuts = vertical_cut(pattern.sphere, cuts.fixed["azimuth_deg"][middle], cuts.unit)
         curves = _cut_curves(cuts, rows, [label_of_row(cuts.places, row) or "pattern" for row in rows])
         title, marks = title_of(cuts, rows), marks_of(data, cuts)
         polar = polar_chart(title, cuts, curves, marks, rows[0] if len(rows) == 1 else None)
-        polar, lines = replace(polar, separate=True), cartesian_chart(title, cuts, curves, marks)
-        charts += [_as_field(polar) if linear else polar, replace(lines, separate=True)]
+        notes = _left_out(len(every))
+        polar = replace(polar, separate=True, notes=notes)
+        lines = replace(cartesian_chart(title, cuts, curves, marks), separate=True, notes=notes)
+        charts += [_as_field(polar) if linear else polar, lines]
     if first.places.sizes.get("frequency", 1) > CUTS_IN_PLOT:
         charts += _over_frequency(data, first, middle)
     if pattern.sphere and min(pattern.sphere.values_db.shape[1:]) > 4:
         charts += sphere_charts(pattern.sphere, middle, first.unit)
     return [*charts, *_polarisation_charts(data, first, choice, middle)]
+
+
+def _series_overlays(places: xr.DataArray, rows: list[int], in_bands: list[list[int]]) -> list[list[int]]:
+    """Several antennas, lengths or ports: the rows of a plot for each of a few frequencies. Else nothing."""
+    count = places.sizes.get("frequency", 1)
+    if len({row // count for row in rows}) < 2:
+        return []
+    of_bands = [sorted({row % count for row in band}) for band in in_bands]
+    chosen = sorted({each for band in of_bands for each in band})
+    if len(chosen) > CUTS_IN_PLOT:
+        chosen = a_few(sorted({band[len(band) // 2] for band in of_bands}), CUTS_IN_PLOT)
+    return [[row for row in rows if row % count == each] for each in chosen]
+
+
+def _left_out(count: int) -> list[str]:
+    return [f"The plot shows {MAX_CURVES} of {count} curves."] if count > MAX_CURVES else []
 
 
 def rows_in_bands(
@@ -189,13 +210,21 @@ def _over_frequency(data: xr.Dataset, cuts: Cuts, row: int) -> list[Chart]:
         )
     ]
     found = cuts.figures
+    members = cuts.places.isel(frequency=0, drop=True)
     for label, unit, values in (
-        ("Beamwidth", "°", found.beamwidth_deg[rows]),
-        ("Front-to-back", "dB", found.front_to_back_db[rows]),
+        ("Beamwidth", "°", found.beamwidth_deg),
+        ("Front-to-back", "dB", found.front_to_back_db),
     ):
-        if np.isfinite(values).any():
-            curve = Curve(label.lower(), frequency_hz, np.where(np.isfinite(values), values, np.nan))
-            charts.append(Lines(label + suffix, "Frequency", "Hz", label, unit, [curve], marks))
+        traces = np.where(np.isfinite(values), values, np.nan).reshape(-1, frequency_hz.size)
+        known = np.flatnonzero(~np.isnan(traces).all(axis=1)).tolist()
+        curves = [
+            Curve(label_of_row(members, each) or label.lower(), frequency_hz, traces[each])
+            for each in a_few(known)
+        ]
+        if curves:
+            charts.append(
+                Lines(label, "Frequency", "Hz", label, unit, curves, marks, notes=_left_out(len(known)))
+            )
     return charts
 
 

@@ -29,9 +29,12 @@ def figure_chart(data: xr.Dataset, band: RequiredBand, bound: Bound, figure: Fig
     frequency_hz, name = values["frequency"].values, figure_in_words(bound.figure, band, figure.basis)
     name, span_hz = name[0].upper() + name[1:], band.span_hz or frequency_hz[[0, -1]]
     whole = figure.uncertainty
-    spreads = traces(
-        highest_like(whole, values) if isinstance(whole, xr.DataArray) else xr.full_like(values, whole), data
+    near = _near_the_band(frequency_hz, *span_hz)
+    half_widths = (
+        highest_like(whole, values) if isinstance(whole, xr.DataArray) else xr.full_like(values, whole)
     )
+    values, frequency_hz = values.isel(frequency=near), frequency_hz[near]
+    spreads = traces(half_widths.isel(frequency=near), data)
     curves = [
         Curve(
             label_of_place(place, name),
@@ -49,6 +52,13 @@ def figure_chart(data: xr.Dataset, band: RequiredBand, bound: Bound, figure: Fig
     marks = [Mark("", *span_hz)]
     chart = Lines(f"{name}, {band.name}", "Frequency", "Hz", name, UNITS[bound.figure], curves, marks, limits)
     return [_as_s11(chart) if bound.figure == "return_loss" else chart]
+
+
+def _near_the_band(frequency_hz: np.ndarray, low_hz: float, high_hz: float) -> slice:
+    """The band and twice its width on each side. In a wide sweep, a narrow band's limit could not be seen."""
+    room_hz = 2 * (high_hz - low_hz)
+    near = np.flatnonzero((frequency_hz >= low_hz - room_hz) & (frequency_hz <= high_hz + room_hz))
+    return slice(near[0], near[-1] + 1) if near.size > FEW_FREQUENCIES else slice(None)
 
 
 def _as_s11(chart: Lines) -> Lines:

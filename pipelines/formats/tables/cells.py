@@ -47,13 +47,13 @@ class AmbiguousNumber(ValueError):
     """A mark that could stand for decimals or for thousands."""
 
 
-def plain_text(text: str) -> str:
-    """With one spelling for each of minus, micro, degree and blank."""
+def plain_text(text: str, *, is_name: bool = False) -> str:
+    """With one spelling for each of minus, micro, degree and blank. A name keeps its Greek letters."""
     if text.isascii():
         return " ".join(text.split())
     # "Â" is what is left of µ and ° when a program has taken UTF-8 for cp1252.
     text = unicodedata.normalize("NFKC", text.translate(_PLAIN).replace("Âµ", "µ").replace("Â°", "°"))
-    return " ".join(text.replace("μ", "u").replace("Μ", "u").split())
+    return " ".join((text if is_name else text.replace("μ", "u").replace("Μ", "u")).split())
 
 
 @lru_cache(maxsize=1024)
@@ -96,7 +96,7 @@ def read_cell(cell: str, decimal_mark: str = ".", grouping: bool = False) -> tup
     """
     parts = split_cell(cell)
     if parts is None:
-        return math.nan, "" if is_missing(cell) else plain_text(cell)
+        return math.nan, "" if is_missing(cell) else plain_text(cell, is_name=True)
     sign, digits, exponent, unit = parts
     mark = decimal_mark_shown(cell) or decimal_mark
     other = {".": ",", ",": "."}[mark]

@@ -45,7 +45,7 @@ def dipole():
 
 
 def test_the_scale_holds_for_patterns_and_not_for_s11_beside_them():
-    s11 = Lines("", "Frequency", "Hz", "S11", "dB", [Curve("", [1, 2], [-3, -20])])
+    s11 = Lines("", "Frequency", "Hz", "S11", "dB", [Curve("", [1e6, 1.1e6], [-3, -20])])
     polar, lines, solid, other = styled(
         [*cuts(beam()), dipole(), s11], scale_range="25 dB", scale_top="7.85 dBd"
     )
@@ -197,7 +197,8 @@ def test_a_report_takes_the_flags(cli, tmp_path):
         ({"scale_top": "3 dBi"}, "the scale is in dB, not in dBi"),
         ({"scale_range": "-3 dB"}, "above zero"),
         ({"scale_range": "1e9 dB"}, "0.1 dB to 300 dB"),
-        ({"marker": 145}, "needs a fitting unit"),
+        ({"marker": "145"}, "needs a fitting unit"),
+        ({"marker": 145}, "no plot reaches 145°"),
         ({"marker": ["145 MHz"] * 5}, "at most 4"),
     ],
 )

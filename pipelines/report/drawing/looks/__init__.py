@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from pipelines.model.charts import Chart
 from pipelines.report.drawing.looks.compass import with_bearings
+from pipelines.report.drawing.looks.gaps import with_gaps
 from pipelines.report.drawing.looks.markers import Marker, with_markers
 from pipelines.report.drawing.looks.normalising import normalised
 from pipelines.report.drawing.looks.scale import Level, on_one_scale, on_scale, units_to_scale
@@ -21,7 +22,7 @@ class Look:
 
 def restyled(charts: Sequence[Chart], look: Look) -> tuple[list[Chart], list[tuple[str, str]]]:
     """The charts in the same order, and each option that had nothing to act on, with the reason."""
-    shown, unused = list(charts), []
+    shown, unused = list(map(with_gaps, charts)), []
 
     def apply(name: str, step: Callable[[Chart], Chart | None], reason: str) -> None:
         changed = [step(chart) for chart in shown]
