@@ -10,7 +10,7 @@ from matplotlib.colors import Normalize
 from pipelines.model.charts import Balloon
 from pipelines.model.dataset import FloatArray
 from pipelines.report.drawing.balloon_mesh import mesh_of, radius_note
-from pipelines.report.drawing.panel import Panel
+from pipelines.report.drawing.on_figure import FigurePanel
 from pipelines.report.drawing.style import COLOUR_MAP, INK, MUTED
 
 _MOST_LINES = 160
@@ -45,7 +45,7 @@ class _Surface(Artist):
         context.restore()
 
 
-def draw_balloon(panel: Panel, chart: Balloon) -> None:
+def draw_balloon(panel: FigurePanel, chart: Balloon) -> None:
     panel.footnote(radius_note(chart))
     axes = panel.axes(0.05, 0, 0.7, 0, aspect="equal")
     axes.set_axis_off()

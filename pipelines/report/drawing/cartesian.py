@@ -1,15 +1,17 @@
 """Charts on two straight axes: lines and maps."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 
 from pipelines.analysis.common.gaps import joined_steps
-from pipelines.model.charts import Lines, Map, Mark
+from pipelines.model.charts import Curve, Lines, Map, Mark
 from pipelines.model.dataset import FloatArray
-from pipelines.report.drawing.labels import BACKED, Labels, box_in, size_in
-from pipelines.report.drawing.looks.levels import levels_in
+from pipelines.report.drawing.axis import ANGLE_STEPS, ROUND_STEPS, Axis, ends_around
+from pipelines.report.drawing.labels import BACKED_NAME, Labels
+from pipelines.report.drawing.lettering import size_in
+from pipelines.report.drawing.looks.levels import finite, levels_in
 from pipelines.report.drawing.panel import (
     MAX_MARK_LABELS,
     Panel,
@@ -18,7 +20,8 @@ from pipelines.report.drawing.panel import (
     marker_places,
     with_markers_at,
 )
-from pipelines.report.drawing.style import COLOUR_MAP, FONT_PT, INK, MUTED, literal, styles_of
+from pipelines.report.drawing.plot import Box, StraightPlot
+from pipelines.report.drawing.style import MARK_STYLE, MUTED, SPAN_ALPHA, Y_MARGIN, literal, styles_of
 
 FEW_POINTS = 12
 # An axis in dB spans at least this, so that rounding errors do not look like structure.
@@ -35,37 +38,55 @@ def draw_lines(panel: Panel, chart: Lines) -> None:
     markers = [marker_places(curve, FEW_POINTS) for curve in chart.curves]
     if needs_legend(chart):
         panel.legend(chart.curves, [bool(places.any()) for places in markers])
-    axes = panel.axes(0.62, 0.42, 0.2, 0.04)
-    x_scale = _name_axis(axes.xaxis, chart.x_label, chart.x_unit, [curve.x for curve in chart.curves])
-    y_scale = _name_axis(axes.yaxis, chart.y_label, chart.y_unit, [curve.y for curve in chart.curves])
-    for curve, style, places in zip(chart.curves, styles_of(chart.curves), markers, strict=True):
-        x, y = floats(curve.x) / x_scale, floats(curve.y)
-        if chart.y_limits:
-            # An infinite VSWR, or a perfect null, runs off the chart and leaves no gap.
-            low, high = chart.y_limits
-            y = np.clip(y, low - 100 * (high - low), high + 100 * (high - low))
-        axes.plot(x, y / y_scale, **with_markers_at(style, places))
+    x_axis, x_scale = _named_axis(chart.x_label, chart.x_unit, [curve.x for curve in chart.curves])
+    y_axis, y_scale = _named_axis(chart.y_label, chart.y_unit, [curve.y for curve in chart.curves])
+    samples = [_samples(curve, chart, x_scale, y_scale) for curve in chart.curves]
+    every_x, every_y, spreads = np.concatenate([np.empty((3, 0)), *samples], axis=1)
+    known = np.isfinite(every_x) & np.isfinite(every_y)
+    low, high = ends_around(every_x[known], 0.04 if any(places.any() for places in markers) else 0)
+    x_axis = replace(x_axis, low=low, high=high)
+    y_axis = _fitted(y_axis, chart, every_y[known], spreads[known], y_scale)
+    box, styles = panel.box(0.62, 0.42, 0.2, 0.04), styles_of(chart.curves)
+    plot = _plot_in(panel, box, x_axis, y_axis, grid=True)
+    for curve, (x, y, spread), style, places in zip(chart.curves, samples, styles, markers, strict=True):
+        plot.line(x, y, with_markers_at(style, places))
         if curve.spread is not None:
-            spread = np.broadcast_to(floats(curve.spread), y.shape)
-            _draw_spread(axes, x, np.where(np.isfinite(y), y, np.nan) / y_scale, spread / y_scale, style)
-    axes.margins(x=0.04 if any(places.any() for places in markers) else 0, y=0.08)
-    low, high = axes.get_ylim()
-    if chart.y_limits:
-        axes.set_ylim(chart.y_limits[0] / y_scale, chart.y_limits[1] / y_scale)
-    elif chart.y_unit.startswith("dB") and high - low < LEAST_SPAN_DB:
-        axes.set_ylim((low + high - LEAST_SPAN_DB) / 2, (low + high + LEAST_SPAN_DB) / 2)
-    axes.set_xlim(axes.get_xlim())
-    _thin_out_ticks(axes)
+            _draw_spread(plot, x, np.where(np.isfinite(y), y, np.nan), spread, style["color"])
     for dot in chart.dots:
-        style = dot_style(styles_of(chart.curves)[dot.curve])
-        axes.plot(dot.x / x_scale, dot.y.real / y_scale, scalex=False, scaley=False, **style)
+        plot.line(floats(dot.x / x_scale), floats(dot.y.real / y_scale), dot_style(styles[dot.curve]))
     labels = Labels(panel)
     for number, mark in enumerate(chart.marks):
-        _draw_mark(axes, mark, x_scale)
+        if mark.x_end is None:
+            plot.upright_line(mark.x / x_scale, MARK_STYLE)
+        else:
+            plot.upright_band(mark.x / x_scale, mark.x_end / x_scale, MUTED, SPAN_ALPHA)
         if mark.label and number < MAX_MARK_LABELS:
-            _name_mark(labels, axes, mark, x_scale)
-    axes.grid(True)
-    axes.spines[["top", "right"]].set_visible(False)
+            _name_mark(labels, plot, box, x_axis, mark, mark.x / x_scale)
+
+
+def _samples(curve: Curve, chart: Lines, x_scale: float, y_scale: float) -> FloatArray:
+    """Three rows: x, y and the spread, in the units of the axes."""
+    y, spread = floats(curve.y), floats(0 if curve.spread is None else curve.spread)
+    if chart.y_limits:
+        # An infinite VSWR, or a perfect null, runs off the chart and leaves no gap.
+        low, high = chart.y_limits
+        y = np.clip(y, low - 100 * (high - low), high + 100 * (high - low))
+    return np.array(np.broadcast_arrays(floats(curve.x) / x_scale, y / y_scale, spread / y_scale))
+
+
+def _fitted(axis: Axis, chart: Lines, y: FloatArray, spread: FloatArray, scale: float) -> Axis:
+    if chart.y_limits:
+        low, high = ends_around(floats(chart.y_limits) / scale)
+        return replace(axis, low=low, high=high)
+    low, high = ends_around(finite([y, y - spread, y + spread]), Y_MARGIN)
+    if chart.y_unit.startswith("dB") and high - low < LEAST_SPAN_DB:
+        return replace(axis, low=(low + high - LEAST_SPAN_DB) / 2, high=(low + high + LEAST_SPAN_DB) / 2)
+    return replace(axis, low=low, high=high, follows_data=True)
+
+
+def _plot_in(panel: Panel, box: Box, x: Axis, y: Axis, *, grid: bool) -> StraightPlot:
+    x, y = x.thinned(box.width, upright=False), y.thinned(box.height, upright=True)
+    return panel.straight_plot(box, x, y, grid=grid)
 
 
 def needs_legend(chart: Lines) -> bool:
@@ -73,71 +94,40 @@ def needs_legend(chart: Lines) -> bool:
     return len(chart.curves) > 1 or any(curve.label.lower() not in said_already for curve in chart.curves)
 
 
-def _draw_spread(axes: Any, x: FloatArray, y: FloatArray, spread: FloatArray, style: dict[str, Any]) -> None:
+def _draw_spread(plot: StraightPlot, x: FloatArray, y: FloatArray, spread: FloatArray, colour: str) -> None:
     if x.size <= FEW_POINTS:
-        axes.errorbar(x, y, spread, fmt="none", ecolor=style["color"], elinewidth=0.7, capsize=2)
+        plot.error_bars(x, y, spread, colour)
     else:
-        axes.fill_between(x, y - spread, y + spread, color=style["color"], alpha=0.18, linewidth=0)
+        plot.band(x, y - spread, y + spread, colour, 0.18)
 
 
-def _draw_mark(axes: Any, mark: Mark, scale: float) -> None:
-    if mark.x_end is None:
-        axes.axvline(mark.x / scale, color=MUTED, linewidth=0.6, linestyle=":")
-    else:
-        axes.axvspan(mark.x / scale, mark.x_end / scale, color=MUTED, alpha=0.09, linewidth=0)
-
-
-def _name_mark(labels: Labels, axes: Any, mark: Mark, scale: float) -> None:
+def _name_mark(labels: Labels, plot: StraightPlot, box: Box, axis: Axis, mark: Mark, x: float) -> None:
     """Beside its line, at the top or else lower down."""
-    x, (low, high), (left_in, bottom_in, width_in, height_in) = mark.x / scale, axes.get_xlim(), box_in(axes)
-    if not low <= x <= high:
+    if not 0 <= (share := float(axis.share(x))) <= 1:
         return
-    text = literal(mark.label, min(32, max(8, int(height_in / 0.06))))
-    is_short = len(text) <= 4
-    across_in, up_in = size_in(text, 6.5)[:: 1 if is_short else -1]
-    x_in, side = (
-        left_in + width_in * (x - low) / (high - low),
-        1 if x < (low + high) / 2 or mark.x_end else -1,
-    )
-    heights_in = (height_in - up_in / 2 - 0.02, height_in - 1.5 * up_in - 0.04, up_in / 2 + 0.02)
+    text = literal(mark.label, min(32, max(8, int(box.height / 0.06))))
+    look = BACKED_NAME if len(text) <= 4 else replace(BACKED_NAME, colour=MUTED, turned=True)
+    across_in, up_in = size_in(text, look.size_pt)[:: -1 if look.turned else 1]
+    x_in, side = box.left + box.width * share, 1 if share < 0.5 or mark.x_end else -1
+    heights_in = (box.height - up_in / 2 - 0.02, box.height - 1.5 * up_in - 0.04, up_in / 2 + 0.02)
     places = [
-        complex(x_in + way * (across_in / 2 + 0.02), bottom_in + y_in)
+        complex(x_in + way * (across_in / 2 + 0.02), box.bottom + y_in)
         for way in (side, -side)
         for y_in in heights_in
-        if y_in > up_in / 2 and left_in <= x_in + way * (across_in + 0.02) <= left_in + width_in
+        if y_in > up_in / 2 and box.left <= x_in + way * (across_in + 0.02) <= box.left + box.width
     ]
     if (at := labels.room_for(across_in, up_in, places)) is not None:
-        look = {"rotation": 0 if is_short else 90, "size": 6.5, "color": INK if is_short else MUTED}
-        axes.annotate(
-            text,
-            (x, (at.imag - bottom_in) / height_in),
-            (72 * (at.real - x_in), 0),
-            xycoords=axes.get_xaxis_transform(),
-            textcoords="offset points",
-            **{"ha": "center", "va": "center", "bbox": BACKED, **look},
-        )
+        plot.label(x, at, text, look)
 
 
-def _thin_out_ticks(axes: Any) -> None:
-    """Until long numbers, such as those of a narrow band, keep apart."""
-    for axis, room_in, way in zip((axes.xaxis, axes.yaxis), box_in(axes)[2:], (0, 1), strict=True):
-        for bins in range(6, 1, -1):
-            places = axis.get_majorticklocs()
-            needed_in = max(size_in(text, FONT_PT)[way] for text in axis.major.formatter.format_ticks(places))
-            if room_in * (places[1] - places[0]) / np.ptp(axis.get_view_interval()) > needed_in + 0.05:
-                break
-            axis.get_major_locator().set_params(nbins=bins)
-
-
-def _name_axis(axis: Any, label: str, unit: str, values: list[Any]) -> float:
-    """Gives the scale of the prefix that it chose."""
-    every = np.concatenate([floats(part) for part in (*values, [0.0])])
-    largest = np.abs(every[np.isfinite(every)]).max()
+def _named_axis(label: str, unit: str, values: list[Any]) -> tuple[Axis, float]:
+    """An axis that has no ends yet, and the scale of the prefix in its title."""
+    every = np.concatenate([[], *map(finite, values)])
+    largest = np.abs(every).max(initial=0)
     prefix, scale = prefix_of(unit, largest)
-    axis.set_label_text(literal(f"{label} ({prefix}{unit})" if unit else label, 44))
-    in_turns = unit in ("°", "deg") and largest >= 90 and np.ptp(every[np.isfinite(every)][:-1]) >= 90
-    axis.set_major_locator(MaxNLocator(7, steps=[1, 1.5, 3, 4.5, 6, 9, 10] if in_turns else [1, 2, 5, 10]))
-    return scale
+    title = literal(f"{label} ({prefix}{unit})" if unit else label, 44)
+    in_turns = unit in ("°", "deg") and largest >= 90 and np.ptp(every) >= 90
+    return Axis(0, 1, title, steps=ANGLE_STEPS if in_turns else ROUND_STEPS), scale
 
 
 def prefix_of(unit: str, largest: float) -> tuple[str, float]:
@@ -146,23 +136,20 @@ def prefix_of(unit: str, largest: float) -> tuple[str, float]:
 
 
 def draw_map(panel: Panel, chart: Map) -> None:
-    axes = panel.axes(0.6, 0.42, 0.7, 0.04)
     x_edges, columns = cells_of(floats(chart.x))
     y_edges, rows = cells_of(floats(chart.y))
-    x_scale = _name_axis(axes.xaxis, chart.x_label, chart.x_unit, [chart.x])
-    y_scale = _name_axis(axes.yaxis, chart.y_label, chart.y_unit, [chart.y])
-    values = np.atleast_2d(np.asarray(chart.values, dtype=float))
-    finite = values[np.isfinite(values)]
-    values = np.clip(values, finite.min(), finite.max()) if finite.size else values
+    x_axis, x_scale = _named_axis(chart.x_label, chart.x_unit, [chart.x])
+    y_axis, y_scale = _named_axis(chart.y_label, chart.y_unit, [chart.y])
+    x_edges, y_edges, box = x_edges / x_scale, y_edges / y_scale, panel.box(0.6, 0.42, 0.7, 0.04)
+    x_axis = replace(x_axis, low=x_edges[0], high=x_edges[-1])
+    y_axis = replace(y_axis, low=y_edges[0], high=y_edges[-1])
+    values, levels = np.atleast_2d(np.asarray(chart.values, dtype=float)), levels_in(chart)
     # The index −1 picks this blank row or column.
     cells = np.pad(values, (0, 1), constant_values=np.nan)[np.ix_(rows, columns)]
-    image = axes.pcolorfast(
-        x_edges / x_scale, y_edges / y_scale, np.ma.masked_invalid(cells), cmap=COLOUR_MAP
-    )
-    if limits := colour_limits(chart):
-        image.set_clim(limits)
-    _thin_out_ticks(axes)
-    panel.colour_bar(image, chart.unit, 0.42)
+    cells = np.clip(cells, levels.min(), levels.max(), out=cells) if levels.size else cells * np.nan
+    colours = Axis(*ends_around(floats(colour_limits(chart) or levels)), literal(chart.unit))
+    plot = _plot_in(panel, box, x_axis, y_axis, grid=False)
+    plot.cells(x_edges, y_edges, cells, colours.thinned(box.height, upright=True))
 
 
 def colour_limits(chart: Map) -> tuple[float, float] | None:

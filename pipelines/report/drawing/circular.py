@@ -2,18 +2,15 @@
 
 import cmath
 import math
-from typing import Any
 
 import numpy as np
-from matplotlib.lines import Line2D
-from matplotlib.patches import PathPatch
-from matplotlib.path import Path
-from matplotlib.ticker import MaxNLocator
 
 from pipelines.model.angles import wrap_degrees
 from pipelines.model.charts import Curve, Polar
 from pipelines.model.dataset import FloatArray
-from pipelines.report.drawing.labels import BACKED, Labels, circle_in, size_in
+from pipelines.report.drawing.axis import Axis
+from pipelines.report.drawing.labels import BACKED_NAME, BACKED_NUMBER, Labels
+from pipelines.report.drawing.lettering import size_in
 from pipelines.report.drawing.looks.levels import levels_in
 from pipelines.report.drawing.looks.scale import polar_scale_db
 from pipelines.report.drawing.panel import (
@@ -24,11 +21,10 @@ from pipelines.report.drawing.panel import (
     marker_places,
     with_markers_at,
 )
-from pipelines.report.drawing.style import FONT_PT, GRID, INK, MUTED, literal, styles_of
+from pipelines.report.drawing.plot import CHOICE_ID, Box, Dial, Plot, Type
+from pipelines.report.drawing.style import FONT_PT, GRID, MARK_STYLE, MUTED, SPAN_ALPHA, literal, styles_of
 
 FEW_ANGLES = 40
-# The id, before its number, of each curve of a chart that a page shows one at a time.
-CHOICE_ID = "choice"
 
 AXIS_NAMES = ("+x", "+y", "+z")
 SPOKES_DEG = range(0, 360, 30)
@@ -50,67 +46,59 @@ def draw_polar(panel: Panel, chart: Polar) -> None:
     elif [curve.label for curve in chart.curves] != ["pattern"]:
         panel.legend(chart.curves, [bool(places.any()) for places in markers])
     has_names = any(mark.label in AXIS_NAMES for mark in chart.marks)
-    axes = panel.axes(0.4, 0.22, 0.4, 0.32 if has_names else 0.18, projection="polar")
-    axes.set_theta_zero_location("E" if chart.plane == "elevation" else "N")
-    axes.set_theta_direction(-1 if chart.plane == "bearing" else 1)
-    axes.set_ylim(rings[0], rings[-1])
-    # matplotlib's own polar ticks take longer than all the rest.
-    axes.set_axis_off()
-    _draw_grid(axes, rings)
+    box = panel.box(0.4, 0.22, 0.4, 0.32 if has_names else 0.18)
+    dial = Dial(Axis(rings[0], rings[-1]), 0 if chart.plane == "elevation" else 90, chart.plane == "bearing")
+    plot = panel.polar_plot(box, dial)
+    _draw_grid(plot, rings)
     for curve, style, places in zip(chart.curves, styles, markers, strict=True):
         angle_deg, radius, shown = along_arcs(floats(curve.x), np.maximum(floats(curve.y), rings[0]), places)
-        axes.add_artist(Line2D(np.deg2rad(angle_deg), radius, **with_markers_at(style, shown)))
+        plot.line(np.deg2rad(angle_deg), radius, with_markers_at(style, shown))
     for dot in chart.dots:
-        axes.plot(math.radians(dot.x), max(dot.y.real, rings[0]), **dot_style(styles[dot.curve]))
+        plot.line(
+            floats(math.radians(dot.x)), floats(max(dot.y.real, rings[0])), dot_style(styles[dot.curve])
+        )
     for mark in chart.marks:
-        start = math.radians(mark.x)
         if mark.x_end is None:
-            axes.plot([start, start], rings[[0, -1]], color=MUTED, linewidth=0.7, linestyle=":")
+            plot.line(np.full(2, math.radians(mark.x)), rings[[0, -1]], MARK_STYLE)
         else:
             sector = np.deg2rad(np.linspace(mark.x, mark.x + wrap_degrees(mark.x_end - mark.x), 60))
-            axes.fill_between(sector, rings[0], rings[-1], color=MUTED, alpha=0.09, linewidth=0)
-    _write_labels(Labels(panel), axes, chart, rings, small=has_names)
+            plot.band(
+                sector, np.full_like(sector, rings[0]), np.full_like(sector, rings[-1]), MUTED, SPAN_ALPHA
+            )
+    _write_labels(Labels(panel), box, dial, chart, rings, small=has_names)
 
 
-def _draw_grid(axes: Any, rings: FloatArray) -> None:
-    shares = (rings[1:] - rings[0]) / np.ptp(rings)
-    *circles, rim = (Path.circle((0.5, 0.5), share / 2) for share in shares)
-    ends = 0.5 + 0.5 * np.column_stack([np.cos(np.deg2rad(SPOKES_DEG)), np.sin(np.deg2rad(SPOKES_DEG))])
-    spokes = [Path([end, 1 - end], [Path.MOVETO, Path.LINETO]) for end in ends[: len(ends) // 2]]
-    for path, colour in ((Path.make_compound_path(*circles, *spokes), GRID), (rim, MUTED)):
-        look = {"edgecolor": colour, "linewidth": 0.55, "fill": False, "clip_on": False, "zorder": 0.5}
-        axes.add_artist(PathPatch(path, transform=axes.transAxes, **look))
+def _draw_grid(plot: Plot, rings: FloatArray) -> None:
+    turn = np.linspace(0, 2 * np.pi, 181)
+    *circles, rim = ((turn, np.full_like(turn, ring)) for ring in rings[1:])
+    spokes = [(np.full(2, math.radians(at)), rings[[0, -1]]) for at in SPOKES_DEG]
+    plot.rules([*circles, *spokes], GRID)
+    plot.rules([rim], MUTED)
 
 
-def _write_labels(labels: Labels, axes: Any, chart: Polar, rings: FloatArray, small: bool) -> None:
-    centre, radius_in = circle_in(axes)
-
-    def way(angle_deg: float) -> complex:
-        return cmath.exp(
-            1j * (axes.get_theta_offset() + axes.get_theta_direction() * math.radians(angle_deg))
-        )
-
+def _write_labels(labels: Labels, box: Box, dial: Dial, chart: Polar, rings: FloatArray, small: bool) -> None:
+    centre, radius_in, way = box.centre, box.radius, dial.way
     for angle_deg, words in spoke_names(chart).items():
         if angle_deg % 90 == 0 or not (small or radius_in < 0.6):
             text, out = "\n".join(words) if small else " ".join(words), way(angle_deg)
             text = text.replace(" ", "\n") if abs(out.real) > 0.9 else text
             width_in, height_in = size_in(text, FONT_PT)
             clear_in = 0.035 + (width_in * abs(out.real) + height_in * abs(out.imag)) / 2
-            labels.add(text, [centre + (radius_in + clear_in) * out], FONT_PT)
+            labels.add(text, [centre + (radius_in + clear_in) * out], Type(colour=MUTED))
     # Nearly straight down, where the back lobe of a beam leaves room.
     down = cmath.exp(1j * math.radians(-75))
     from_centre_in = radius_in * (rings - rings[0]) / np.ptp(rings)
     for ring, out_in in zip(rings[-2:0:-1], from_centre_in[-2:0:-1], strict=True):
-        labels.add(_number(ring), [centre + min(out_in, radius_in - _INSIDE_IN) * down], bbox=BACKED)
+        labels.add(_number(ring), [centre + min(out_in, radius_in - _INSIDE_IN) * down], BACKED_NUMBER)
     if radius_in - from_centre_in[-2] > 2.6 * _INSIDE_IN:
-        labels.add(_number(rings[-1]), [centre + (radius_in - _INSIDE_IN) * down], bbox=BACKED)
+        labels.add(_number(rings[-1]), [centre + (radius_in - _INSIDE_IN) * down], BACKED_NUMBER)
     for mark in [each for each in chart.marks if each.label and each.label not in AXIS_NAMES][
         :MAX_MARK_LABELS
     ]:
         places = (
             centre + radius_in * share * way(mark.x) for share in _label_shares(chart, mark.label, rings)
         )
-        labels.add(literal(mark.label, 24), places, color=INK, bbox=BACKED)
+        labels.add(literal(mark.label, 24), places, BACKED_NAME)
 
 
 def _label_shares(chart: Polar, label: str, rings: FloatArray) -> list[float]:
@@ -131,9 +119,11 @@ def rings_of(chart: Polar) -> FloatArray:
     """From the centre to the rim."""
     if chart.unit == "field":
         top = chart.top if chart.top is not None else float(levels_in(chart).max(initial=0))
-        return floats(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, round(top, 6) or 1))
+        top = round(top, 6) or 1
+        step = Axis(0, top, bins=5).step
+        return step * np.arange(math.ceil(top / step - 1e-9) + 1, dtype=float)
     centre, rim = chart.scale_db or polar_scale_db([chart])
-    step = np.diff(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, rim - centre))[0]
+    step = Axis(0, rim - centre, bins=5).step
     between = step * np.arange(math.floor(centre / step + 1e-6) + 1, math.ceil(rim / step - 1e-6))
     return np.array([centre, *between, rim])
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from pipelines.model.charts import Dimension, Drawing, Label
 from pipelines.model.dataset import FloatArray
-from pipelines.report.drawing.panel import Panel
+from pipelines.report.drawing.on_figure import FigurePanel
 from pipelines.report.drawing.style import ALERT, COLOURS, GRID, INK, MUTED, literal
 
 _TEXT = {"size": 6.5, "color": INK}
@@ -24,7 +24,7 @@ _DIMENSION_OFFSET_IN, _DIMENSION_MARGIN_IN, _MARGIN_IN = 0.17, 0.42, 0.15
 OnPage = Callable[[ArrayLike], FloatArray]
 
 
-def draw_dimensioned(panel: Panel, chart: Drawing) -> None:
+def draw_dimensioned(panel: FigurePanel, chart: Drawing) -> None:
     width_in = panel.right - panel.left
     room = int((width_in - 2 * _MARGIN_IN) / _LABEL_PITCH_IN)
     every = math.ceil(max(len(chart.labels_above), len(chart.labels_below), 1) / room)

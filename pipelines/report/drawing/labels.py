@@ -2,24 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
+from pipelines.report.drawing.lettering import size_in
 from pipelines.report.drawing.panel import Panel
-from pipelines.report.drawing.style import MUTED
+from pipelines.report.drawing.plot import Type
+from pipelines.report.drawing.style import INK, MUTED, SMALL_PT
 
-BACKED = {"boxstyle": "square,pad=0.1", "facecolor": "white", "edgecolor": "none", "alpha": 0.75}
-# Of the size of the font.
-_LETTER_WIDTH, _LINE_HEIGHT = 0.66, 1.25
-_POINTS_PER_IN = 72
-
-
-def size_in(text: str, size_pt: float) -> tuple[float, float]:
-    """The width and the height, from the number of letters."""
-    lines, em_in = text.split("\n"), size_pt / _POINTS_PER_IN
-    widths = (sum(1.3 if letter in "MWm%@" else 1 for letter in line) for line in lines)
-    return _LETTER_WIDTH * em_in * max(widths), _LINE_HEIGHT * em_in * len(lines)
+# For the numbers of a scale that lies under the curves, and for the names of points.
+BACKED_NUMBER, BACKED_NAME = Type(SMALL_PT, MUTED, box="backed"), Type(SMALL_PT, INK, box="backed")
 
 
 @dataclass
@@ -42,15 +34,14 @@ class Labels:
                 return at
         return None
 
-    def add(self, text: str, places: Iterable[complex], size: float = 6.5, **look: Any) -> None:
+    def add(self, text: str, places: Iterable[complex], look: Type) -> None:
         """A label without a free place is left out."""
-        if (at := self.room_for(*size_in(text, size), places)) is not None:
-            look = {"color": MUTED, "ha": "center", "va": "center"} | look
-            self.panel.text(at.real, at.imag, text, size=size, **look)
+        if (at := self.room_for(*size_in(text, look.size_pt), places)) is not None:
+            self.panel.text(at, text, look)
 
-    def beside(self, text: str, point: complex, curve: np.ndarray, size: float = 6.5, **look: Any) -> None:
+    def beside(self, text: str, point: complex, curve: np.ndarray) -> None:
         """On the side where it covers the fewest of the curve's points."""
-        width_in, height_in = size_in(text, size)
+        width_in, height_in = size_in(text, BACKED_NAME.size_pt)
         across, up = width_in / 2 + 0.05, 1j * (height_in / 2 + 0.04)
         near = (up, -up, across, -across, across + up, up - across, across - up, -across - up)
 
@@ -59,16 +50,4 @@ class Labels:
             return int(np.sum((np.abs(off.real) < width_in / 2) & (np.abs(off.imag) < height_in / 2)))
 
         steps = (*sorted(near, key=covered), 2.4 * up, -2.4 * up)
-        self.add(text, (point + step for step in steps), size, bbox=BACKED, **look)
-
-
-def circle_in(axes: Any) -> tuple[complex, float]:
-    """The centre and the radius of the largest circle in the axes."""
-    x, y, width, height = box_in(axes)
-    return complex(x + width / 2, y + height / 2), min(width, height) / 2
-
-
-def box_in(axes: Any) -> tuple[float, float, float, float]:
-    """Left, bottom, width and height."""
-    box, (width_in, height_in) = axes.get_position(original=True), axes.figure.get_size_inches()
-    return box.x0 * width_in, box.y0 * height_in, box.width * width_in, box.height * height_in
+        self.add(text, (point + step for step in steps), BACKED_NAME)

@@ -6,18 +6,20 @@ axes of neighbouring charts line up.
 
 import math
 import textwrap
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from pipelines.model.charts import Curve
 from pipelines.model.dataset import FloatArray
-from pipelines.report.drawing.style import ALERT, MUTED, literal, styles_of
+from pipelines.report.drawing.axis import Axis
+from pipelines.report.drawing.lettering import width_in
+from pipelines.report.drawing.plot import Box, Dial, Plot, StraightPlot, Style, Type
+from pipelines.report.drawing.style import ALERT, FONT_PT, MUTED, SMALL_PT, literal, styles_of
 
 MAX_LEGEND_ROWS = 5
 MAX_MARK_LABELS = 8
@@ -28,33 +30,50 @@ _LINE_IN = 0.15
 _NOTE_LETTER_IN_PER_PT, _NOTE_LINE_IN_PER_PT = 0.0082, 0.0175
 _HANDLE_IN = 0.42
 _EDGE_IN = 0.06
+_LEAST_PLOT_IN = 0.1
 
 
 @dataclass
-class Panel:
+class Panel(ABC):
     """In inches from the figure's lower left corner. Each part takes its room off the top or bottom."""
 
-    figure: Figure
     left: float
     bottom: float
     right: float
     top: float
 
+    @abstractmethod
+    def text(self, at: complex, text: str, look: Type) -> None: ...
+
+    @abstractmethod
+    def straight_plot(self, box: Box, x: Axis, y: Axis, *, grid: bool) -> StraightPlot:
+        """With its numbers and titles, and with either a grid or a whole frame."""
+
+    @abstractmethod
+    def polar_plot(self, box: Box, dial: Dial) -> Plot: ...
+
+    @abstractmethod
+    def square_plot(self, box: Box, reach: float) -> Plot:
+        """x and y run from minus ``reach`` to ``reach``, and no axis is shown."""
+
+    @abstractmethod
+    def _draw_legend(self, entries: Sequence[tuple[str, Style]], columns: int, at: complex) -> None:
+        """``at`` is the middle of its lower edge."""
+
     def heading(self, title: str, simulated: bool) -> None:
         room_in, top = self.right - self.left - 2 * _EDGE_IN, self.top - _EDGE_IN
         if simulated:
-            frame = {"boxstyle": "square,pad=0.25", "facecolor": "white", "edgecolor": ALERT, "lw": 0.7}
-            look = {"color": ALERT, "weight": "bold", "size": 6, "bbox": frame}
-            self.text(self.right - 0.12, top - 0.02, "SIMULATED", ha="right", va="top", **look)
+            stamp = Type(6, ALERT, "right", "top", bold=True, box="framed")
+            self.text(complex(self.right - 0.12, top - 0.02), "SIMULATED", stamp)
             room_in -= 0.75
         width = int(room_in / _TITLE_LETTER_IN)
         lines = textwrap.wrap(literal(title, 3 * width - 10), width)
-        self.text(self.left + _EDGE_IN, top, "\n".join(lines), va="top", weight="bold", size=8.5)
+        look = Type(8.5, across="left", up="top", bold=True)
+        self.text(complex(self.left + _EDGE_IN, top), "\n".join(lines), look)
         self.top = top - _LINE_IN * len(lines) - 0.06
 
     def footnote(self, text: str) -> None:
-        middle = (self.left + self.right) / 2
-        self.text(middle, self.bottom + 0.04, text, ha="center", va="bottom", color=MUTED, size=6.5)
+        self.text(self._above_bottom(0.04), text, Type(SMALL_PT, MUTED, up="bottom"))
         self.bottom += _LINE_IN
 
     def footnotes(self, notes: Sequence[str]) -> None:
@@ -65,18 +84,17 @@ class Panel:
             if (height_in := len(lines) * size * _NOTE_LINE_IN_PER_PT) <= (self.top - self.bottom) / 3:
                 break
         if lines:
-            middle = (self.left + self.right) / 2
-            self.text(middle, self.bottom + 0.04, "\n".join(lines), ha="center", va="bottom", size=size)
+            self.text(self._above_bottom(0.04), "\n".join(lines), Type(size, up="bottom"))
             self.bottom += height_in + 0.04
 
     def legend(self, curves: Sequence[Curve], marked: Sequence[bool]) -> None:
         """Limits of one name appear once."""
-        width_in = self.right - self.left - 2 * _EDGE_IN
-        most = int((width_in - _HANDLE_IN) / _LETTER_IN)
+        room_in = self.right - self.left - 2 * _EDGE_IN
+        most = int((room_in - _HANDLE_IN) / _LETTER_IN)
         entries = {
             curve.label if curve.style == "limit" else number: (
                 literal(curve.label, most),
-                Line2D([], [], **(style if has_markers else {**style, "marker": ""})),
+                style if has_markers else {**style, "marker": ""},
             )
             for number, (curve, style, has_markers) in enumerate(
                 zip(curves, styles_of(curves), marked, strict=True)
@@ -86,42 +104,23 @@ class Panel:
         shown = list(entries.values())
         if not shown:
             return
-        entry_in = _HANDLE_IN + _LETTER_IN * max(len(label) for label, _ in shown)
-        columns = max(1, min(len(shown), int(width_in / entry_in)))
+        entry_in = _HANDLE_IN + max(width_in(label, FONT_PT) for label, _ in shown)
+        columns = max(1, min(len(shown), int(room_in / entry_in)))
         if len(shown) > (fitting := columns * MAX_LEGEND_ROWS):
-            shown[fitting - 1 :] = [(f"+{len(shown) - fitting + 1} more", Line2D([], [], linestyle="none"))]
-        legend = self.figure.legend(
-            [handle for _, handle in shown],
-            ["."] * len(shown),
-            ncols=columns,
-            loc="lower center",
-            bbox_to_anchor=self._shares((self.left + self.right) / 2, self.bottom + 0.02),
-            borderaxespad=0,
-            handlelength=2.4,
-            handletextpad=0.5,
-            columnspacing=1.0,
-            labelspacing=0.35,
-        )
-        # Set afterwards, because matplotlib drops a label that starts with "_".
-        for text, (label, _) in zip(legend.get_texts(), shown, strict=True):
-            text.set_text(label)
+            shown[fitting - 1 :] = [(f"+{len(shown) - fitting + 1} more", {"linestyle": "none"})]
+        self._draw_legend(shown, columns, self._above_bottom(0.02))
         self.bottom += _LINE_IN * math.ceil(len(shown) / columns) + 0.05
 
-    def axes(self, left: float, bottom: float, right: float, top: float, **options: Any) -> Any:
-        """With these margins, in inches."""
-        x, y = self._shares(self.left + left, self.bottom + bottom)
-        x_end, y_end = self._shares(self.right - right, self.top - top)
-        return self.figure.add_axes((x, y, x_end - x, y_end - y), **options)
+    def box(self, left: float, bottom: float, right: float, top: float) -> Box:
+        """What is left, inside these margins in inches."""
+        width, height = self.right - self.left - left - right, self.top - self.bottom - bottom - top
+        return Box(self.left + left, self.bottom + bottom, width, max(height, _LEAST_PLOT_IN))
 
-    def colour_bar(self, colours: Any, unit: str, bottom: float) -> None:
-        bar = self.axes(self.right - self.left - 0.62, bottom, 0.53, 0.04)
-        self.figure.colorbar(colours, cax=bar, label=literal(unit)).outline.set_visible(False)
+    def colour_bar_box(self, bottom: float) -> Box:
+        return self.box(self.right - self.left - 0.62, bottom, 0.53, 0.04)
 
-    def _shares(self, x_in: float, y_in: float) -> tuple[float, float]:
-        return x_in / self.figure.get_figwidth(), y_in / self.figure.get_figheight()
-
-    def text(self, x_in: float, y_in: float, text: str, **look: Any) -> None:
-        self.figure.text(*self._shares(x_in, y_in), text, **look)
+    def _above_bottom(self, by_in: float) -> complex:
+        return complex((self.left + self.right) / 2, self.bottom + by_in)
 
 
 def floats(values: ArrayLike) -> FloatArray:

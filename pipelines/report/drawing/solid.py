@@ -9,13 +9,13 @@ from mpl_toolkits.mplot3d.art3d import Line3DCollection
 from pipelines.model.charts import Drawing
 from pipelines.model.dataset import FloatArray
 from pipelines.report.drawing.dimensioned import draw_dimensioned
-from pipelines.report.drawing.panel import Panel
+from pipelines.report.drawing.on_figure import FigurePanel
 from pipelines.report.drawing.style import ALERT, COLOURS, INK, literal
 
 MAX_POINT_LABELS = 32
 
 
-def draw_drawing(panel: Panel, chart: Drawing) -> None:
+def draw_drawing(panel: FigurePanel, chart: Drawing) -> None:
     if chart.plane:
         draw_dimensioned(panel, chart)
         return

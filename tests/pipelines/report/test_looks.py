@@ -15,7 +15,6 @@ from pipelines.report.drawing.circular import rings_of
 from pipelines.report.drawing.figures import FILE_PANEL_IN, NARROW_PANEL_IN, PAGE_PANEL_IN, figure_of
 from pipelines.report.drawing.looks import restyled
 from pipelines.report.drawing.looks.from_options import look_of
-from pipelines.report.drawing.plain_ticks import replace_ticks
 from pipelines.report.drawing.style import house_style
 from tests.conftest import FIXTURES
 
@@ -135,6 +134,13 @@ def test_a_drawn_dipole_has_the_outline_of_a_doughnut():
     assert np.ptp(rows) / np.ptp(columns) == pytest.approx((1 + np.sin(np.deg2rad(33))) / 2, abs=0.02)
 
 
+def numbers_and_titles(axes):
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_view_interval()
+        yield from (tick.label1 for tick in axis.get_major_ticks() if low <= tick.get_loc() <= high)
+        yield axis.label
+
+
 def crowded_charts():
     frequency_hz = np.linspace(2400.1e6, 2400.2e6, 51)
     marks = [Mark("cable moved", 31), Mark("rain", 32), Mark("", 100, 130)]
@@ -159,10 +165,10 @@ def crowded_charts():
 def test_no_label_is_overprinted(panel_in, options):
     with house_style():
         figure = figure_of(styled(crowded_charts(), **options), True, panel_in)
-        replace_ticks(figure)
         figure.draw_without_rendering()
         texts = [*figure.texts, *(text for axes in figure.axes for text in axes.texts)]
         texts += [text for legend in figure.legends for text in legend.get_texts()]
+        texts += [text for axes in figure.axes if axes.axison for text in numbers_and_titles(axes)]
         boxes = [(text.get_text(), Text.get_window_extent(text)) for text in texts if text.get_text()]
     assert [(a, b) for (a, one), (b, other) in itertools.combinations(boxes, 2) if one.overlaps(other)] == []
     assert [text for text, box in boxes if not all(figure.bbox.contains(*at) for at in box.corners())] == []

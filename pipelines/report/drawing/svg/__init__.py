@@ -1,0 +1,1 @@
+"""Charts written straight to SVG, for pages. Loading matplotlib and drawing with it is far slower."""
