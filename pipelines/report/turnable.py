@@ -4,13 +4,12 @@ import base64
 import json
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.ticker import MaxNLocator
 
 from pipelines.model.charts import Balloon
 from pipelines.model.dataset import FloatArray
+from pipelines.report.drawing.axis import Axis
 from pipelines.report.drawing.balloon_mesh import mesh_of, radius_note
-from pipelines.report.drawing.style import COLOUR_MAP
+from pipelines.report.drawing.colour_map import map_colours
 
 # With these a sphere adds about 90 kB to the page, and turns smoothly without a graphics card.
 MAX_ROWS, MAX_COLUMNS = 61, 121
@@ -29,7 +28,7 @@ def turnable_of(chart: Balloon, simulated: bool) -> str:
     nodes = np.concatenate([mesh.points, shade[..., None]], axis=-1)
     nodes = nodes[np.ix_(_kept(nodes, MAX_ROWS), _kept(nodes.swapaxes(0, 1), MAX_COLUMNS))]
     packed = np.round(np.nan_to_num(nodes, nan=-1) * _SCALE).astype("<i2").tobytes()
-    ticks_db = np.asarray(MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(low_db, high_db)).tolist()
+    ticks_db = Axis(low_db, high_db).ticks.tolist()
     sphere = {
         "title": chart.title,
         "note": radius_note(chart),
@@ -38,7 +37,7 @@ def turnable_of(chart: Balloon, simulated: bool) -> str:
         "view": _VIEW_DEG,
         "limits": [low_db, high_db],
         "ticks": [[tick, f"{tick:zg}".replace("-", "−")] for tick in ticks_db if low_db <= tick <= high_db],
-        "colours": colormaps[COLOUR_MAP](np.linspace(0, 1, 128), bytes=True)[:, :3].tolist(),
+        "colours": map_colours(128).tolist(),
         "columns": nodes.shape[1],
         "scale": _SCALE,
         "nodes": base64.b64encode(packed).decode(),
