@@ -172,7 +172,7 @@ class MaskRow(Section):
 
 
 class Frequencies(Section):
-    """The frequencies of the prediction. Give `values`, or give `start` and `stop` with `step` or `points`."""
+    """The frequencies to predict. Give `values`, or give `start` and `stop` with `step` or `points`."""
 
     values_hz: list[Hertz] | None = Field(None, alias="values", min_length=1, max_length=MAX_FREQUENCIES)
     """A list of frequencies, such as `["530 MHz", "550 MHz"]`."""
