@@ -57,7 +57,7 @@ def tasks_of(
     _keep_inputs_safe(tasks, output)
     idle = [each for number, each in enumerate(recipe.overrides) if number not in overridden]
     return tasks, [
-        Caveat("override-unused", f"{recipe_name}: the override for {', '.join(each.files)} fits no file")
+        Caveat("override-unused", f"{recipe_name}: the override for {', '.join(each.files)} matches no file")
         for each in idle
     ]
 
@@ -116,7 +116,7 @@ def summarise(rows: list[Row], folder: OwnedFolder, caveats: Sequence[Caveat]) -
                 [
                     Caveat(
                         "results-have-caveats",
-                        f"{warned} of the results carry warnings, which {SUMMARY} lists",
+                        f"{warned} of the results have warnings, which are listed in {SUMMARY}",
                     )
                 ]
                 if warned

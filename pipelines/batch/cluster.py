@@ -126,4 +126,7 @@ def _row_of(future: Any, task: Task) -> Row:
     except CancelledError:
         return task.failed("the cluster dropped it, or the scheduler was lost; run this again")
     except Exception as error:
-        return task.failed(f"on the cluster: {describe_error(error).splitlines()[0]}; has it this labctl?")
+        return task.failed(
+            f"on the cluster: {describe_error(error).splitlines()[0]}; is the same version of labctl "
+            "installed there?"
+        )

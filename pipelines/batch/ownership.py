@@ -42,7 +42,8 @@ class OwnedFolder:
         if self._force:
             return {}
         raise InputError(
-            f"{path}: is no record that this labctl wrote; overwrite it with {option('force', True)}"
+            f"{path}: is not a record that this version of labctl can read; overwrite it with "
+            f"{option('force', True)}"
         )
 
     def _is_inside(self, name: str) -> bool:
@@ -60,7 +61,7 @@ class OwnedFolder:
         for name in () if self._force else names:
             if (self.path / name).exists() and not self._is_as_written(name):
                 raise InputError(
-                    f"{self.path / name}: was changed, or is not labctl's; move it, or use "
+                    f"{self.path / name}: was changed, or was not written by labctl; move it, or use "
                     f"{option('force', True)}"
                 )
 

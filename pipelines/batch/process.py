@@ -34,7 +34,8 @@ def process_files(
         raise InputError(f"{option('jobs')}: must be from 1 to {MAX_JOBS}")
     if scheduler and jobs > 1:
         raise InputError(
-            f"give {option('jobs')} or {option('scheduler')}; on a cluster its workers are the jobs"
+            f"give {option('jobs')} or {option('scheduler')}, not both; on a cluster, the workers set the "
+            "number of jobs"
         )
     if not sources:
         raise InputError("there is no file to process")

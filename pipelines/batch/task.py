@@ -88,6 +88,6 @@ def _refuse_another_source(folder: OwnedFolder, source: Mapping[str, str]) -> No
     before = next(iter(folder.record.get("inputs", ())), source)
     if all(before[key] != source[key] for key in source):
         raise InputError(
-            f"{folder.path}: holds the results of {before['path']}; choose another folder, or overwrite "
+            f"{folder.path}: contains the results of {before['path']}; choose another folder, or overwrite "
             f"them with {option('force', True)}"
         )

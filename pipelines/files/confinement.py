@@ -43,8 +43,8 @@ def reachable(path: Path) -> Path:
     folders = _FOLDERS.get()
     if folders and not any(is_below(path, folder) for folder in folders):
         raise InputError(
-            f"{path}: lies outside {folders[0]}, the folder in which labctl ui was started; "
-            "copy the file into that folder, or start labctl ui in a folder that holds both"
+            f"{path}: lies outside {folders[0]}, the folder in which labctl ui was started; copy the file "
+            "into that folder, or start labctl ui in a folder that contains both"
         )
     return path
 

@@ -67,7 +67,7 @@ def _encoded(picture: Image.Image, kind: str) -> bytes:
 
 def _what_it_is(content: bytes) -> str:
     if b"<svg" in content[:4096].lower():
-        return "is an SVG drawing, which is not taken because it can hold scripts"
+        return "is an SVG drawing, which is not accepted because it can contain scripts"
     if content[4:8] == b"ftyp":
         return "is a HEIC or AVIF picture or a video, which labctl cannot read"
     return "is not a JPEG, PNG, WebP, GIF, BMP or TIFF picture" if content else "is empty"

@@ -13,7 +13,7 @@ from pipelines.model.units import find_unit, parse_quantity, split_quantity
 def _not_negative(value: float) -> float:
     if value < 0:
         raise InputError(
-            f"this counts as a positive number, so {value:g} would mean no limit; drop the minus sign"
+            f"this must be a positive number, because {value:g} would mean no limit; remove the minus sign"
         )
     return value
 
@@ -26,7 +26,7 @@ def _ratio(given: object) -> object:
         return given
     value, rest = split_quantity(given)
     if rest.replace(" ", "") not in ("", ":1"):
-        raise InputError(f"'{given}' is no VSWR; write a number, as in 2.0")
+        raise InputError(f"'{given}' is not a VSWR; write a number, as in 2.0")
     return value
 
 
@@ -34,10 +34,10 @@ def _efficiency_db(text: object) -> float:
     """From "50 %" or "-3 dB"."""
     value, unit = split_quantity(str(text))
     if not (find_unit(unit, "decibel") or unit == "%"):
-        raise InputError(f'\'{text}\' is no efficiency; write it as in "50 %" or "-3 dB"')
+        raise InputError(f'\'{text}\' is not an efficiency; write it as in "50 %" or "-3 dB"')
     if not (0 < value <= 100 if unit == "%" else value <= 0):
         raise InputError(
-            f"'{text}' is no efficiency; it lies above 0 % and up to 100 %, which is 0 dB or less"
+            f"'{text}' is not a possible efficiency; it must be above 0 % and at most 100 % (0 dB)"
         )
     return float(power_to_db(value / 100)) if unit == "%" else value
 
@@ -45,7 +45,7 @@ def _efficiency_db(text: object) -> float:
 def _correlation(given: object) -> float:
     value, unit = split_quantity(str(given))
     if unit or not 0 <= value <= 1:
-        raise InputError(f"'{given}' is no correlation; write a number from 0 to 1, as in 0.5")
+        raise InputError(f"'{given}' is not a correlation; write a number from 0 to 1, as in 0.5")
     return value
 
 

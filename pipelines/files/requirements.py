@@ -46,7 +46,7 @@ class _Sector(Section):
         if self.min is None and self.max is None:
             raise InputError("give max, min or both")
         if abs(self.stop - self.start) > 360:
-            raise InputError("start and stop are more than a turn apart")
+            raise InputError("start and stop are more than 360° apart")
         return self
 
     def sectors(self) -> list[Sector]:
@@ -175,7 +175,7 @@ class _Band(Section):
         if (self.beam_direction is None) != (self.max_beam_offset is None):
             raise InputError('give beam_direction and max_beam_offset together, as in "0 deg" and "5 deg"')
         if self.rear_sector is not None and self.min_front_to_back is None:
-            raise InputError("rear_sector only says where min_front_to_back is taken; add that limit")
+            raise InputError("rear_sector has no effect without min_front_to_back; add that limit")
         for key, word, example in (
             ("zone", "partial", '"horizon 30 deg"'),
             ("percentile", "coverage", '"50 %"'),

@@ -48,7 +48,7 @@ def decode(content: bytes, name: str, if_binary: str = "") -> str:
             ) from None
         text = content.decode("cp1252", errors="replace")
     if "\0" in text:
-        raise InputError(f"{name}: holds binary data where text is expected{if_binary}")
+        raise InputError(f"{name}: contains binary data where text is expected{if_binary}")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # Ctrl-Z ends files from DOS programs.

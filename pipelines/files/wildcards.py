@@ -16,7 +16,7 @@ def expanded(given: str | os.PathLike[str] | Sequence[str | os.PathLike[str]]) -
     is_one = isinstance(given, str | os.PathLike) or hasattr(given, "attrs")
     for each in [given] if is_one else cast(Sequence[object], given):
         if not isinstance(each, str | os.PathLike):
-            raise InputError(f"a file is needed here, and no {type(each).__name__}; labctl.export saves data")
+            raise InputError(f"a file is needed here, not a {type(each).__name__}; labctl.export saves data")
         text = os.fspath(each)
         pattern = "*".join(map(glob.escape, text.split("*")))
         found = glob.glob(pattern) if "*" in text else []  # noqa: PTH207

@@ -92,7 +92,7 @@ def _load(
         data = with_angles(data, angles, turn_time)
     data = apply_meaning(data, quantity, unit)
     if reading.get("beam_in_scan"):
-        said = f"the main beam of {name_of(data)} is taken to lie within the scan, as you stated"
+        said = f"the main beam of {name_of(data)} is assumed to lie within the scan, as you stated"
         data = with_caveats(data.assign_attrs(beam_in_scan=True), Caveat("beam-stated-in-scan", said))
     if reading.get("ideal"):
         data = data.assign_attrs(ideal=True)
@@ -129,7 +129,9 @@ def read_file(file: SourceFile, hints: Hints, format_name: str | None = None) ->
             f"{option('read_as', 'table')}"
         )
     if hints.sheet and reader.NAME not in _WITH_PARTS:
-        raise file.error(f"{option('sheet')} is for workbooks and files of several tables, and this is none")
+        raise file.error(
+            f"{option('sheet')} is only for workbooks and files with several tables; leave it out"
+        )
     data = without_faulty_attributes(reader.read(file, hints)).assign_attrs(
         source=str(file.path), format=reader.NAME
     )

@@ -23,11 +23,14 @@ def with_phase_of(magnitude: xr.Dataset, phase: xr.Dataset) -> xr.Dataset:
     stated = read_heading(phase["phase"].attrs.get("title", "")).name
     if is_s_parameter(stated) and stated not in held and any(map(is_s_parameter, held)):
         raise InputError(
-            f"{names} do not belong together: one holds {held[0]}, the other the phase of {stated}"
+            f"{names} do not belong together: one contains {held[0]}, but the other contains the phase of "
+            f"{stated}"
         )
     name = stated if stated in held else held[0] if len(held) == 1 else None
     if name is None or has_phase(magnitude[name]):
-        raise InputError(f"{names} cannot be joined: the first must hold one magnitude, without a phase")
+        raise InputError(
+            f"{names} cannot be joined: the first file must contain one magnitude, without a phase"
+        )
     values, phase_deg = magnitude[name], phase["phase"]
     if values.dims != phase_deg.dims or not all(_same(values[axis], phase_deg[axis]) for axis in values.dims):
         raise InputError(f"{names} do not have the same points; save both from one sweep")

@@ -60,7 +60,7 @@ class Reader(Protocol):
 
 def reader_named(name: str) -> Reader:
     if name not in READERS:
-        raise InputError(f"{option('read_as')}: no format '{name}'; {suggest(name, READERS)}")
+        raise InputError(f"{option('read_as')}: unknown format '{name}'; {suggest(name, READERS)}")
     return cast(Reader, import_module(f"pipelines.formats.{READERS[name]}"))
 
 
@@ -71,4 +71,4 @@ def reader_for(file: SourceFile) -> Reader:
             return reader
     if not file.text.strip():
         raise file.error("is empty")
-    raise file.error("is in no format that labctl knows; a table needs rows with at least two numbers", 1)
+    raise file.error("is not in a format that labctl knows; a table needs rows with at least two numbers", 1)

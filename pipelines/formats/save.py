@@ -31,7 +31,7 @@ EXTENSIONS = {
 def format_for(path: Path, format: str | None = None) -> str:
     if format:
         if format not in EXTENSIONS:
-            raise InputError(f"{option('format')}: no format '{format}'; {suggest(format, EXTENSIONS)}")
+            raise InputError(f"{option('format')}: unknown format '{format}'; {suggest(format, EXTENSIONS)}")
         return format
     suffix = path.suffix.lower()
     if suffix.startswith(".s") and ports_in_extension(suffix):

@@ -71,7 +71,7 @@ def saved_rows(file: SourceFile, indices: Sequence[int], width: int, count: int 
     """
     if not indices or count not in (None, len(indices)):
         expected = "rows are" if count is None else f"{count:,} rows are"
-        cause = f"{expected} expected, but {len(indices):,} are there; is the file cut off or edited?"
+        cause = f"{expected} expected, but found {len(indices):,}; is the file cut off or edited?"
         raise file.error(cause, indices[-1] + 1 if indices else len(file.lines))
     try:
         rows = np.loadtxt([file.lines[index].replace(";", " ") for index in indices], comments=None, ndmin=2)
@@ -107,9 +107,11 @@ def caveats_of_rows(file: SourceFile, rows: FloatArray) -> list[Caveat]:
     """For rows that end the file."""
     caveats = []
     if gaps := int(np.isnan(rows).sum()):
-        caveats.append(Caveat("values-missing", f"{gaps:,} values are missing, and kept as gaps"))
+        caveats.append(Caveat("values-missing", f"{gaps:,} values are missing, which leaves gaps"))
     if file.last_number_is_short():
-        said = f"line {len(file.lines)}: its last number is short; is the file cut off?"
+        said = (
+            f"line {len(file.lines)}: the last number has fewer digits than the others; is the file cut off?"
+        )
         caveats.append(Caveat("number-cut-off", said, ALL_FIGURES))
     return caveats
 

@@ -91,7 +91,7 @@ def _what_is_unsaid(data: xr.Dataset) -> list[Caveat]:
         unsaid.append(
             Caveat(
                 "frequency-unknown",
-                f"the file gives no frequency; where one is needed, {option('frequency')} supplies it",
+                f"the file gives no frequency; where one is needed, give it with {option('frequency')}",
             )
         )
     return unsaid

@@ -102,8 +102,8 @@ def _read(source: Source) -> xr.Dataset:
 
 def _no_curve(kind: Kind, path: str) -> InputError:
     return InputError(
-        f"{path} does not give one such value for each frequency; "
-        f'a table needs titles with units, as in "frequency (MHz), {_KINDS[kind][1]}"'
+        f"{path} does not give one value of the needed kind for each frequency; a table needs titles with "
+        f'units, as in "frequency (MHz), {_KINDS[kind][1]}"'
     )
 
 

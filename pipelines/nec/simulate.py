@@ -176,9 +176,9 @@ def simulate(text: str, name: str, engine: Engine, choices: Choices | None = Non
         caveats[0].append(
             Caveat(
                 "nec-average-gain",
-                f"{name}: the pattern carries {worst_db:+.2f} dB against the power fed in (average gain "
-                "test), "
-                "so gain and resistance are off by up to that much; look at the segments around the source",
+                f"{name}: the power in the pattern differs by {worst_db:+.2f} dB from the input power "
+                "(average gain test), so gain and resistance are off by up to that much; look at the "
+                "segments around the source",
                 (*MATCH_FIGURES, *LEVEL_FIGURES),
             )
         )
@@ -222,7 +222,7 @@ def _doubts(variant: Variant, solutions: Sequence[Solution], data: xr.Dataset) -
     negative = [s for s in solutions if len(s.impedances_ohm) == 1 and s.impedances_ohm[0].real <= 0]
     if negative:
         where = format_frequency(negative[0].frequency_hz or 0)
-        said = f"{name}: the resistance is negative at {where}, so the model is unsound"
+        said = f"{name}: the resistance is negative at {where}, so the model is not valid"
         doubts.append(Caveat("nec-negative-resistance", said, ALL_FIGURES))
     if "gain" not in data:
         return doubts

@@ -77,8 +77,12 @@ def _peaks(gain: xr.DataArray) -> dict[str, xr.DataArray]:
 
 def _assumptions(data: xr.Dataset) -> list[str]:
     return [
-        "gain is the highest in the computed directions, without mismatch loss",
-        *(["efficiency leaves out the loss in the ground"] if data.attrs.get("ground") == "real" else []),
+        "the gain is the highest value in the computed directions, without mismatch loss",
+        *(
+            ["the efficiency does not include the loss in the ground"]
+            if data.attrs.get("ground") == "real"
+            else []
+        ),
     ]
 
 

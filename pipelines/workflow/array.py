@@ -100,6 +100,8 @@ def _numbers(given: str | Sequence[int] | None, flag: str) -> tuple[int, ...]:
     for part in filter(str.strip, text.split(",")):
         match = re.fullmatch(r"\s*(\d{1,6})\s*(?:(?:-|\.\.)\s*(\d{1,6})\s*)?", part, re.ASCII)
         if match is None or not int(match[1]) <= int(match[2] or match[1]) <= MAX_ELEMENTS:
-            raise InputError(f"{flag}: '{part.strip()}' is no number or rising range; write them as 1,2,5-8")
+            raise InputError(
+                f"{flag}: '{part.strip()}' is not a number or a rising range; write them as 1,2,5-8"
+            )
         numbers.update(range(int(match[1]), int(match[2] or match[1]) + 1))
     return tuple(sorted(numbers))

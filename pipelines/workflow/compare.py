@@ -44,7 +44,7 @@ def verify_file(
     result = _with_unused_options(verdict_of(inputs, requirements, options), inputs, options)
     if "band" in options:
         return result
-    reason = f"it is the limit of {option('band')}; the requirements keep their own"
+    reason = f"it sets the limit only for {option('band')}; the requirements have their own limits"
     return with_unused(result, options, ["limit"], reason)
 
 
@@ -92,7 +92,7 @@ def comparison_of(
             their_rows, their_caveats = _band_rows(other, bands)
             rows, caveats = rows + their_rows, caveats + their_caveats
         except InputError as error:
-            caveats.append(Caveat("section-omitted", f"no match in the bands: {error}"))
+            caveats.append(Caveat("section-omitted", f"VSWR cannot be computed in the bands: {error}"))
     return replace(result, figures={**result, "wanted_bands": rows}, caveats=[*result.caveats, *caveats])
 
 

@@ -165,7 +165,7 @@ def _read_other(source: Source, options: ForComparing) -> xr.Dataset:
     if "value" in data and (quantity or unit):
         with suppress(InputError):
             said = " in ".join(filter(None, (quantity, unit)))
-            message = f"{name_of(data)} does not say what it holds either, and is read as {said} too"
+            message = f"{name_of(data)} also does not say what it contains, and is read as {said} too"
             data = read_source(source, {"quantity": quantity, "unit": unit})
             data = with_caveats(data, Caveat("read-like-the-measurement", message))
     return select_frequencies(data, frequency) if frequency and "frequency" not in data.dims else data
@@ -175,7 +175,7 @@ def _with_gain(data: xr.Dataset, of_the_range: ForGain) -> xr.Dataset:
     """A second table of levels is taken to come from the same range."""
     if of_the_range and holds_transmission(data) and not can_give_gain(data):
         with suppress(InputError):
-            message = f"{name_of(data)} is turned into gain with the same range values"
+            message = f"{name_of(data)} is converted to gain with the same range values"
             gain = data_of_gain(gain_of(data, [], of_the_range))
             return with_caveats(gain, Caveat("same-range-assumed", message))
     return data

@@ -250,8 +250,8 @@ def _ground(text: str | None, height: str | None) -> Ground | None:
     match = re.fullmatch(r"\s*(\d[\d.,]*?)(?:\s*;\s*|,?\s+|,(?=\d*\.))(\S*\d.*)", text)
     if match is None or (permittivity := split_quantity(match[1])[0]) < 1:
         raise InputError(
-            f"{option('ground')}: '{text}' is neither like \"13, 5 mS/m\" nor a name; "
-            f"{suggest(text, GROUNDS)}"
+            f"{option('ground')}: '{text}' is not the name of a ground, or a pair of values such as \"13, 5 "
+            f'mS/m"; {suggest(text, GROUNDS)}'
         )
     return Ground(permittivity, parse_positive(match[2], "conductivity", option("ground")))
 

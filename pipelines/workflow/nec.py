@@ -89,7 +89,7 @@ def _choices(options: NecOptions) -> Choices:
 def _write_plain_deck(text: str, path: Path, choices: Choices, target: Path, force: bool) -> Result:
     variants = prepare(text, str(path), choices)
     if len(variants) > 1 or len(variants[0].jobs) > 1:
-        raise InputError(f"{target}: a plain deck holds one model; give each symbol one value")
+        raise InputError(f"{target}: a plain deck can contain only one model; give each symbol one value")
     write_text(target, deck_text(variants[0].jobs[0]), force)
     figures = {"segments": len(variants[0].model.structure.segments), "output": target}
     return Result(f"{path} in plain NEC-2 cards", figures, caveats=variants[0].caveats)

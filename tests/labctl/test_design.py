@@ -250,7 +250,7 @@ def test_a_first_design_needs_no_engine(monkeypatch):
     monkeypatch.setattr(design_workflow, "find_engine", none)
     dipole = labctl.design.dipole(frequency="149.896229 MHz")
     assert dipole["length_m"] == pytest.approx(0.95)
-    assert "untested" in dipole.warnings[0]
+    assert "only a first estimate" in dipole.warnings[0]
     assert [caveat.code for caveat in labctl.design.lpda(**B).caveats] == ["design-unconfirmed"]
     with pytest.raises(labctl.InputError, match="no engine"):
         labctl.design.lpda(**B, shorten="30 %")

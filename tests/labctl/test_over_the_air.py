@@ -204,8 +204,8 @@ def test_limits_on_efficiency(judged):
 @pytest.mark.parametrize(
     ("band", "message"),
     [
-        ("min_total_efficiency = 0.5", "is no efficiency"),
-        ('min_total_efficiency = "3 dB"', "0 dB or less"),
+        ("min_total_efficiency = 0.5", "is not an efficiency"),
+        ('min_total_efficiency = "3 dB"', "at most 100 %"),
         ('min_partial_trp = "3 dBm"', "give zone together"),
         ('min_trp = "3 dBm"\npercentile = 5', "give percentile together"),
         ('min_trp = "3 dBm"\nmax_trp = "1 mW"', "min_trp lies above"),

@@ -25,7 +25,9 @@ from pipelines.model.result import Result
 
 Rows = list[dict[str, Any]]
 
-METHOD = "deviation is the difference of the linear fields, each with a peak of 1, at the measured angles"
+METHOD = (
+    "the deviation is the difference of the linear fields at the measured angles, with each peak scaled to 1"
+)
 # With more cases than this, only the ranking is printed and only the best are drawn.
 CASES_IN_TABLES = 3
 

@@ -43,14 +43,14 @@ def with_same_gain_kind(
             both[side] = to_kind(both[side], kind)
         except InputError:
             continue
-        log.assumptions.append(f"{name_of(both[side])} is converted to {KIND_NAMES[kind]} with its own match")
+        log.assumptions.append(f"{name_of(both[side])} is converted to {KIND_NAMES[kind]} with its own S11")
         return both[0], both[1], kind
     held = [KIND_NAMES.get(str(kind), "gain of unstated kind") for kind in kinds]
     log.caveats.append(
         Caveat(
             "gain-kinds-differ",
-            f"{name_of(measured)} holds {held[0]} and {name_of(other)} {held[1]}; neither can be converted, "
-            "so their difference may include mismatch and losses",
+            f"{name_of(measured)} contains {held[0]} and {name_of(other)} contains {held[1]}; neither can "
+            "be converted, so their difference may include mismatch and losses",
             DIFFERENCE_FIGURES,
         )
     )
@@ -90,7 +90,7 @@ def with_same_polarisation(
             log.caveats.append(
                 Caveat(
                     "polarisations-differ",
-                    f"{name_of(data)} holds the polarisation {', '.join(names)}, which is not {wanted}",
+                    f"{name_of(data)} has the polarisation {', '.join(names)}, which is not {wanted}",
                     PATTERN_FIGURES,
                 )
             )

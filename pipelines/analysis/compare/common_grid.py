@@ -118,7 +118,7 @@ def _note_gaps(
         gaps_hz = tuple(gap for gap in gaps_in(own_hz) if ((other_hz > gap[0]) & (other_hz < gap[1])).any())
         if not gaps_hz:
             continue
-        said = f"{name} has nothing from {format_frequency_spans(gaps_hz)}"
+        said = f"{name} has no data from {format_frequency_spans(gaps_hz)}"
         if not wanted_hz.size:
             raise NoOverlap(f"{names[0]} and {names[1]} have no frequency in common: {said}")
         # Nobody expects a list of spot frequencies to say anything about those in between.

@@ -108,16 +108,17 @@ class _Pairing:
             self.log.caveats.append(
                 Caveat(
                     "mirror-image-fits",
-                    f"{ours} fits {theirs} as well mirrored as turned by {best.rotation_deg:g}°; check the "
-                    f"sense of rotation ({option('mirror', True)} reverses the first)",
+                    f"{ours} fits {theirs} equally well when mirrored and when turned by "
+                    f"{best.rotation_deg:g}°; check the sense of rotation ({option('mirror', True)} "
+                    "reverses the first)",
                 )
             )
         elif best.beats(used):
             self.log.caveats.append(
                 Caveat(
                     "rotation-fits-better",
-                    f"{theirs} would fit far better turned by {best.rotation_deg:g}°; see {option('rotate')} "
-                    f"and {option('align', True)}",
+                    f"{theirs} would fit far better if turned by {best.rotation_deg:g}°; see "
+                    f"{option('rotate')} and {option('align', True)}",
                 )
             )
         within_deg = np.nan
@@ -126,8 +127,8 @@ class _Pairing:
             if rival_deg is not None or (best.error > EXACT and not within_deg < WELL_ALIGNED_DEG):
                 also = "" if rival_deg is None else f" ({rival_deg:g}° fits about as well)"
                 said = (
-                    f"the scan of {ours} is too short, too flat or too noisy to fix the rotation{also}; give "
-                    f"it with {option('rotate')}"
+                    f"the scan of {ours} is too short, too flat or too noisy to find the rotation{also}; "
+                    f"give it with {option('rotate')}"
                 )
                 self.log.caveats.append(
                     Caveat("rotation-in-doubt", said, ("rotation_deg", *DEVIATION_FIGURES))

@@ -104,7 +104,7 @@ def _is_rolled(cuts: Cuts) -> bool:
 
 def _other_plane(name: str, plane: str, other_name: str, other_plane: str) -> str:
     return (
-        f"{name} holds a {plane} cut and {other_name} a {other_plane} one; they are laid over each other, "
+        f"{name} contains a {plane} cut and {other_name} a {other_plane} cut; they are compared anyway, "
         "which is right only if the antenna lay on its side"
     )
 

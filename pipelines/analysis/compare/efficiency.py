@@ -63,8 +63,10 @@ def efficiency_pair(measured: xr.Dataset, other: xr.Dataset, log: CaveatLog) -> 
 def _total_efficiency(data: xr.Dataset, partner: xr.Dataset, log: CaveatLog) -> xr.DataArray:
     if "s11" not in data or set(data["s11"].dims) - set(data["efficiency"].dims):
         raise NoOverlap(
-            f"efficiency is not compared: {name_of(partner)} holds total efficiency and {name_of(data)} "
+            f"efficiency is not compared: {name_of(partner)} contains total efficiency and {name_of(data)} "
             "radiation efficiency, without the S11 that would convert it"
         )
-    log.assumptions.append(f"the radiation efficiency of {name_of(data)} is made total with its own S11")
+    log.assumptions.append(
+        f"the radiation efficiency of {name_of(data)} is converted to total efficiency with its own S11"
+    )
     return (data["efficiency"] * (1 - abs(reflection_of(data)) ** 2)).reset_coords(drop=True)

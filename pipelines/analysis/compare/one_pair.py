@@ -144,11 +144,11 @@ def _nothing_alike(measured: xr.Dataset, other: xr.Dataset) -> str:
         return f"{name_of(data)} holds {contents_of(data)}"
 
     cure = (
-        f"; {option('quantity')} and {option('unit')} say what a bare column is"
+        f"; {option('quantity')} and {option('unit')} say what a column without a title contains"
         if "value" in measured or "value" in other
         else ""
     )
-    return f"no pattern, gain or S11 in both files: {holds(measured)}, {holds(other)}{cure}"
+    return f"the files have no pattern, gain or S11 in common: {holds(measured)}, {holds(other)}{cure}"
 
 
 def _gain_pair(
@@ -172,7 +172,7 @@ def _gain_pair(
         names = name_of(measured), name_of(other)
         ours, theirs = on_common_points(ours, theirs, names, log)
         log.assumptions += [
-            f"the gain of {name_of(data)} is that of its strongest direction"
+            f"the gain of {name_of(data)} is taken in its strongest direction"
             for data in (measured, other)
             if has_pattern(data)
         ]
@@ -236,8 +236,8 @@ def members_of(other: xr.Dataset, measured: xr.Dataset) -> list[tuple[dict[str, 
     count = int(np.prod([other.sizes[axis] for axis in axes]))
     if count > MAX_MEMBERS:
         raise InputError(
-            f"{name_of(other)} holds {count:,} cases over {', '.join(axes)}; the limit is {MAX_MEMBERS:,}, "
-            f"so narrow it with {option('select')}"
+            f"{name_of(other)} contains {count:,} cases over {', '.join(axes)}; the limit is "
+            f"{MAX_MEMBERS:,}, so narrow it with {option('select')}"
         )
     members = []
     for index in np.ndindex(*(other.sizes[axis] for axis in axes)):

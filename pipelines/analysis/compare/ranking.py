@@ -53,7 +53,7 @@ def rank(cases: Sequence[Comparison], places: Sequence[Mapping[str, Any]], log: 
     if not errors:
         if len(cases) > 1:
             log.caveats.append(
-                Caveat("not-ranked", "the cases are not ranked: no quantity and no point is common to all")
+                Caveat("not-ranked", "the cases are not ranked: they have no quantity or no point in common")
             )
         return Ranking(list(cases), {"best": None, "ranking": []})
     by = next(iter(errors))
@@ -181,7 +181,7 @@ def _charts(
         log.caveats.append(
             Caveat(
                 "best-at-end-of-series",
-                f"the best {label_of(key)} is at an end of the family, so a better one may lie beyond",
+                f"the best {label_of(key)} is at one end of the series, so a better case may lie outside it",
                 ("best",),
             )
         )

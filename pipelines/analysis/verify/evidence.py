@@ -156,10 +156,15 @@ class Evidence:
             levels = "level" in data or "s21" in data
             raise NotTested(
                 "no gain"
-                + (f"; {option('distance')}, {option('tx_gain')} and the like give it" if levels else "")
+                + (
+                    f"; {option('distance')}, {option('tx_gain')} and the other range options are needed to "
+                    "compute it"
+                    if levels
+                    else ""
+                )
             )
         if data.attrs.get("gain_kind") == "directivity":
-            raise NotTested("the file holds directivity, which leaves out losses")
+            raise NotTested("the file contains directivity, which does not include losses")
         try:
             return to_kind(data, band.gain_kind) if band.gain_kind else data
         except InputError:
@@ -177,7 +182,11 @@ class Evidence:
         # A file of an earlier release marks the gate's edges, but has no caveat for them.
         if "gate_edge" in data.coords:
             edge = data["gate_edge"].reset_coords(drop=True).astype(bool)
-            doubts.append(Doubt("the band reaches the gate's edge", where=edge))
+            doubts.append(
+                Doubt(
+                    "the band reaches the edge of the sweep, where the time gate is not reliable", where=edge
+                )
+            )
         return Figure(gain_dbi, doubts, whole_db, least_db, data_uncertainty_db(data, gain_dbi), kind)
 
     @cached_property
@@ -276,14 +285,14 @@ class Evidence:
     @cached_property
     def _pairs(self) -> list[CutPair]:
         if self._against is None:
-            raise NotTested(f"no simulation; {option('against')} names it")
+            raise NotTested(f"no simulation; name it with {option('against')}")
         if not (has_pattern(self.data) and has_pattern(self._against)):
-            raise NotTested("no pattern in both files")
+            raise NotTested("the two files have no pattern in common")
         members = members_of(self._against, self.data)
         if len(members) > 1:
             raise InputError(
-                f"{option('against')}: {name_of(self._against)} holds {len(members)} cases; pick one with "
-                f"{option('select')}"
+                f"{option('against')}: {name_of(self._against)} contains {len(members)} cases; pick one "
+                f"with {option('select')}"
             )
         other = members[0][1]
         self._of_pairs.caveats += of_side(caveats_of(other), other, against=True)
@@ -295,14 +304,14 @@ class Evidence:
         self.log.caveats += self._of_pairs.caveats
         self.log.assumptions += self._of_pairs.assumptions
         self.log.assumptions.append(
-            f"deviation is from {name_of(other)}, turned by {pairs[0].rotation_deg:g}°"
+            f"the deviation is measured from {name_of(other)}, turned by {pairs[0].rotation_deg:g}°"
         )
         return pairs
 
     def _deviation(self, which: str, band: RequiredBand) -> Figure:
         pair = next((pair for pair in self._pairs if band.plane in (None, pair.measured.plane)), None)
         if pair is None:
-            raise NotTested(f"no {band.plane} cut in both files")
+            raise NotTested(f"the two files have no {band.plane} cut in common")
         cuts, found, key = pair.measured, pair.deviations(), f"{which}_deviation_percent"
         left_out = cuts.over_places(found["angles"] < (~np.isnan(cuts.values_db)).sum(axis=1))
         doubts = self._doubts(key, self._of_pairs.caveats)

@@ -55,14 +55,14 @@ class Judgement:
 
 def judge(figure: Figure, bound: Bound, band: RequiredBand, stated_uncertainty: float) -> Judgement:
     if "frequency" not in figure.values.dims and band.span_hz:
-        return Judgement("not tested", f"no frequency; {option('frequency')} supplies it")
+        return Judgement("not tested", f"no frequency; give it with {option('frequency')}")
     check = _LimitCheck(figure, bound, band, stated_uncertainty)
     if not check.points.below.size:
         held = f"{check.known_hz.size} at {format_span(check.known_hz)}"
         return Judgement("not tested", check.gap() or f"no point in the band; the data has {held}")
     if np.isnan(check.margin).all():
         doubt = check.first_doubt(np.ones(check.margin.shape, dtype=bool)) or Doubt("")
-        reasons = ("the data gives no such figure", doubt.reason)
+        reasons = ("this figure cannot be computed from the data", doubt.reason)
         return Judgement("not tested", "; ".join(filter(None, reasons)), caveat=doubt.code)
     found = check.at_worst_point()
     if found.status == "fail" or (obstacle := check.obstacle()) is None:
@@ -173,7 +173,7 @@ class _LimitCheck:
             return Doubt(self.gap(), code=FREQUENCY_GAP)
         if lacking := int(np.isnan(margin).sum()):
             doubt = self.first_doubt(np.isnan(margin)) or Doubt("")
-            reasons = (f"no such figure at {lacking} of {margin.size} points", doubt.reason)
+            reasons = (f"this figure is missing at {lacking} of {margin.size} points", doubt.reason)
             return replace(doubt, reason="; ".join(filter(None, reasons)))
         for doubt in self._figure.doubts:
             if self._may(doubt, better=False) and (
@@ -190,7 +190,7 @@ class _LimitCheck:
         finite, unit = np.isfinite(self.margin), UNITS[self._bound.figure].rstrip("im")
         if (near := finite & (self.margin < self._noticeable(self._of_data))).any():
             spread = f"{self._of_data[near].max():.2g} {unit}".replace(" °", "°").strip()
-            return Doubt(f"too near the limit to tell: the data itself is uncertain by up to {spread}")
+            return Doubt(f"too close to the limit to decide: the data itself is uncertain by up to {spread}")
         if self._guard_band and np.isnan(self._whole[finite]).any():
             cure = "complete the budget, or state it" if self._bound.figure == "gain" else "state it"
             return Doubt(f"a guard band needs the uncertainty; {cure} under [uncertainty]")

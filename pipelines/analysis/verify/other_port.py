@@ -22,8 +22,8 @@ def with_port_in_doubt(data: xr.Dataset, requirements: Requirements) -> xr.Datas
     if not bands:
         return data
     message = (
-        f"{name_of(data)} does not say at which port the antenna was; port 2 misses a limit on the match, "
-        f"so name the port with {option('port')}"
+        f"{name_of(data)} does not say which port the antenna was connected to; port 2 fails a limit on "
+        f"VSWR or return loss, so name the port with {option('port')}"
     )
     spans_hz = tuple(band.span_hz or (0.0, float(data["frequency"].max())) for band in bands)
     return with_caveats(data, Caveat(PORT_IN_DOUBT, message, ("vswr", "return_loss_db"), spans_hz))

@@ -92,13 +92,14 @@ class OverTheAir:
             raise NotTested("no sphere")
         if not self._radiation.is_gain:
             raise NotTested(
-                f"no gain; {option('distance')}, {option('tx_gain')} and {option('tx_power')} give it"
+                f"no gain; give {option('distance')}, {option('tx_gain')} and {option('tx_power')} to "
+                "compute it"
             )
         return self._radiation
 
     def _require_eirp(self) -> None:
         if "eirp" not in self._data:
-            cure = f"; {option('distance')} and {option('tx_gain')} give it for an active device"
+            cure = f"; for an active device, give {option('distance')} and {option('tx_gain')} to compute it"
             raise NotTested("no EIRP" + (cure if "level" in self._data else ""))
 
     @cached_property
@@ -169,7 +170,7 @@ class OverTheAir:
             return self._stated_efficiency(kind, converted=stated != kind)
         if not (stated if "efficiency" in data else self._of_gain().efficiency_kind):
             raise NotTested("the file does not say whether it includes the mismatch; use min_efficiency")
-        raise NotTested(f"{kind} efficiency needs the antenna's S11 here; {option('s11')} supplies it")
+        raise NotTested(f"{kind} efficiency needs the antenna's S11 here; give it with {option('s11')}")
 
     def _stated_efficiency(self, kind: str, *, converted: bool) -> Figure:
         data, efficiency = self._data, self._data["efficiency"].reset_coords(drop=True)
@@ -187,12 +188,14 @@ class OverTheAir:
         peak = find_peak(levels.db)
         doubts = self._doubts(key, peak.caveats(data, (key,)))
         if sum(data["eirp"].sizes.get(axis, 1) > 1 for axis in ANGLE_AXES) == 1:
-            doubts.append(Doubt("this is one cut, and the peak may lie outside it", lower=False))
+            doubts.append(Doubt("only one cut was measured, and the peak may lie outside it", lower=False))
         one = levels.polarisation != "total" and ("polarisation" in data.dims or "level" in data)
         if one and not self._choice.polarisation:
             doubts.append(
                 Doubt(
-                    "this is one polarisation, and the other adds to it", lower=False, code="one-polarisation"
+                    "only one polarisation was measured, and the other polarisation adds to the result",
+                    lower=False,
+                    code="one-polarisation",
                 )
             )
         return Figure(peak.value_db, doubts, np.nan, peak.uncertainty_db, peak.proven_uncertainty_db)

@@ -30,7 +30,7 @@ def check_patterns_agree(patterns: Sequence[ElementPattern]) -> None:
         by_fact = {getattr(pattern, fact): pattern.name for pattern in patterns}
         if len(by_fact) > 1:
             raise InputError(
-                f"{by_fact[True]} has {what} and {by_fact[False]} has not, so they cannot be added; {cure}"
+                f"{by_fact[True]} has {what} but {by_fact[False]} does not, so they cannot be added; {cure}"
             )
 
 
@@ -57,9 +57,9 @@ def array_caveats(antenna: Antenna) -> list[Caveat]:
         found.append(
             Caveat(
                 "array-roll-ignored",
-                "the elements differ in roll, but their pattern has no field vector to turn, "
-                "so they are added as if "
-                'polarised alike; one mounted upside down needs fixed_phase = "180 deg"',
+                "the elements differ in roll, but their pattern does not have both polarisations with "
+                "phase, so they are added as if they had the same polarisation. An element mounted upside "
+                'down needs fixed_phase = "180 deg"',
                 ALL_FIGURES if ((roll_deg - roll_deg[0]) % 180).any() else (),
             )
         )
@@ -81,8 +81,9 @@ def _unknown_phase(antenna: Antenna) -> list[Caveat]:
         if behind or not pattern.phase_centre_m:
             unknown = "the phase of its rear lobes" if pattern.phase_centre_m else "its phase centre"
             said = (
-                f"{pattern.name} has no phase, so {unknown} is not known. The elements face different ways, "
-                "so that changes how their fields add; use a table with phase if you can"
+                f"{pattern.name} has no phase, so {unknown} is not known. The elements point in different "
+                "directions, so this phase affects the sum of their fields; use a table with phase if you "
+                "can"
             )
             return [Caveat("element-phase-unknown", said, ALL_FIGURES)]
     return []
@@ -105,10 +106,9 @@ def vertical_caveats(antenna: Antenna, off_horizon: bool) -> list[Caveat]:
     return [
         Caveat(
             "element-without-vertical",
-            f"a vertical pattern is needed, but only a horizontal cut of {flat[0]} is known; "
-            "the element is taken as "
-            "the same at every elevation, which overstates the field off its beam; "
-            "vertical_pattern supplies one",
+            f"a vertical pattern is needed, but only a horizontal cut of {flat[0]} is known. The element is "
+            "assumed to be the same at every elevation, so the field above and below its beam is too high; "
+            "add vertical_pattern",
             (*GAIN_FIGURES, *VERTICAL_FIGURES, "beamwidth_deg", "side_lobe_db"),
         )
     ]

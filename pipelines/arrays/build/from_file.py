@@ -166,7 +166,7 @@ class _Assembly:
             return self.file.nominal_frequency_hz
         known_hz = self.asked_hz if self.stated_hz is None else self.stated_hz
         if known_hz is None or known_hz.size > 1:
-            raise InputError(f"{purpose} holds at one frequency; name it with nominal_frequency")
+            raise InputError(f"{purpose} refers to one frequency; give that frequency as nominal_frequency")
         return float(known_hz[0])
 
     def _frequencies(self, layout: Layout) -> FloatArray:
@@ -182,7 +182,8 @@ class _Assembly:
             > MAX_SIZE_IN_WAVELENGTHS
         ):
             raise InputError(
-                f"an element stands over {MAX_SIZE_IN_WAVELENGTHS:,.0f} wavelengths out, which is the limit"
+                f"an element is more than {MAX_SIZE_IN_WAVELENGTHS:,.0f} wavelengths from the origin, which "
+                "is the limit"
             )
         return frequency_hz
 
@@ -219,9 +220,8 @@ class _Assembly:
         patterns = PatternMaker(self.files, self.folder, self._nominal_hz).patterns(section)
         if len(patterns) not in (1, count):
             raise InputError(
-                f"{patterns[0].name} holds the patterns of {len(patterns)} elements, "
-                f"but the array has {count}; "
-                'pick one, as in select = { element = "1" }'
+                f"{patterns[0].name} contains the patterns of {len(patterns)} elements, but the array has "
+                f'{count}; pick one, as in select = {{ element = "1" }}'
             )
         return patterns
 
@@ -275,8 +275,8 @@ class _Assembly:
             self.caveats.append(
                 Caveat(
                     "array-splitter-assumed",
-                    f"the branches of the feed add up to {100 * most:.0f} % of its input, "
-                    "so a splitter without loss is taken to stand before them",
+                    f"the branches of the feed add up to {100 * most:.0f} % of its input, so a splitter "
+                    "without loss is assumed before them",
                 )
             )
         return branches, splitter
@@ -295,7 +295,7 @@ class _Assembly:
             [axis for axis in data[variable].dims if axis != "frequency" and data.sizes[axis] == 1]
         )
         if s21.dims != ("frequency",) or not has_phase(s21):
-            raise InputError(f"{path} must hold one trace of S{port}1 over frequency, with its phase")
+            raise InputError(f"{path} must contain one trace of S{port}1 over frequency, with its phase")
         values = at_frequencies(s21, frequency_hz, str(path)).values
         if np.isnan(values).any():
             raise InputError(f"{path} has no measured S{port}1 at one of the frequencies")
@@ -313,8 +313,8 @@ class _Assembly:
                 self.caveats.append(
                     Caveat(
                         "array-empty-cell",
-                        f"{self.file.elements}: {key} of element {empty[0]}{more} is empty; "
-                        "the default holds",
+                        f"{self.file.elements}: {key} of element {empty[0]}{more} is empty, so the default "
+                        "is used",
                     )
                 )
 

@@ -119,7 +119,7 @@ def _table(file: SourceFile, row: Row, columns: list[tuple[str, str]], decimal_m
         if not (key and cell.strip()):
             continue
         if key == _UNTITLED:
-            raise file.error(f"'{cell.strip()}' stands in a column without a title", line)
+            raise file.error(f"'{cell.strip()}' is in a column without a title", line)
         try:
             table[key] = cell.strip() if key in _TEXT_COLUMNS else _value(cell, unit, decimal_mark)
         except AmbiguousNumber as error:

@@ -27,7 +27,7 @@ def _ratio(from_db: Callable[[float], float]) -> BeforeValidator:
         if unit.lower() == "db" and abs(value) <= 300:
             return from_db(value)
         if unit not in ("", "%"):
-            raise InputError(f'\'{given}\' is no ratio; write it as 0.5, "50 %" or "-3 dB"')
+            raise InputError(f'\'{given}\' is not a ratio; write it as 0.5, "50 %" or "-3 dB"')
         return value / 100 if unit else value
 
     return BeforeValidator(parse)

@@ -167,7 +167,7 @@ class MaskRow(Section):
         if self.min is None and self.max is None:
             raise InputError("give max, min or both")
         if [self.start_deg, self.stop_deg].count(None) != (0 if self.azimuth_deg is None else 2):
-            raise InputError("give start and stop for a sector, or azimuth for a point of a line all round")
+            raise InputError("give start and stop for a sector, or azimuth for one point of a limit line")
         return self
 
 
@@ -278,9 +278,7 @@ class ArrayFile(Section):
             if isinstance(table, dict) and (
                 stray := table.keys() & {"elements", "mask", "nominal_frequency"}
             ):
-                raise InputError(
-                    f"'{min(stray)}' stands under [{name}]; move that line above the first table"
-                )
+                raise InputError(f"'{min(stray)}' is under [{name}]; move that line above the first table")
         # [elements] in place of [[elements]] can only mean one thing.
         return given | {key: [given[key]] for key in ("elements", "mask") if isinstance(given.get(key), dict)}
 

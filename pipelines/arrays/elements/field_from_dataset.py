@@ -46,7 +46,7 @@ class ElementSamples:
 def samples_of(data: xr.Dataset, section: PatternSection) -> ElementSamples:
     name = name_of(data)
     if not has_pattern(data):
-        raise InputError(f"{name} has no pattern, that is no level over an angle")
+        raise InputError(f"{name} has no pattern (no level versus angle)")
     data = to_gain(data) if can_give_gain(data) else data
     samples = ElementSamples(name, caveats=caveats_of(data))
     for suffix in ("", "_vertical"):
@@ -84,8 +84,8 @@ def _from_roll(values: xr.DataArray, name: str) -> xr.DataArray:
     sphere = sphere_of(field_to_db(values))
     if sphere is None:
         raise InputError(
-            f"{name} is no whole sphere, which needs both polarisations; "
-            f'pick a cut with select = {{ roll = "0 deg" }}'
+            f"{name} is not a whole sphere, because that needs both polarisations; pick a cut with select = "
+            '{ roll = "0 deg" }'
         )
     step_deg = max(float(np.diff(sphere.latitude_deg).min()) / 2, 1.0)
     up, round_ = even_angles_deg(-90, 90, step_deg), even_angles_deg(0, 360, step_deg)[:-1]
@@ -105,7 +105,10 @@ def _place(values: xr.DataArray, section: PatternSection, samples: ElementSample
         return
     if values.sizes.get("elevation") == 1:
         if (elevation_deg := values["elevation"].item()) != 0:
-            said = f"the cut of {samples.name} at elevation {elevation_deg:g}° stands for its horizon"
+            said = (
+                f"the cut of {samples.name} at elevation {elevation_deg:g}° is used as its pattern on the "
+                "horizon"
+            )
             samples.caveats.append(Caveat("element-cut-off-horizon", said))
         values = values.squeeze("elevation", drop=True)
     samples.main = _symmetric(values, samples.name) if section.symmetric else values

@@ -36,7 +36,10 @@ def fit_dipole_shape(
         raise InputError(f"{name} has no angle between 0° and 90° to fit c to")
     share = float(slope @ (field - np.cos(azimuth_rad))[front] / (slope @ slope))
     if share >= 1:
-        raise InputError(f"{name} is nothing like a dipole's pattern; use the table itself, with file")
+        raise InputError(
+            f"{name} does not look like a dipole's pattern; to use the table itself, write file in place of "
+            "model and fit"
+        )
     found = {"c": share / (1 - share)}
     back = np.abs(dipole_shape(azimuth_rad, found["c"], 1.0))[~front]
     if back.size:

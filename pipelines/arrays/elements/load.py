@@ -91,9 +91,8 @@ class PatternMaker:
                 caveats.append(
                     Caveat(
                         "element-poor-fit",
-                        f"{name} misses {samples.name} by up to {fit['max_deviation_percent']:.0f} % of "
-                        "its peak; "
-                        "file in place of model and fit uses the table itself",
+                        f"{name} differs from {samples.name} by up to {fit['max_deviation_percent']:.0f} % "
+                        "of its peak; to use the table itself, write file in place of model and fit",
                         ALL_FIGURES,
                     )
                 )
@@ -211,7 +210,7 @@ def _fit(
     """The keys that the fit finds, and its row of the result."""
     name, main, vertical = samples.name, samples.main, samples.vertical
     if main is None or "element" in main.dims or section.boresight == "z":
-        raise InputError(f"fit: {name} must hold one horizontal cut through its boresight")
+        raise InputError(f"fit: {name} must contain one horizontal cut through its boresight")
     if main.sizes.get("frequency", 1) > 1:
         at = {"frequency": int(np.abs(main["frequency"].values - nominal_hz("fit")).argmin())}
         main, vertical = main.isel(at), None if vertical is None else vertical.isel(at, missing_dims="ignore")

@@ -176,4 +176,4 @@ class PatternSection(Section):
             and self.polarisation == "vertical"
             and (stray := given & {"c", "rear", "fit"})
         ):
-            raise InputError(f"a vertical dipole is the same all round, so '{min(stray)}' does not apply")
+            raise InputError(f"a vertical dipole is omnidirectional, so '{min(stray)}' does not apply")

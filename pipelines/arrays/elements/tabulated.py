@@ -35,12 +35,12 @@ def measured_patterns(samples: ElementSamples, section: PatternSection, ground: 
     first, name = samples.first, samples.name
     if has_phase(first) and section.phase_centre_m:
         raise InputError(
-            f"the phase of {name} holds its phase centre already; leave out phase_centre, "
-            'or add phase = "ignored"'
+            f"the phase of {name} already includes its phase centre; leave out phase_centre, or add phase = "
+            '"ignored"'
         )
     is_sphere = set(_ANGLES) <= set(first.dims)
     if section.boresight == "z" and not is_sphere:
-        raise InputError(f'boresight = "z" needs a sphere, and {name} holds only cuts')
+        raise InputError(f'boresight = "z" needs a sphere, and {name} contains only cuts')
     gap = 0.0 if ground or section.missing == "zero" else np.nan
     steps = [np.median(np.diff(first[axis].values)) for axis in _ANGLES if axis in first.dims]
     common = ElementPattern(
@@ -178,7 +178,7 @@ def vertical_factor(shape: Shape, crossing_deg: float, name: str) -> Shape:
 def _caveats(samples: ElementSamples, gap: float, ground: bool) -> list[Caveat]:
     main, name, found = samples.main, samples.name, []
     if main is None:
-        said = f"{name} holds only a vertical cut, so the element is taken as the same all round"
+        said = f"{name} contains only a vertical cut, so the element is assumed to be omnidirectional"
         return [Caveat("element-taken-as-omni", said, ("directivity_dbi", "ripple_db", "front_to_back_db"))]
     values = main.values
     known = ~np.isnan(values).all(axis=tuple(i for i, axis in enumerate(main.dims) if axis != "azimuth"))
@@ -187,9 +187,8 @@ def _caveats(samples: ElementSamples, gap: float, ground: bool) -> list[Caveat]:
         found.append(
             Caveat(
                 PARTLY_KNOWN,
-                f"{name} covers only {format_spans(azimuth_deg)}; "
-                "symmetric = true mirrors a table from 0° to 180°, "
-                'and missing = "zero" takes no field elsewhere',
+                f"{name} covers only {format_spans(azimuth_deg)}; symmetric = true mirrors a table from 0° "
+                'to 180°, and missing = "zero" assumes no field at the other angles',
                 GAIN_FIGURES,
             )
         )

@@ -109,7 +109,7 @@ def _link_values(link: Mapping[str, xr.DataArray], frequency_hz: FloatArray) -> 
             f"a loss or a distance needs a power too; give {option('tx_power')}, or power under [transmitter]"
         )
     if (given.get("loss", np.zeros(1)) < 0).any() or (given.get("distance", np.ones(1)) <= 0).any():
-        raise InputError("a loss counts as a positive number of dB, and a distance must be above zero")
+        raise InputError("a loss must be a positive number of dB, and a distance must be above zero")
     unknown = np.full(frequency_hz.size, np.nan)
     return given.get("power", unknown) - given.get("loss", 0), given.get("distance", unknown)
 
@@ -137,7 +137,8 @@ def _beams(loaded: LoadedArray, made: Synthesis, fed_dbm: FloatArray, distance_m
         caveats.append(
             Caveat(
                 "array-no-gain",
-                'there is no ERP without a gain; give the element\'s under [pattern], as in gain = "11 dBi"',
+                "there is no ERP without a gain; give the element's gain under [pattern], as in gain = \"11 "
+                'dBi"',
             )
         )
     excess_db = np.fmax.reduce([row["gain_dbi"] - row["directivity_dbi"] for row in rows])
@@ -145,8 +146,8 @@ def _beams(loaded: LoadedArray, made: Synthesis, fed_dbm: FloatArray, distance_m
         caveats.append(
             Caveat(
                 "array-gain-above-directivity",
-                f"the gain is up to {excess_db:.1f} dB above the directivity, which no antenna gives: "
-                "the element's gain does not fit its pattern, or coupling matters",
+                f"the gain is up to {excess_db:.1f} dB above the directivity, which is impossible: the "
+                "element's gain does not fit its pattern, or coupling matters",
                 (*GAIN_FIGURES, "directivity_dbi"),
             )
         )
@@ -155,8 +156,8 @@ def _beams(loaded: LoadedArray, made: Synthesis, fed_dbm: FloatArray, distance_m
         caveats.append(
             Caveat(
                 "array-near-field",
-                "the field strength holds only in the far field, "
-                f"which begins at 2D²/λ = {far_m.max():.4g} m",
+                "the field strength is valid only in the far field, which begins at 2D²/λ = "
+                f"{far_m.max():.4g} m",
                 ("field_strength_v_per_m", "field_strength_dbuv_per_m"),
             )
         )
@@ -178,20 +179,23 @@ def _gain_assumptions(loaded: LoadedArray, made: Synthesis, distance_m: FloatArr
             )
     elif not np.isnan(made.gain_scale).all():
         said.append(
-            "the elements have no loss, so the gain is the directivity less any measured loss of the feed"
+            "the elements are assumed to have no loss, so the gain is the directivity minus any measured "
+            "loss of the feed"
         )
     if not antenna.absolute and len(antenna.patterns) > 1:
-        said.append("the patterns are added on the scales that their files and models have")
+        said.append(
+            "the patterns are added at the levels that their files and models give, without normalising them"
+        )
     if not antenna.knows_vertical:
         said.append(
-            "without a vertical pattern of the element, "
-            "the peak is that on the horizon and there is no directivity"
+            "without a vertical pattern of the element, the peak is searched only on the horizon, and there "
+            "is no directivity"
         )
     if loaded.switched_off:
         fate = "is lost" if antenna.branches_hold_splitter else "goes to the others"
         said.append(f"the power of the {loaded.switched_off} elements that are switched off {fate}")
     if not np.isnan(distance_m).all():
-        said.append("the field strength is that in the beam, in free space")
+        said.append("the field strength is for the direction of the beam, in free space")
     return said
 
 

@@ -50,16 +50,17 @@ def gain_caveats(antenna: Antenna, evidence: Sequence[GainEvidence]) -> list[Cav
         found += _coupling(antenna, column("gain_change_db"), column("small_elements"))
     if several and antenna.absolute and not antenna.knows_vertical:
         said = (
-            "only a horizontal cut of the element is known, "
-            f"so the gain assumes that the {antenna.kinds.size} "
-            f"elements exchange no power and can add up to {power_to_db(antenna.kinds.size):.1f} dB, however "
-            "close they stand. Close elements add less; a sphere or a vertical_pattern lets labctl check it"
+            "only a horizontal cut of the element is known, so the gain assumes that the "
+            f"{antenna.kinds.size} elements exchange no power and can add up to "
+            f"{power_to_db(antenna.kinds.size):.1f} dB, however close together they are. Close elements add "
+            "less; a sphere or a vertical_pattern lets labctl check it"
         )
         found.append(Caveat("array-gain-from-one-cut", said, GAIN_FIGURES))
     left_out_db = abs(column("power_left_out_db"))
     said = (
         "the gain assumes that the elements exchange no power, but their patterns overlap enough to change "
-        f"it by {left_out_db.fillna(0).max():.1f} dB; with the element's whole sphere labctl allows for that"
+        f"it by {left_out_db.fillna(0).max():.1f} dB; give the element's whole sphere, so that labctl can "
+        "include this effect"
     )
     found += where_flagged(
         left_out_db > POWER_BALANCE_DB, Caveat("array-power-exchanged", said, GAIN_FIGURES)
@@ -79,8 +80,9 @@ def _coupling(antenna: Antenna, change_db: xr.DataArray, small: xr.DataArray) ->
     apart = change_db.copy(data=distance_m / wavelength_m(antenna.frequency_hz))
     close = apart < COUPLING_WAVELENGTHS * (1 - 1e-3)
     said = (
-        f"elements {first} and {second} stand only {float(apart[0]):.2f} λ apart, close enough for coupling "
-        "to change their patterns; this sum ignores that, unless each element has its own embedded pattern"
+        f"elements {first} and {second} are only {float(apart[0]):.2f} λ apart, close enough for coupling "
+        "to change their patterns; this prediction ignores coupling, unless each element has its own "
+        "embedded pattern"
     )
     beyond_estimate = close & ~(small & (apart >= NEAR_FIELD_WAVELENGTHS * (1 - 1e-3)))
     code, everything = "array-close-elements", (*_GAIN_AND_DIRECTIVITY, "beamwidth_deg", *WEAK_FIELD_FIGURES)
@@ -90,7 +92,7 @@ def _coupling(antenna: Antenna, change_db: xr.DataArray, small: xr.DataArray) ->
     worst_db = float(change_db.where(moved, 0).max())
     amount = f"about {worst_db:.1f} dB" if worst_db < 3 else "several dB"
     said = (
-        f"coupling between the elements can move the gain by {amount}, which this sum leaves out; "
-        "embedded patterns or a NEC model of the whole array give the true gain"
+        f"coupling between the elements can move the gain by {amount}, which this prediction does not "
+        "include; embedded patterns or a NEC model of the whole array give the true gain"
     )
     return found + where_flagged(moved, Caveat("array-coupling-moves-gain", said, _GAIN_AND_DIRECTIVITY))

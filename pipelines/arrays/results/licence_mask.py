@@ -45,7 +45,7 @@ def check_mask(
     kinds = {level[1] for row in mask for level in (row.min, row.max) if level}
     if kinds != {"decibel"} and np.isnan(gain_scale).any():
         raise InputError(
-            'mask: a limit in dBi or as ERP needs the gain; give the element\'s, as in gain = "11 dBi"'
+            'mask: a limit in dBi or as ERP needs the gain; give the element\'s gain, as in gain = "11 dBi"'
         )
     if "power" in kinds and np.isnan(fed_dbm).any():
         raise InputError(
@@ -62,7 +62,7 @@ def check_mask(
         compass = {"bearing_deg": wrap_degrees(-found.angle_deg[0])} if sense < 0 else {}
         if not any(row["margin_db"] <= margin_db for row in rows):
             curves = [cut_curve(cuts, 0, "pattern"), *mask_curves(limits, float(highest(cuts.values_db)[0]))]
-            chart = Polar(f"Against the mask, {format_frequency(frequency_hz)}", cuts.unit, curves)
+            chart = Polar(f"Pattern and mask, {format_frequency(frequency_hz)}", cuts.unit, curves)
         rows.append({"frequency_hz": frequency_hz, "status": status, **worst, **compass})
     verdict = next(
         status for status in ("fail", "incomplete", "pass") if any(row["status"] == status for row in rows)
@@ -107,7 +107,8 @@ def _limits(mask: Sequence[MaskRow], sense: int, erp_to_gain_db: float) -> list[
     for (upper, relative), points in lines.items():
         if len(points) < 2 or (upper, not relative) in lines:
             raise InputError(
-                "mask: a line needs two or more points, all in dB or none; for a sector give start and stop"
+                "mask: a limit line needs two or more points, and cannot mix relative levels (dB) with "
+                "absolute levels; for a sector give start and stop"
             )
         angle_deg, levels_db = np.array(points).T
         limits.append(table_limit(angle_deg, levels_db, upper=upper, relative=relative))

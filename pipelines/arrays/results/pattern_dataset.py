@@ -92,7 +92,7 @@ def synthesise(antenna: Antenna, view: OutputAngles) -> Synthesis:
     directions = sum(grid.size for grid in grids.values())
     if (values := directions * count * (1 + antenna.vector)) > MAX_OUTPUT_VALUES:
         raise InputError(
-            f"the pattern would hold {values:,} values; the limit is {MAX_OUTPUT_VALUES:,}; raise "
+            f"the pattern would have {values:,} values; the limit is {MAX_OUTPUT_VALUES:,}; raise "
             f"{option('step')}"
         )
     cost = cost_of(antenna.radiators(0)) * count
@@ -117,7 +117,7 @@ def synthesise(antenna: Antenna, view: OutputAngles) -> Synthesis:
     _check_field(antenna, fields[""])
     caveats = gain_caveats(antenna, [beam.evidence for beam in beams])
     if antenna.knows_vertical and any(np.isnan(beam.directivity) for beam in beams):
-        said = "there is no directivity: the sphere is not known all over, or the array is too large"
+        said = "there is no directivity: part of the sphere is unknown, or the array is too large"
         unchecked = (
             GAIN_FIGURES if antenna.absolute and antenna.kinds.size > 1 and not antenna.embedded else ()
         )
@@ -187,7 +187,8 @@ def _check_field(antenna: Antenna, field: ComplexArray) -> None:
         caveats = (caveat for pattern in antenna.patterns for caveat in pattern.caveats)
         cause = next((f"; {caveat.message}" for caveat in caveats if caveat.code == PARTLY_KNOWN), "")
         raise InputError(
-            f"{antenna.name}: in none of these directions is every element's pattern known{cause}"
+            f"{antenna.name}: in each of these directions, the pattern of at least one element is "
+            f"unknown{cause}"
         )
 
 

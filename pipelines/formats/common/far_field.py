@@ -47,7 +47,7 @@ def number_rows(
     if not indices or count not in (None, len(indices)):
         expected = "rows are" if count is None else f"{count:,.0f} rows are"
         last = indices[-1] + 1 if indices else len(file.lines)
-        raise file.error(f"{expected} expected, but {len(indices):,} are there; is the file cut off?", last)
+        raise file.error(f"{expected} expected, but found {len(indices):,}; is the file cut off?", last)
     try:
         rows = np.loadtxt([file.lines[index] for index in indices], comments=None, ndmin=2)
         if rows.shape[1] == width and np.isfinite(rows).all():

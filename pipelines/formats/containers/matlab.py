@@ -28,6 +28,6 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
     else:
         from pipelines.formats.containers.matlab_5 import variables_in
 
-    with reading_as(file, "a MATLAB file", "if it is whole, save it again with save(..., '-v7')"):
+    with reading_as(file, "a MATLAB file", "if the file is complete, save it again with save(..., '-v7')"):
         variables = variables_in(file)
     return dataset_from_variables(file, variables, hints)

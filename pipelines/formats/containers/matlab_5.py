@@ -69,7 +69,7 @@ class _Checker:
         # One byte more than is declared, so that zlib reaches its checksum.
         content = unpacker.decompress(packed, size + 9)
         if len(content) != size + 8:
-            raise ValueError("a variable has another size than it declares")
+            raise ValueError("the size of a variable differs from the size in its header")
         return memoryview(content)[8:]
 
     def name_of(self, array: memoryview) -> str:

@@ -27,7 +27,9 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
     from pipelines.formats.containers.variables import dataset_from_variables
 
     allowance, variables = Allowance(file), {}
-    with reading_as(file, "a NumPy file", "if it is whole, save it again with numpy.save or numpy.savez"):
+    with reading_as(
+        file, "a NumPy file", "if the file is complete, save it again with numpy.save or numpy.savez"
+    ):
         if file.starts_with(_SIGNATURE):
             with file.path.open("rb") as stream:
                 variables["array"] = _array(stream, file.path.stat().st_size, allowance)
@@ -41,8 +43,8 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
                         )
     if all(value is None for value in variables.values()):
         raise file.error(
-            "holds Python objects, which labctl never loads, as that can run any program; "
-            "save plain arrays, as in numpy.savez(path, azimuth_deg=angles, gain_dbi=gains)"
+            "contains Python objects, which labctl never loads because they could run any program; save "
+            "plain arrays, as in numpy.savez(path, azimuth_deg=angles, gain_dbi=gains)"
         )
     return dataset_from_variables(file, variables, hints, lone_names=("array",))
 

@@ -37,7 +37,7 @@ def recognises(file: SourceFile) -> bool:
 def read(file: SourceFile, hints: Hints) -> xr.Dataset:
     from pipelines.formats.tables.entry import Sheet, dataset_from_sheets
 
-    cure = "if it is whole and has no password, save it as .xlsx or CSV"
+    cure = "if the file is complete and has no password, save it as .xlsx or CSV"
     with reading_as(file, "an OpenDocument spreadsheet", cure), zipfile.ZipFile(file.path) as archive:
         Allowance(file).take_bytes(archive.getinfo("content.xml").file_size)
         with archive.open("content.xml") as content:

@@ -56,14 +56,14 @@ def dataset_from_variables(
     if not parts:
         objects = f"; {_listed(contents.unreadable)} cannot be read" if contents.unreadable else ""
         raise file.error(
-            f"holds no arrays of numbers{objects}. Save each column as a plain array or a struct's field"
+            f"contains no arrays of numbers{objects}. Save each column as a plain array or a struct's field"
         )
     attrs: dict[str, Any] = {"parts": [part.name for part in parts]} if parts[1:] else {}
     likely = [part for part in parts if part.has_axis] or parts
     if not hints.sheet and likely[1:]:
         lacks = (
-            f"holds several sets of variables: {_listed([part.name for part in parts])}; "
-            f"pick one, as in {option('sheet', likely[0].name)}"
+            f"contains several sets of variables: {_listed([part.name for part in parts])}; pick one, as in "
+            f"{option('sheet', likely[0].name)}"
         )
         with suppress(InputError):
             return _dataset(file, likely[0], variables, contents, hints).assign_attrs(attrs | {LACKS: lacks})

@@ -38,7 +38,7 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
     else:
         caveats.append(Caveat("file-cut-off", "it has no line 999 after the azimuths; is the file cut off?"))
     if not rows:
-        raise file.error("holds no azimuths; is it cut off?", len(file.lines))
+        raise file.error("has no azimuths; is it cut off?", len(file.lines))
     azimuth_deg, values = np.array(rows).T
     tables = [("azimuth", -azimuth_deg, values)]
     if slices := _read_slices(file, indices):
@@ -48,7 +48,7 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
         caveats.append(
             Caveat(
                 "unit-assumed",
-                "its first line says relative field, but its values are negative: they are taken as dB",
+                "its first line says relative field, but its values are negative, so they are read as dB",
             )
         )
         in_decibels = True
@@ -103,7 +103,7 @@ def render(data: xr.Dataset, caveats: list[Caveat]) -> list[str]:
         caveats.append(
             Caveat(
                 "filler-written",
-                "there is no horizontal cut, but the format needs one: it is written as flat",
+                "there is no horizontal cut, but the format needs one, so a flat cut is written",
             )
         )
         horizontal = Samples(np.arange(360.0), np.zeros(360))

@@ -86,7 +86,9 @@ def read_sections(file: SourceFile, width: int, what: str) -> Sections:
         if heading := re.match(SECTION, line, re.IGNORECASE):
             plane, count = heading[1].upper(), int(heading[2])
             if plane in sections.tables:
-                raise file.error(f"a second {plane} table; give each pattern a file", index + 1)
+                raise file.error(
+                    f"a second {plane} table starts here; save each pattern in its own file", index + 1
+                )
             rows = [row_at(file, row, width, what) for _, row in zip(range(count), filled, strict=False)]
             if len(rows) < count:
                 cause = (
@@ -113,7 +115,7 @@ def place_of(sections: Sections) -> dict[str, float | str]:
         sections.caveats.append(
             Caveat(
                 "part-not-read",
-                f"FREQUENCY '{text[:40]}' is not one frequency; {option('frequency')} supplies it",
+                f"FREQUENCY '{text[:40]}' is not one frequency; give it with {option('frequency')}",
             )
         )
     return {}
@@ -126,7 +128,8 @@ def dataset_of_sections(file: SourceFile, sections: Sections, cuts: list[Cut]) -
         if not re.search("db[id]", text.lower()):
             sections.caveats.append(
                 Caveat(
-                    "unit-assumed", f"GAIN '{text[:40]}' names no reference, which in this format means dBd"
+                    "unit-assumed",
+                    f"GAIN '{text[:40]}' has no unit, so it is read as dBd, the default of this format",
                 )
             )
     name, maker = sections.keys.get("NAME") or sections.keys.get("FILENAME"), sections.keys.get("MAKE")

@@ -63,7 +63,7 @@ def render(data: xr.Dataset, caveats: list[Caveat]) -> list[str]:
     fields = [part[key].squeeze(drop=True) for key in kept if key != "gain"]
     peak = max(float(np.abs(field).max()) for field in fields)
     if not peak > 0:
-        raise InputError(f"{name_of(data)} has no measured point with a field")
+        raise InputError(f"{name_of(data)} has no measured point with a field above zero")
     whole = "gain" in part and data.sizes.get("polarisation", 1) == 1
     lines = msi.header_lines(data, float(part["gain"].max()) if whole else None)
     lines.append("COMMENT Written by labctl: angle, field in percent of the peak, phase in degrees")

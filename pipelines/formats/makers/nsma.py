@@ -64,7 +64,7 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
         caveats.append(
             Caveat(
                 "level-above-peak",
-                "its relative levels rise above 0 dB; they are read as they stand",
+                "its relative levels rise above 0 dB; they are read unchanged",
                 LEVEL_FIGURES,
             )
         )
@@ -142,7 +142,7 @@ def render(data: xr.Dataset, caveats: list[Caveat]) -> list[str]:
         caveats.append(
             Caveat(
                 "filler-written",
-                "the format needs a polarisation, which the data does not give: V is written",
+                "the format needs a polarisation, but the data has none, so V is written",
             )
         )
         port = "V"

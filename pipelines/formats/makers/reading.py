@@ -64,7 +64,7 @@ def dataset_of_cuts(
 ) -> xr.Dataset:
     """``gain`` if the file gives the peak gain, else ``field``; a field as well if it has phases."""
     if not cuts:
-        raise file.error("holds no pattern; is it cut off?", len(file.lines))
+        raise file.error("contains no pattern; is it cut off?", len(file.lines))
     if max(cut.relative_db.max() for cut in cuts) > 200:
         raise file.error("has a level far above its own peak gain")
     axes: dict[str, Any] = {name: list(dict.fromkeys(cut.at[name] for cut in cuts)) for name in cuts[0].at}

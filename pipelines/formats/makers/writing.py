@@ -60,7 +60,8 @@ def require_one_point(data: xr.Dataset, may_vary: tuple[str, ...], holder: str) 
                 else option("select", {str(name): str(value)})
             )
             raise InputError(
-                f"{name_of(data)} has {size} values of {name}, but {holder} holds one; pick it, as in {flag}"
+                f"{name_of(data)} has {size} values of {name}, but {holder} can store only one; pick it, as "
+                f"in {flag}"
             )
 
 
@@ -103,7 +104,7 @@ def two_cuts(
         caveats.append(
             Caveat(
                 "directivity-written",
-                "the file's gain is this directivity, which leaves out the antenna's losses",
+                "the directivity is written as the gain, so that gain does not include the antenna's losses",
             )
         )
     horizontal, vertical = (_samples(cuts.get(plane), peak_db) for plane in ("horizontal", "vertical"))
@@ -123,7 +124,8 @@ def in_whole_degrees(
     if samples is None:
         caveats.append(
             Caveat(
-                "filler-written", f"there is no {plane} cut, but the format needs one: it is written as flat"
+                "filler-written",
+                f"there is no {plane} cut, but the format needs one, so a flat cut is written",
             )
         )
         return np.zeros(angle_deg.size)
@@ -134,8 +136,8 @@ def in_whole_degrees(
         caveats.append(
             Caveat(
                 "filler-written",
-                f"{gaps}° of the {plane} cut are unknown; the format needs them, so they hold its "
-                f"lowest level",
+                f"{gaps}° of the {plane} cut are unknown; the format needs them, so they are filled with "
+                "the lowest level of the cut",
             )
         )
     return np.where(np.isnan(values_db), samples.db.min(), values_db)
@@ -144,7 +146,7 @@ def in_whole_degrees(
 def warn_if_relative(cuts: TwoCuts, caveats: list[Caveat]) -> None:
     if not cuts.is_gain:
         caveats.append(
-            Caveat("no-gain-written", "the data holds no gain, so the file has only the shape of the pattern")
+            Caveat("no-gain-written", "the data has no gain, so the file has only the shape of the pattern")
         )
 
 

@@ -48,7 +48,7 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
         if len(package.axes) != len(package.sizes) or not package.axes:
             raise file.error("lists no values for a VAR, such as the frequencies; save it with its stimulus")
     if any(p.sizes != first.sizes or not all(map(np.array_equal, p.axes, first.axes)) for p in others):
-        raise file.error("holds several packages over different frequencies; give each a file")
+        raise file.error("has several packages with different frequencies; save each package in its own file")
     variables: dict[str, tuple[list[str], np.ndarray]] = {}
     for package in packages:
         for (title, _), values in zip(package.declared, package.arrays, strict=True):
@@ -102,7 +102,7 @@ def _declare(file: SourceFile, package: _Package, keyword: str, words: list[str]
         package.title = " ".join(words)
     elif keyword == "VAR":
         if len(words) != 3 or not re.fullmatch(r"[1-9]\d{0,11}", words[2]) or package.arrays:
-            raise file.error("VAR needs a name, a format and a count, and stands before the data", line)
+            raise file.error("VAR needs a name, a format and a count, and must come before the data", line)
         name = "frequency" if words[0].lower().startswith("freq") else axis_name(words[0])
         if name in package.sizes or len(package.sizes) >= MAX_AXES:
             raise file.error(f"repeats a VAR, or has more than the limit of {MAX_AXES}", line)

@@ -59,13 +59,18 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
             first.options,
             first.place.keys(),
         ):
-            raise file.error("this block has other columns, options or variables than the first", block.line)
+            raise file.error(
+                "the columns, options or variables of this block differ from those of the first block",
+                block.line,
+            )
         if (
             not block.numbers
             or len(block.numbers) % len(first.titles)
             or len(block.numbers) != len(first.numbers)
         ):
-            raise file.error("this block has no whole rows, or not as many as the first", block.line)
+            raise file.error(
+                "this block has incomplete rows, or not as many rows as the first block", block.line
+            )
     attrs: dict[str, Any] = {"reference_impedance_ohm": reference_ohm}
     is_pychamber = first.place.keys() >= _PYCHAMBER and names == ["s11"]
     if is_pychamber:
@@ -74,7 +79,9 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
         raise file.error(f"has no parts for {option('sheet')}; {option('select')} picks one of its sweeps")
     rows = np.array([block.numbers for block in blocks]).reshape(len(blocks), -1, len(first.titles))
     if (other := (rows[..., 0] != rows[0, :, 0]).any(axis=1)).any():
-        raise file.error("this block has other frequencies than the first", blocks[other.argmax()].line)
+        raise file.error(
+            "the frequencies of this block differ from those of the first block", blocks[other.argmax()].line
+        )
     if (np.abs(rows[..., 1:]) > 1e30).any() or (form == "db" and (rows[..., 1::2] > 1000).any()):
         raise file.error("has a value that is too large for an S-parameter")
     axes, values = _on_grid(file, blocks, complex_from(form, rows[..., 1::2], rows[..., 2::2]), caveats)
@@ -156,7 +163,8 @@ def _raw_or_calibrated(
         caveats.append(Caveat("part-not-read", said))
     if name == "calibrated":
         said = (
-            "PyChamber has taken the range's loss out of this S21, so do not take it out again to get a gain"
+            "PyChamber has already removed the range's loss from this S21; do not remove it again to "
+            "compute the gain"
         )
         caveats.append(Caveat("already-calibrated", said, ("gain_dbi", "realised_gain_dbi", "ieee_gain_dbi")))
     return parts[name], {"origin": "measurement"} | ({"parts": list(parts)} if len(parts) > 1 else {})
@@ -186,7 +194,7 @@ def _on_grid(
         positions.append([position[value] for value in given])
     shape = [len(labels) for labels in axes.values()]
     if math.prod(shape) > MAX_CELLS_PER_ROW * len(blocks):
-        raise file.error(f"the values of {' and '.join(axes)} lie on no grid")
+        raise file.error(f"the values of {' and '.join(axes)} do not form a grid")
     check_size(math.prod(shape) * values[0].size, str(file.path))
     cells = np.ravel_multi_index(positions, shape) if shape else np.zeros(len(blocks), int)
     taken, first = np.unique(cells, return_index=True)

@@ -63,7 +63,7 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
     alike = {n: t for n, t in enumerate(traces, 1) if t is first or (not hints.sheet and t.is_like(first))}
     caveats = caveats_of_rows(file, first.rows[:, :2])
     if not hints.sheet and len(alike) < len(traces):
-        said = f"the traces with other settings than the first are left out; {option('sheet')} picks one"
+        said = f"traces whose settings differ from the first trace are left out; {option('sheet')} picks one"
         caveats.append(Caveat("part-not-read", said))
     if any(t.rows.shape[1] > 2 and (t.rows[:, 2] != t.rows[:, 1]).any() for t in alike.values()):
         said = "the auto-peak detector gives a highest and a lowest level for each point; the highest is read"
@@ -71,12 +71,12 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
     values, unit = np.array([trace.rows[:, 1] for trace in alike.values()]), unit_named(first.unit("y"))
     bad, why = impossible(None, unit, values)
     if bad.any():
-        raise file.error(f"holds {values[bad][0]:g}, but {why}", first.line)
+        raise file.error(f"contains {values[bad][0]:g}, but {why}", first.line)
     meaning, axes = convert(None, unit, values, over_angle=False), _axes(file, first)
     if len(alike) > 1:
         axes = {"trace": np.array(list(alike)), **axes}
         caveats.append(
-            Caveat("extra-axis", f"it holds {len(alike)} traces; {option('sheet', '1')} picks one")
+            Caveat("extra-axis", f"it contains {len(alike)} traces; {option('sheet', '1')} picks one")
         )
     attrs: dict[str, Any] = {"origin": "measurement", **caveat_attributes(caveats)}
     return make_dataset(
@@ -112,7 +112,7 @@ def _traces(file: SourceFile) -> list[_Trace]:
         name, *cells = cells_of(file.lines[indices[at]][:500])
         at += 1
         if number_in(name) is not None and traces:
-            raise file.error("has more rows than its line 'Values' says; is the file edited?", line)
+            raise file.error("has more rows than its line 'Values' says; was the file edited?", line)
         if name.lower() in ("x-unit", "y-unit", "center freq"):
             settings[name.lower()] = cells
         if name != "Values" or cells[:1] == ["0"]:

@@ -45,12 +45,12 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
     if header.format == "db":
         bad |= (rows[:, 1::2] > 1000).any(axis=1)
     if bad.any():
-        raise file.error("has a frequency or a value that cannot be", int(lines[np.argmax(bad)]))
+        raise file.error("has an impossible frequency or value", int(lines[np.argmax(bad)]))
     matrix, port_ohm = _direct(header, rows) if header.is_plain else _through_scikit_rf(file, header, rows)
     frequency_hz, matrix = _ascending(header, scaled(rows[:, 0], HERTZ[header.unit]), matrix, lines)
     if not all_finite and (gaps := np.isnan(rows).any(axis=1)).any():
         header.caveats.append(
-            Caveat("values-missing", f"line {lines[np.argmax(gaps)]}: a value is missing, and kept as a gap")
+            Caveat("values-missing", f"line {lines[np.argmax(gaps)]}: a value is missing, which leaves a gap")
         )
     last_hz = float(scaled(rows[-1:, 0], HERTZ[header.unit])[0])
     caveats = [
@@ -182,9 +182,8 @@ def _ascending(
         header.caveats.append(
             Caveat(
                 "point-repeated",
-                f"line {lines[np.argmax(differs)]} repeats a frequency with other values "
-                f"({differs.sum()} such); "
-                "the first row of each frequency is used",
+                f"line {lines[np.argmax(differs)]} repeats a frequency with different values "
+                f"({differs.sum()} in all); the first row of each frequency is used",
             )
         )
     return distinct_hz, matrix[first]

@@ -251,7 +251,7 @@ def _warn_if_cut_off(file: SourceFile, header: Header, lines: Lines) -> None:
         header.caveats.append(
             Caveat(
                 NUMBER_CUT_OFF,
-                f"line {lines[-1]}: its last number is short; is the file cut off?",
+                f"line {lines[-1]}: the last number has fewer digits than the others; is the file cut off?",
                 ALL_FIGURES,
             )
         )

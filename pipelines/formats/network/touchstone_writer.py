@@ -55,11 +55,11 @@ def render(data: xr.Dataset, caveats: list[Caveat], ports: int = 0) -> list[str]
         lines.append(f"! Not measured, and written as 0: {zeros}")
     if highest > ports:
         caveats.append(
-            Caveat("not-written", f"ports above {ports} are left out; .s{highest}p would hold them")
+            Caveat("not-written", f"ports above {ports} are left out; .s{highest}p would keep them")
         )
     if not measured.all():
         caveats.append(
-            Caveat("not-written", f"{np.sum(~measured)} frequencies are not measured, and left out")
+            Caveat("not-written", f"{np.sum(~measured)} frequencies were not measured and are left out")
         )
     port_ohm = data.attrs.get("port_impedances_ohm") or [
         data.attrs.get("reference_impedance_ohm", REFERENCE_OHM)

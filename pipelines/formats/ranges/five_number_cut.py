@@ -56,7 +56,9 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
             start_deg, step_deg, count, phi_deg, code = header
             rows = saved_rows(file, indices[at : at + int(count)], 4, int(count))
             if phi_deg in cuts.setdefault(frequency_hz, {}):
-                raise file.error(f"a second cut at φ = {phi_deg:g}° starts here; give each a file", number)
+                raise file.error(
+                    f"a second cut at φ = {phi_deg:g}° starts here; save each cut in its own file", number
+                )
             angles_deg = [start_deg + step_deg * np.arange(count), np.full(len(rows), phi_deg)]
             cuts[frequency_hz][phi_deg] = np.column_stack([*angles_deg, rows])
             codes.add(code)

@@ -56,7 +56,9 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
     for block in _blocks(file):
         if beams and beams[-1][0].head is block.head and len(beams[-1]) == 1:
             if block.label == beams[-1][0].label or not np.array_equal(block.places, beams[-1][0].places):
-                raise file.error("the two polarisations have other points; is the file cut off?", block.line)
+                raise file.error(
+                    "the two polarisations do not have the same points; is the file cut off?", block.line
+                )
             beams[-1].append(block)
         else:
             beams.append([block])
@@ -90,7 +92,7 @@ def _blocks(file: SourceFile) -> list[_Block]:
         count = int(counts[0]) * int(counts[1]) if len(counts) == 2 else None
         rows = number_rows(file, [index for index in filled if index < after], 4, count)
         if rows[:, 2].max() > HIGHEST_LEVEL_DB:
-            raise file.error(f"{rows[:, 2].max():g} dB is no amplitude", mark + 1)
+            raise file.error(f"{rows[:, 2].max():g} dB is not a possible amplitude", mark + 1)
         first, first_unit, second, second_unit, label = (word.lower() for word in titles.groups())
         axes, units, field = (first, second), (first_unit, second_unit), complex_from("db", *rows.T[2:])
         blocks.append(_Block(head, mark + 1, axes, units, _LABELS[label], rows.T[:2], field))
@@ -126,7 +128,7 @@ def _far_field(file: SourceFile, beams: list[list[_Block]]) -> xr.Dataset:
     data = far_field_dataset(file, patterns, [block.label for block in beams[0]])
     if "gain" not in data:
         return data
-    said = f"{file.path}: the gain in its head is taken as that of the co-polar peak, in dBi"
+    said = f"{file.path}: the gain in its header is read as the gain of the co-polar peak, in dBi"
     return with_caveats(data, Caveat("meaning-assumed", said))
 
 
@@ -144,7 +146,7 @@ def _pattern(file: SourceFile, beam: list[_Block]) -> FarField:
     if gain_dbi is None or whole_db is None or plotted_db is None or not plotted or not plotted[0].any():
         return FarField(theta_deg, phi_deg, field, None, _frequency_hz(file, first))
     if abs(highest_db := gain_dbi + plotted_db - whole_db) > HIGHEST_LEVEL_DB:
-        raise file.error(f"its head gives a gain of {highest_db:g} dBi")
+        raise file.error(f"its header gives a gain of {highest_db:g} dBi")
     # This holds however the listing is normalised, and also if it misses the beam.
     field *= db_to_field(highest_db) / np.abs(plotted[0]).max()
     return FarField(theta_deg, phi_deg, field, power_db(field), _frequency_hz(file, first))
@@ -152,7 +154,7 @@ def _pattern(file: SourceFile, beam: list[_Block]) -> FarField:
 
 def _metres(file: SourceFile, spelling: str) -> float:
     if not (unit := find_unit(_LENGTHS.get(spelling, spelling), "length")):
-        raise file.error(f"'{spelling}' is no unit of length that labctl knows")
+        raise file.error(f"'{spelling}' is not a unit of length that labctl knows")
     return unit.scale
 
 
@@ -164,7 +166,7 @@ def _plane(file: SourceFile, beams: list[list[_Block]]) -> xr.Dataset:
         raise file.error("its beams are not one scan at several frequencies; export them one by one")
     (x, column), (y, row) = (np.unique(along, return_inverse=True) for along in first.places)
     if x.size * y.size > MAX_CELLS_PER_ROW * row.size:
-        raise file.error("its x and y lie on no grid", first.line)
+        raise file.error("its x and y do not form a grid", first.line)
     field = np.full((len(beams), len(beams[0]), y.size, x.size), np.nan, dtype=complex)
     field[:, :, row, column] = [[block.field for block in beam] for beam in beams]
     x_m, y_m = (np.round(at * _metres(file, unit), 9) for at, unit in zip((x, y), first.units, strict=True))

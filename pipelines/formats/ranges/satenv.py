@@ -129,7 +129,7 @@ def _grid(
     found = [np.unique(rows[:, column], return_inverse=True) for column in range(len(titles))]
     shape = [values.size for values, _ in found]
     if math.prod(shape) > MAX_CELLS_PER_ROW * len(rows):
-        raise file.error(f"the values of {' and '.join(titles)} lie on no grid")
+        raise file.error(f"the values of {' and '.join(titles)} do not form a grid")
     check_size(math.prod(shape) * layers * across, str(file.path))
     cells = np.ravel_multi_index([index for _, index in found], shape) if found else np.zeros(len(rows), int)
     place = np.full(math.prod(shape), -1)
@@ -138,7 +138,7 @@ def _grid(
     caveats = []
     if not np.array_equal(rows[place[cells]], rows, equal_nan=True):
         caveats.append(
-            Caveat("point-repeated", "a point stands twice with different values; the first is used")
+            Caveat("point-repeated", "a point appears twice with different values; the first is used")
         )
     if taken.size < place.size:
         said = f"{place.size - taken.size:,} points of the grid have no row; is the file cut off?"

@@ -22,8 +22,8 @@ Values = NDArray[Any]
 
 _FAR_FIELD_AXES = {"frequency", "theta", "phi"}
 _NOT_A_FAR_FIELD = (
-    "holds the raw readings of the range's probes, which are not a far field; "
-    "in SatEnv, transform them from near field to far field (NF to FF) and export the result"
+    "contains the raw readings of the range's probes, which are not a far field; in SatEnv, transform them "
+    "from near field to far field (NF to FF) and export the result"
 )
 # The first of these pairs that the file has is kept.
 _POLARISATIONS = ({"theta": "etheta", "phi": "ephi"}, {"rhcp": "polarrc", "lhcp": "polarlc"})

@@ -54,7 +54,7 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
             if name not in variables:
                 variables[name] = (["frequency"], converted)
                 continue
-        caveats.append(Caveat("part-not-read", f"the column '{title}' is no S11, gain or efficiency in dB"))
+        caveats.append(Caveat("part-not-read", f"the column '{title}' is not S11, gain or efficiency in dB"))
     if not variables:
         raise file.error("has no column of S11, gain or efficiency in dB", 2)
     frequency_hz = check_frequencies(file, np.round(rows[:, 0] * HERTZ[unit[0]], 3))

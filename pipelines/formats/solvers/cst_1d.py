@@ -41,7 +41,10 @@ def recognises(file: SourceFile) -> bool:
 def read(file: SourceFile, hints: Hints) -> xr.Dataset:
     curves = _curves(file)
     if other := next((curve for curve in curves if curve.titles[0] != curves[0].titles[0]), None):
-        raise file.error(f"this curve is over '{other.titles[0]}', unlike the first", other.lines[0])
+        raise file.error(
+            f"the x axis of this curve is '{other.titles[0]}', which differs from the first curve",
+            other.lines[0],
+        )
     x, first = np.unique(np.concatenate([curve.rows[:, 0] for curve in curves]), return_index=True)
     if len(curves) > MAX_COLUMNS or x.size * len(curves) > MAX_CELLS:
         raise file.error(f"its curves exceed the limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells")

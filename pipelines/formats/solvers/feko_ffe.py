@@ -45,7 +45,7 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
     blocks = _blocks(file)
     totals = {next((title for title in block.titles if title in _GAIN_KINDS), None) for block in blocks}
     if len(totals) > 1:
-        raise file.error("its blocks hold different kinds of gain; export each request to its own file")
+        raise file.error("its blocks contain different kinds of gain; export each request to its own file")
     (total,) = totals
     patterns = [_pattern(file, block, total) for block in blocks]
     data = far_field_dataset(
@@ -53,7 +53,10 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
     )
     for block, pattern in zip(blocks, patterns, strict=True):
         if np.unique(pattern.theta_deg).size * np.unique(pattern.phi_deg).size != len(block.rows):
-            message = f"{file.path}, line {block.line}: the angles are not the declared grid; gaps are left"
+            message = (
+                f"{file.path}, line {block.line}: the angles do not match the grid in the header, so the "
+                "pattern has gaps"
+            )
             return with_caveats(data, Caveat("values-missing", message))
     return data
 

@@ -42,7 +42,9 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
             for axis in patterns[0].dims
             if axis != "element"
         ):
-            raise file.error(f"{path.name} has other angles or frequencies than the first element")
+            raise file.error(
+                f"{path.name} does not have the same angles and frequencies as the first element"
+            )
     data = (
         xr.concat(patterns, "element", join="outer").reindex(element=elements) if patterns else xr.Dataset()
     )
@@ -55,6 +57,7 @@ def read(file: SourceFile, hints: Hints) -> xr.Dataset:
     )
     if len(found) < len(stems):
         return with_caveats(
-            data, Caveat("files-missing", f"only {len(found)} of its {len(stems)} .ffd files lie beside it")
+            data,
+            Caveat("files-missing", f"only {len(found)} of its {len(stems)} .ffd files are in its folder"),
         )
     return data

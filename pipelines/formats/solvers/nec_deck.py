@@ -36,5 +36,5 @@ def is_deck(file: SourceFile) -> bool:
 def read(file: SourceFile, hints: Hints) -> NoReturn:
     kind = "an MMANA-GAL model" if is_mmana(file.head) else "a NEC deck"
     raise file.error(
-        f"is {kind}, which holds no results yet; run it first: labctl nec {file.path} -o model.h5"
+        f"is {kind}, which contains no results yet; run it first: labctl nec {file.path} -o model.h5"
     )

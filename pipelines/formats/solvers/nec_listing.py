@@ -147,7 +147,9 @@ class _Parser:
             is_free = said.startswith("FREE SPACE")
             self.listing.ground = None if is_free else "perfect" if said.startswith("PERFECT") else "real"
         elif heading == "EXCITATION":
-            raise self._error("the model is lit by a wave or a current element, so it has no antenna gain")
+            raise self._error(
+                "the model is excited by a plane wave or a current element, so it has no antenna gain"
+            )
         else:
             said = f"{self.name}: the {heading.lower()} are not read"
             if heading == "NEAR ELECTRIC FIELDS":

@@ -80,7 +80,7 @@ def _remarks(file: SourceFile, chosen: tuple[str, float], surfaces: int) -> list
     remarks = []
     if surfaces > 1:
         said = (
-            f"{file.path} holds near fields on {surfaces} surfaces; only the "
+            f"{file.path} contains near fields on {surfaces} surfaces; only the "
             f"{'sphere' if surface == 'sphere' else 'plane'} at {distance_m:g} m is read"
         )
         remarks.append(Caveat("part-not-read", said))
@@ -213,7 +213,9 @@ def _gridded(file: SourceFile, tables: list[_Rows]) -> xr.DataArray:
     places, field = (np.hstack([getattr(rows, name) for rows in tables]) for name in ("places", "field"))
     _, first, same = np.unique(places, axis=1, return_index=True, return_inverse=True)
     if not np.allclose(field, field[:, first[same.ravel()]], rtol=0, atol=1e-3 * np.abs(field).max()):
-        raise file.error("holds several near fields for one frequency and place; solve one model at a time")
+        raise file.error(
+            "contains several near fields for one frequency and place; solve one model at a time"
+        )
     if tables[0].surface == "sphere":
         grid = grid_from_rows(places[0], places[1], str(file.path))
         values = grid.place(field, theta_phi_component=True)

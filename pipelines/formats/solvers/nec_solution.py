@@ -65,13 +65,15 @@ def dataset_of(
         caveats.append(
             Caveat(
                 "extra-axis",
-                f"the model has {feeds} sources; S11 of each (axis 'feed') holds with all of them driven",
+                f"the model has {feeds} sources; S11 of each source (axis 'feed') is the value with all "
+                "sources driven",
             )
         )
     if shape[0] > 1:
         caveats.append(
             Caveat(
-                "extra-axis", f"{source} holds {shape[0]} results for one frequency; they are the axis 'case'"
+                "extra-axis",
+                f"{source} contains {shape[0]} results for one frequency; they form the axis 'case'",
             )
         )
     axes |= {"case": np.arange(1, shape[0] + 1), "frequency": frequencies_hz}
@@ -166,16 +168,16 @@ def _arrange(
         caveats.append(
             Caveat(
                 "two-cuts",
-                f"{source} holds two cuts: the horizontal one lies at elevation "
+                f"{source} contains two cuts: the horizontal one lies at elevation "
                 f"{90 - abs(main.theta_deg[0]):g}°, the vertical one at azimuth {crossing.phi_deg[0]:g}°",
             )
         )
     caveats += [
         Caveat(
             "part-not-read",
-            f"{source}: the pattern over θ {table.theta_deg.min():g}…{table.theta_deg.max():g}°, "
-            f"φ {table.phi_deg.min():g}…{table.phi_deg.max():g}° shares no grid with the others and "
-            f"is left out",
+            f"{source}: the pattern over θ {table.theta_deg.min():g}…{table.theta_deg.max():g}°, φ "
+            f"{table.phi_deg.min():g}…{table.phi_deg.max():g}° does not fit the grid of the other patterns "
+            "and is left out",
         )
         for table in layouts
         if table is not main and table is not crossing

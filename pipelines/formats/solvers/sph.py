@@ -126,7 +126,7 @@ def _blocks(file: SourceFile) -> list[_Block]:
             index += 1
         if not _starts_block(lines, index):
             raise file.error(
-                "a head of eight lines is expected, with NTHE, NPHI, NMAX and MMAX in the third; is the "
+                "a header of eight lines is expected, with NTHE, NPHI, NMAX and MMAX in the third; is the "
                 "file cut off?",
                 index + 1,
             )
@@ -158,7 +158,7 @@ def _block(file: SourceFile, start: int, end: int) -> tuple[_Block, int]:
             raise file.error(f"the order m = {m} is expected here, not {stated_m:g}", indices[0] + 1)
         rows = number_rows(file, indices[1:], 4, count)
         if np.abs(rows).max() > 1e30:
-            raise file.error("a coefficient is too large to be true", indices[0] + 1)
+            raise file.error("a coefficient is impossibly large", indices[0] + 1)
         parts.append(complex_columns(rows))
         stated_power, last = stated_power + 2 * float(half_power), indices[-1]
     waves = np.zeros((2, 2 * order + 1, degree), dtype=complex)
@@ -209,7 +209,8 @@ def _doubts(file: SourceFile, blocks: list[_Block]) -> list[Caveat]:
     doubts = []
     if any(abs(block.stated_power - block.power) > 0.01 * block.power for block in blocks):
         said = (
-            f"{file.path}: the power that it states for each order is not that of its waves; is it damaged?"
+            f"{file.path}: the power stated for each order does not match the power of the waves; is it "
+            "damaged?"
         )
         doubts.append(Caveat("scale-in-doubt", said, RADIATION_FIGURES))
     turns = [block.head[3].partition("=")[2] for block in blocks if "rotation" in block.head[3].lower()]

@@ -79,7 +79,7 @@ def dataset_from_columns(
     """Equally long columns with their titles. ``notes`` are lines as they would stand above a table."""
     arrays = [np.asarray(values, dtype=float) for _, values in columns]
     if not arrays or not arrays[0].size or {values.shape for values in arrays} != {(arrays[0].size,)}:
-        raise file.error("holds no columns of numbers that are equally long")
+        raise file.error("has no columns of numbers that are equally long")
     if len(arrays) > limits.MAX_COLUMNS or len(arrays) * arrays[0].size > limits.MAX_CELLS:
         raise file.error(f"exceeds the limit of {limits.MAX_COLUMNS:,} columns or {limits.MAX_CELLS:,} cells")
     own = [Column(title, arrays[index], number=index + 1) for index, (title, _) in enumerate(columns)]
@@ -140,7 +140,7 @@ def _refuse_wide_satenv(block: Table) -> None:
     rows = (block.titles, *block.heading[-1:])
     if any(_SATENV_LAYER.fullmatch(cell) for cells in rows for cell in cells[:4]):
         raise block.file.error(
-            f"the sheet '{block.sheet}' holds a wide export of Satimo's SatEnv; read the text file that "
+            f"the sheet '{block.sheet}' contains a wide export of Satimo's SatEnv; read the text file that "
             "SatEnv wrote, or save the sheet as text with tabs"
         )
 
@@ -153,7 +153,8 @@ def _picked(tables: list[Table], wanted: str | None) -> list[Table]:
         return found
     if len(tables) == 1:
         raise tables[0].file.error(
-            f"{option('sheet')} is for workbooks and files of several tables, and this holds one"
+            f"{option('sheet')} is only for workbooks and files with several tables, but this file has one "
+            "table"
         )
     names = list(dict.fromkeys(table.name for table in tables if table.name))[:10]
     by_name = f", or a name: {', '.join(names)}" if names else ""

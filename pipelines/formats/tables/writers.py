@@ -55,7 +55,7 @@ def tidy_columns(data: xr.Dataset) -> Columns:
 def _columns(data: xr.Dataset) -> Columns:
     variables = {str(name): variable.reset_coords(drop=True) for name, variable in data.data_vars.items()}
     if not variables:
-        raise InputError(f"{name_of(data)} holds no values")
+        raise InputError(f"{name_of(data)} contains no values")
     # Beside a total gain, rows for each polarisation would make it look like a partial one.
     in_titles = "gain" in data and "polarisation" in data.dims and "polarisation" not in data["gain"].dims
     dims = [dim for dim in data.dims if any(dim in variable.dims for variable in variables.values())]

@@ -62,7 +62,7 @@ def _sheets_of(file: SourceFile) -> Iterator[list[Sheet]]:
     except Exception as error:
         # openpyxl passes on whatever zipfile, zlib, the XML parser or its own checks raise.
         cause = f"cannot be read as an Excel workbook ({type(error).__name__}: {str(error)[:80]})"
-        raise file.error(f"{cause}; if it is whole, save it as .xlsx or CSV") from None
+        raise file.error(f"{cause}; if the file is complete, save it as .xlsx or CSV") from None
 
 
 def _rows(file: SourceFile, sheet: Any) -> Iterator[Row]:

@@ -80,7 +80,8 @@ class Deck:
             self.warn(
                 card,
                 Caveat(
-                    "nec-count-rounded", f"field {index + 1} must be whole; {value:g} is taken as {nearest}"
+                    "nec-count-rounded",
+                    f"field {index + 1} must be a whole number; {value:g} is taken as {nearest}",
                 ),
             )
         return nearest
@@ -96,7 +97,7 @@ def read_deck(text: str, name: str, overrides: Mapping[str, float] | None = None
         except InputError as error:
             raise InputError(f"{name}, line {number}: {error}") from None
     if not reader.deck.cards:
-        raise InputError(f"{name}: holds no NEC cards")
+        raise InputError(f"{name}: contains no NEC cards")
     reader.deck.caveats.append(Caveat("nec-no-end-card", f"{name}: the deck has no EN card; is it cut off?"))
     return reader.deck
 
@@ -145,13 +146,15 @@ class _Reader:
         if words and (impedance_ohm := self._value(words[0])) > 0:
             self.deck.reference_impedance_ohm = impedance_ohm
             return
-        said = f"not applied, as its first field is no impedance; give one with {option('impedance')}"
+        said = (
+            f"not applied, because its first field is not an impedance; give one with {option('impedance')}"
+        )
         self.deck.warn(Card(name, (), self.number), Caveat("nec-card-not-applied", said))
 
     def _assign(self, text: str) -> None:
         for part in filter(str.strip, _split_outside_brackets(text, ",")):
             if (match := _ASSIGNMENT.fullmatch(part)) is None:
-                cure = "; decimals take a point" if part[0].isdigit() else ""
+                cure = "; write decimals with a point" if part[0].isdigit() else ""
                 raise InputError(f"'{part.strip()[:40]}' must have the form NAME=VALUE{cure}")
             key = match[1].lower()
             is_first = key not in self.deck.definitions
@@ -172,7 +175,7 @@ class _Reader:
                 break  # a remark after the last field
             if float(word):
                 raise InputError(
-                    f"has more than {count} fields; decimals take a point, comments start with '"
+                    f"has more than {count} fields; write decimals with a point, comments start with '"
                 )
         words = words[:count]
         percent = frozenset(index for index, word in enumerate(words) if word.endswith("%"))
@@ -194,7 +197,7 @@ class _Reader:
                 Caveat(
                     "nec-dialects-differ",
                     f"{self.deck.name}, line {self.number}: int() rounds to the nearest whole number here, "
-                    "where some programs cut off; fix() always cuts off",
+                    "but some programs drop the decimals; fix() always drops them",
                 )
             )
         return value

@@ -164,7 +164,7 @@ class _Program:
             raise self.deck.error(card, "the fifth field is the frequency in MHz, from 1 Hz to 10 THz")
         if "FR" in self.unused:
             self.deck.warn(
-                card, Caveat("nec-card-replaced", "replaces the FR card above, which nothing has used")
+                card, Caveat("nec-card-replaced", "replaces the FR card above, which was never used")
             )
         self.frequencies_hz = np.round(megahertz * 1e6, 3).tolist()
         self.first_frequency_hz = self.first_frequency_hz or self.frequencies_hz[0]
@@ -221,8 +221,8 @@ class _Program:
                     card,
                     Caveat(
                         "nec-card-replaced",
-                        f"replaces the {group} from line {attached[0].card.line}, "
-                        "as another card stands between",
+                        f"replaces the {group} from line {attached[0].card.line}, because another card "
+                        "comes between them",
                     ),
                 )
             attached.clear()

@@ -50,7 +50,8 @@ def _sizes(structure: Structure, request: Request) -> Iterator[Caveat]:
         yield Caveat(
             "nec-segments-too-long",
             f"{where}: segments are up to {lengths_m[index] / shortest_m:.3g} λ long at "
-            f"{format_frequency(high_hz)}; NEC needs under {LONGEST_SEGMENT_WAVELENGTHS} λ, so use more",
+            f"{format_frequency(high_hz)}; NEC needs under {LONGEST_SEGMENT_WAVELENGTHS} λ, so use more "
+            "segments",
             ALL_FIGURES,
             ((max(from_hz, low_hz), high_hz),),
         )
@@ -60,7 +61,8 @@ def _sizes(structure: Structure, request: Request) -> Iterator[Caveat]:
         yield Caveat(
             "nec-segments-too-short",
             f"{where}: segments are only {lengths_m[index] / longest_m:.2g} λ long at "
-            f"{format_frequency(low_hz)}; NEC needs over {SHORTEST_SEGMENT_WAVELENGTHS} λ, so use fewer",
+            f"{format_frequency(low_hz)}; NEC needs over {SHORTEST_SEGMENT_WAVELENGTHS} λ, so use fewer "
+            "segments",
             MATCH_FIGURES,
             ((low_hz, min(up_to_hz, high_hz)),),
         )
@@ -132,7 +134,8 @@ def _ground(name: str, structure: Structure, request: Request) -> Iterator[Cavea
     if ground[0] == 0 and not touching.any() and heights_m.min() < 0.1 * longest_m:
         yield Caveat(
             "nec-ground-too-near",
-            f"GN 0 is too rough only {heights_m.min() / longest_m:.2g} λ above ground; use GN 2",
+            f"GN 0 is not accurate for a wire only {heights_m.min() / longest_m:.2g} λ above ground; use GN "
+            "2",
             (*MATCH_FIGURES, *LEVEL_FIGURES),
         )
 

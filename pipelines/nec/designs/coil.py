@@ -58,7 +58,10 @@ def design_coil(
         "q": 2 * math.pi * frequency_hz * inductance_henry / resistance_ohm,
         "self_capacitance_farad": capacitance_farad,
         "self_resonance_hz": resonance_hz,
-        "assumptions": ["one layer, gaps as wide as the wire", "Q is an upper bound: no proximity effect"],
+        "assumptions": [
+            "the coil has one layer, with gaps as wide as the wire",
+            "Q is an upper bound, because the proximity effect is not included",
+        ],
         "cutting_list": [
             part(
                 "wire",
@@ -82,15 +85,17 @@ def _caveats(
     elif resonance_hz < 3 * frequency_hz:
         larger = 1 / (1 - (frequency_hz / resonance_hz) ** 2) - 1
         said = (
-            f"the coil is near self-resonance, so it acts {100 * larger:.0f} % larger; use a thinner former"
+            f"the coil is near self-resonance, so its inductance appears {100 * larger:.0f} % larger; use a "
+            "thinner former"
         )
         yield Caveat("coil-self-resonance", said, ("inductance_henry", "turns", "q"))
     if turns < 2:
-        said = "under two turns the formula is rough; use a thinner or longer former"
+        said = "the formula is not accurate for fewer than two turns; use a thinner or longer former"
         yield Caveat("coil-few-turns", said, ("inductance_henry", "turns"))
     if turns >= 2 and wire_over_former > _THICKEST_WIRE:
         said = (
-            "the wire is so thick beside its former that the coil comes out too large; use a shorter winding"
+            "the wire is so thick compared with the former that the coil comes out too large; use a shorter "
+            "winding"
         )
         yield Caveat("coil-thick-wire", said, ("inductance_henry", "turns"))
     if wire_m < 1e-4:

@@ -76,7 +76,10 @@ def design_dipole(
         "frequency_hz": frequency_hz,
         "height_m": height_m,
         **tuned.figures,
-        "assumptions": ["bare rod, no feed gap", "the closed forms hold for a thin rod in free space"],
+        "assumptions": [
+            "the rod is bare, and the model has no feed gap",
+            "the textbook formulas are valid for a thin rod in free space",
+        ],
         "cutting_list": [part("arm", 2, tuned.length_m / 2, rod.diameter_m)],
         "closed_forms": closed_forms(tuned.length_m, rod.diameter_m, 2 * half_wave_m, monopole=False),
     }

@@ -111,11 +111,11 @@ def design_monopole(
         "height_m": height_m,
         **tuned.figures,
         "assumptions": [
-            "bare rod, no feed gap",
-            "the closed forms hold for a thin rod on endless, perfect ground",
-            *(["a lossless earth connection: the soil shapes only the pattern"] if on_soil else []),
+            "the rod is bare, and the model has no feed gap",
+            "the textbook formulas are valid for a thin rod on an infinite, perfect ground",
+            *(["the earth connection has no loss, so the soil affects only the pattern"] if on_soil else []),
             *(
-                ["the plate is a wire grid: cut the whip 5 % long, and trim it"]
+                ["the plate is modelled as a wire grid, so cut the whip 5 % too long and then trim it"]
                 if isinstance(base, Plate)
                 else []
             ),

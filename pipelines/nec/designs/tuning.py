@@ -66,7 +66,7 @@ def tune(
                 Caveat(
                     "design-not-tuned",
                     f"no length from {lengths_m[0]:.4g} m to {lengths_m[-1]:.4g} m gives a {tuning.aim}; "
-                    "this is the best match among them, or else the first design",
+                    "the length with the best match is shown, or else the first estimate",
                     ("length_m",),
                 )
             )
@@ -80,7 +80,7 @@ def tune(
             *missed_match(simulated["vswr"], tuning.impedance_ohm, _cure(tuning, simulated)),
         ]
     else:
-        caveats.append(unconfirmed("it is the untested first design", ["length_m"]))
+        caveats.append(unconfirmed("the length is only a first estimate", ["length_m"]))
     figures = {
         "length_m": length_m,
         "shortening_factor": length_m / textbook_m,

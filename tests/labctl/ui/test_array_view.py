@@ -135,7 +135,7 @@ def test_bad_cells_keep_their_text_and_text_stays_text(editor):
     expect(page.locator(".sheet").first.locator("tbody")).to_have_count(8)
     fill(page, "x of element 2", HOSTILE)
     fill(page, "Amplitude of element 3", "3 m")
-    expect(page.locator(".fault")).to_contain_text([HOSTILE, "is no ratio"])
+    expect(page.locator(".fault")).to_contain_text([HOSTILE, "is not a ratio"])
     expect(field(page, "x of element 2")).to_have_value(HOSTILE)
     expect(tile(page, "gain_dbi")).to_have_count(0)
     page.reload()

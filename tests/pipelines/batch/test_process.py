@@ -86,7 +86,7 @@ def test_overrides_and_the_files_that_they_name(archive):
     overrides = '[[overrides]]\nfiles = "b.*"\ndistance = "6 m"\n[[overrides]]\nfiles = ["c.csv"]\n'
     result = process(archive, f'{RANGE}{overrides}rx_loss = "cable.csv"\n[[overrides]]\nfiles = "d*"\n')
     assert column(result, "max_gain_dbi") == pytest.approx([7.71, 7.71 + 6.02, 8.71], abs=0.01)
-    assert "d* fits no file" in result.warnings[0]
+    assert "d* matches no file" in result.warnings[0]
     Path("cable.csv").write_text("frequency (MHz),loss (dB)\n100,4.45\n140,4.45\n")
     assert column(process(archive)) == ["unchanged", "unchanged", "done"]
 
@@ -125,7 +125,7 @@ def test_another_run_of_the_same_name_keeps_its_results(archive):
     Path("2025").mkdir()
     Path("2025/a.csv").write_bytes(archive[0].read_bytes() + b"\n")
     process("a.csv")
-    assert "holds the results of" in process("2025/a.csv")["runs"][0]["error"]
+    assert "contains the results of" in process("2025/a.csv")["runs"][0]["error"]
 
 
 def test_inputs_are_never_where_results_go(archive):

@@ -86,13 +86,13 @@ def test_a_missing_reading_keeps_its_place_and_a_garbled_one_is_refused(tmp_path
     level = labctl.read(path, angles=TURN, unit="dBm")["level"]
     assert (level["azimuth"][level.isnull()].values.tolist(), level.idxmax()) == ([30], 60)
     path.write_text(path.read_text().replace("nan", "timeout"))
-    with pytest.raises(InputError, match="line 3: is no number"):
+    with pytest.raises(InputError, match="line 3: is not a number"):
         labctl.read(path, angles=TURN)
 
 
 def test_an_empty_line_among_the_readings_is_named(tmp_path):
     (path := tmp_path / "a.txt").write_text("\n".join([*CELLS[:2], "", *CELLS[3:], ""]))
-    assert "line 3 holds no reading" in labctl.read(path, angles=TURN).attrs["warnings"][0]
+    assert "line 3 has no reading" in labctl.read(path, angles=TURN).attrs["warnings"][0]
 
 
 def test_a_trace_that_is_longer_than_the_turn():

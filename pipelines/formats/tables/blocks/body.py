@@ -156,7 +156,7 @@ class Body:
             elif read_heading(title).is_known:
                 table.caveats.append(Caveat("values-missing", f"the column '{title}' is empty"))
         if not table.columns:
-            raise self.file.error("holds no row of numbers")
+            raise self.file.error("has no row of numbers")
         table.title_fault = self._title_fault(numbers)
         self._check_end(table)
         if self.dialect.separator != NO_SEPARATOR:
@@ -164,7 +164,10 @@ class Body:
         if self.left_out:
             more = f" and {len(self.left_out) - 1} more" if len(self.left_out) > 1 else ""
             table.caveats.append(
-                Caveat("part-not-read", f"line {self.left_out[0]}{more}: no row of the table, and left out")
+                Caveat(
+                    "part-not-read",
+                    f"line {self.left_out[0]}{more}: left out, because it is not a row of the table",
+                )
             )
         return table
 
@@ -196,5 +199,8 @@ class Body:
         if last < min(before):
             raise file.error("the file ends in the middle of this row; is it cut off?", self.lines[-1])
         if file.last_number_is_short():
-            message = f"line {self.lines[-1]}: its last number is short; is the file cut off?"
+            message = (
+                f"line {self.lines[-1]}: the last number has fewer digits than the others; is the file cut "
+                "off?"
+            )
             table.caveats.append(Caveat("number-cut-off", message, ALL_FIGURES))

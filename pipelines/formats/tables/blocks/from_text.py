@@ -50,7 +50,7 @@ def blocks_in_text(
         )
         blocks = [lone_block(file, rows_of(lines, separator, first_line), dialect)]
     else:
-        raise file.error("holds no row with two numbers, such as an angle and a level", first_line)
+        raise file.error("has no row with two numbers, such as an angle and a level", first_line)
     if dialect.doubt:
         said = f"the comma in numbers such as {dialect.doubt} is taken as the decimal mark"
         blocks[0].caveats.append(Caveat("decimal-mark-assumed", said))

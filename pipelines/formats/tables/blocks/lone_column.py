@@ -66,7 +66,7 @@ def lone_block(file: SourceFile, rows: Iterable[Row], dialect: Dialect) -> Table
             body.add_doubtful(line, [" ".join(cells)])
     if body.left_out and body.lines and body.left_out[0] < body.lines[-1]:
         # Leaving it out would shift every later angle.
-        raise file.error("is no number; correct it, or write nan for a missing reading", body.left_out[0])
+        raise file.error("is not a number; correct it, or write nan for a missing reading", body.left_out[0])
     table = body.table()
     table.columns[0].number = place + 1
     _check_for_lost_readings(table)
@@ -77,13 +77,13 @@ def _check_for_lost_readings(table: Table) -> None:
     title = table.columns[0].title
     if re.search(r"\d[.,]\d|-\d", title) and not read_heading(title).is_known:
         raise table.file.error(
-            "is no number; correct it, or write nan for a missing reading", table.title_line
+            "is not a number; correct it, or write nan for a missing reading", table.title_line
         )
     lines = np.array([*filter(None, [table.title_line]), *table.lines])
     steps = np.diff(lines)
     if steps.size and (wide := np.flatnonzero(steps > np.median(steps))).size:
         said = (
-            f"line {lines[wide[0]] + 1} holds no reading, and takes no place in the turn; "
-            "if a reading is missing there, write nan"
+            f"line {lines[wide[0]] + 1} has no reading, so it does not count as an angle; if a reading is "
+            "missing there, write nan"
         )
         table.caveats.append(Caveat("meaning-assumed", said))

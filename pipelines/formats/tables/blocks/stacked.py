@@ -27,7 +27,7 @@ def find_blocks(file: SourceFile, rows: Iterable[Row], dialect: Dialect, row_cou
     top, rest = tidied(top, rest, dialect.separator)
     head = find_head(file, top, dialect.separator)
     if head is None:
-        raise file.error("holds no row with two numbers, such as an angle and a level")
+        raise file.error("has no row with two numbers, such as an angle and a level")
     if (row_count - head.start) * head.width > limits.MAX_CELLS:
         size = f"{row_count:,} lines of {head.width:,} cells"
         raise file.error(f"has {size}; the limit is {limits.MAX_CELLS:,} cells")

@@ -37,7 +37,7 @@ def check_thousands(file: SourceFile, separator: str, lines: Sequence[int], numb
         }
         if kinds == {"whole", "grouped"}:
             raise file.error(
-                f"the '{grouped[1]}' in '{grouped[0].strip()}' seems to mark thousands, because the rest "
-                "of its column holds whole numbers; save the table without thousands separators",
+                f"the '{grouped[1]}' in '{grouped[0].strip()}' seems to mark thousands, because the rest of "
+                "its column has whole numbers; save the table without thousands separators",
                 lines[row],
             )

@@ -86,6 +86,6 @@ def with_missing_azimuths(data: xr.Dataset) -> xr.Dataset:
     return with_caveats(
         filled,
         Caveat(
-            "values-missing", f"azimuth {listed} is missing from the {step_deg:g}° steps, and kept as a gap"
+            "values-missing", f"azimuth {listed} is missing from the {step_deg:g}° steps, which leaves a gap"
         ),
     )

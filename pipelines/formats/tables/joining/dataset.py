@@ -50,7 +50,7 @@ def dataset_from_roles(
     if lacks := what_is_lacking(table, data, hints):
         attrs[LACKS] = lacks
     if attrs.get("efficiency_kind") == "total":
-        said = "the efficiency is the total one, which includes the loss by mismatch"
+        said = "the efficiency is the total efficiency, which includes the mismatch loss"
         table.caveats.append(Caveat("total-efficiency", said))
     data = data.assign_attrs(attrs | caveat_attributes([*table.caveats, *caveats_of(data)]))
     return standardise(data)
@@ -64,7 +64,7 @@ def _frequency_above(table: Table) -> float | None:
         return None
     said = (
         f"the frequency, {format_frequency(mentioned_hz)}, is taken from the text above the table or the "
-        f"name of its sheet; {option('frequency')} sets another"
+        f"name of its sheet; use {option('frequency')} to change it"
     )
     table.caveats.append(Caveat(FREQUENCY_ASSUMED, said))
     return mentioned_hz

@@ -97,14 +97,18 @@ def _rows_with_places(table: Table, axes: list[Axis]) -> NDArray[np.intp]:
             # Merged cells: only the first row of each block has the value.
             axis.values = axis.values[np.maximum.accumulate(np.where(blank, 0, np.arange(blank.size)))]
             table.caveats.append(
-                Caveat("meaning-assumed", f"an empty {axis.name} is taken to be that of the row above")
+                Caveat(
+                    "meaning-assumed", f"where the {axis.name} is empty, the value of the row above is used"
+                )
             )
         elif blank.any():
             where = _lines_text(table, np.flatnonzero(blank))
             table.caveats.append(Caveat("part-not-read", f"{where}: no {axis.name}, so the row is left out"))
             placed &= ~blank
     if not placed.any():
-        raise table.file.error("has no row with a value on every axis")
+        raise table.file.error(
+            "has no row in which all the axis columns, such as angle and frequency, are filled in"
+        )
     return np.flatnonzero(placed)
 
 
@@ -125,7 +129,7 @@ def _repeat_axis(axes: list[Axis]) -> list[Axis]:
 def _check_density(table: Table, cells: int, filled: int, names: list[str]) -> None:
     if cells > MAX_CELLS_PER_ROW * filled and cells > 200_000:
         raise table.file.error(
-            f"its values of {' and '.join(names)} lie on no grid; round them, or leave one out with "
+            f"its values of {' and '.join(names)} do not form a grid; round them, or leave one out with "
             f"{option('columns')}"
         )
 
@@ -147,8 +151,8 @@ def _warn_of_repeats(
         table.caveats.append(
             Caveat(
                 "point-repeated",
-                f"{_lines_text(table, rows[again[differs]])}: the point of line {earlier} again, "
-                "with other values; the first is used",
+                f"{_lines_text(table, rows[again[differs]])}: repeats the point of line {earlier} with "
+                "different values; the first is used",
             )
         )
 
@@ -160,13 +164,14 @@ def _warn_of_gaps(table: Table, traces: list[Trace], rows: NDArray[np.intp], abs
     if blank.any() and table.has_unshared_rows:
         table.caveats.append(
             Caveat(
-                "values-missing", "the tables do not have the same points; what one lacks is kept as a gap"
+                "values-missing",
+                "the tables do not have the same points; the missing points are left as gaps",
             )
         )
     elif blank.any():
         table.caveats.append(
             Caveat(
-                "values-missing", f"{_lines_text(table, rows[blank])}: a value is missing, and kept as a gap"
+                "values-missing", f"{_lines_text(table, rows[blank])}: a value is missing, which leaves a gap"
             )
         )
     if absent:

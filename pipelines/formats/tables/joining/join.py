@@ -63,9 +63,7 @@ def roles_of(table: Table, hints: Hints, headings: list[Heading] | None = None) 
         turn = (
             f", or the angles of one turn with {option('angles', '0 deg..360 deg')}" if not roles.axes else ""
         )
-        raise table.file.error(
-            f"has no column of {lacking}; say what each column holds with {option('columns')}{turn}"
-        )
+        raise table.file.error(f"has no column of {lacking}; name the columns with {option('columns')}{turn}")
     roles.values = with_unit_from_above(table, roles.values, hints)
     for name, values in table.row_places.items():
         roles.axes.append(
@@ -139,6 +137,8 @@ def _two_cuts(readings: list[Reading], hints: Hints, attrs: dict[str, Any]) -> x
     horizontal, vertical = (dataset_from_roles(*each, hints, attrs, keep_theta=True) for each in readings)
     if "value" in horizontal:
         units = f"{option('unit', 'dB')} or {option('unit', 'dBi')}"
-        return horizontal.assign_attrs({LACKS: f"holds two cuts, but not their unit; give it, as in {units}"})
+        return horizontal.assign_attrs(
+            {LACKS: f"contains two cuts, but not their unit; give it, as in {units}"}
+        )
     said = Caveat("two-cuts", "the two tables are taken as a horizontal and a vertical cut")
     return with_caveats(standardise(merged_cuts(horizontal, vertical)), *caveats_of(vertical), said)

@@ -41,7 +41,9 @@ def misfit(first: Roles, other: Roles) -> str | None:
             " and ".join(sorted(axes_of(roles) - {TABLE})).replace("_", " ") for roles in (first, other)
         )
         return (
-            f"is over {theirs}, and the first over {ours}" if ours != theirs else "is laid out in another way"
+            f"has the axes {theirs}, while the first table has {ours}"
+            if ours != theirs
+            else "is laid out in another way"
         )
     ours_named, theirs_named = ({heading.name for heading, _ in roles.values} for roles in (first, other))
     adds_quantities = None not in ours_named | theirs_named and ours_named.isdisjoint(theirs_named)
@@ -49,7 +51,7 @@ def misfit(first: Roles, other: Roles) -> str | None:
         return (
             None
             if adds_quantities and not is_over_angle(first)
-            else "has values in another unit than the first"
+            else "has a different unit from the first table"
         )
     return None
 

@@ -47,7 +47,7 @@ def what_is_lacking(table: Table, data: xr.Dataset, hints: Hints) -> str | None:
         else:
             usual = [f"frequency GHz, s21 dB{rest}", f"azimuth deg, level dBm{rest}"]
         return (
-            f"does not say what its first column holds; name the columns, as in "
+            "does not say what its first column contains; name the columns, as in "
             f"{option('columns', usual[0])} or {option('columns', usual[1])}. If the rows are one turn "
             f"without angles, give {option('angles', '0 deg..360 deg')}"
         )

@@ -22,5 +22,5 @@ def with_antenna_factor_as_gain(data: xr.Dataset) -> xr.Dataset:
     gain_dbi = antenna_factor_db_per_m(data[ANTENNA_FACTOR], data["frequency"]).transpose(..., "frequency")
     gain_dbi.attrs = {"units": "dBi"}
     data = data.drop_vars(ANTENNA_FACTOR).assign(gain=gain_dbi).assign_attrs(gain_kind="realised")
-    said = "the gain is worked out from the antenna factor, for a load of 50 Ω and the far field"
+    said = "the gain is computed from the antenna factor, for a load of 50 Ω and the far field"
     return with_caveats(data, Caveat("gain-from-antenna-factor", said))

@@ -32,7 +32,8 @@ def with_two_angles(data: xr.Dataset, angles: str) -> xr.Dataset:
         )
     if not {"sample", "column"} <= {*data.dims}:
         raise InputError(
-            f"{option('angles')}: two ranges are for a matrix without angles, and {name_of(data)} is none"
+            f"{option('angles')}: two ranges are only for a matrix without angles, but {name_of(data)} is "
+            "not such a matrix"
         )
     said = []
     for axis, name, text in (("sample", match[1].lower(), match[2]), ("column", match[3].lower(), match[4])):

@@ -104,7 +104,7 @@ def with_unit_from_above(
         return values
     if caption.inferred_from:
         said = f"the unit {caption.unit} is taken from the line '{caption.inferred_from[:80]}'"
-        table.caveats.append(Caveat("unit-from-heading", f"{said}; {option('unit')} sets another"))
+        table.caveats.append(Caveat("unit-from-heading", f"{said}; use {option('unit')} to change it"))
     return [
         (
             replace(h, name=h.name or caption.name, unit=caption.unit)
@@ -125,5 +125,7 @@ def _as_antenna_factors(
     if any(heading.name or heading.part or heading.unit not in (None, "dB", "dB/m") for heading, _ in values):
         return values
     said = f"the values are taken as antenna factors, from the line '{caption.inferred_from[:80]}'"
-    table.caveats.append(Caveat("unit-from-heading", f"{said}; {option('columns')} can say otherwise"))
+    table.caveats.append(
+        Caveat("unit-from-heading", f"{said}; if that is wrong, name the columns with {option('columns')}")
+    )
     return [(replace(heading, name=caption.name, unit=caption.unit), column) for heading, column in values]

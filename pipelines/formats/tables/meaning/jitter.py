@@ -24,7 +24,9 @@ def without_jitter(table: Table, axes: list[Axis]) -> list[Axis]:
     if not 4 <= _grid_size(list(on_grid.values())) <= 2 * len(table.lines):
         return axes
     moved_deg = max(float(np.abs(on_grid[axis.name].values - axis.values).max()) for axis in angles)
-    said = f"the angles scatter round a grid, and are moved onto it by at most {moved_deg:.2g}°"
+    said = (
+        f"the angles are slightly off a regular grid, and are moved onto the grid by at most {moved_deg:.2g}°"
+    )
     table.caveats.append(Caveat("angles-rounded", said))
     return [on_grid.get(axis.name, axis) for axis in axes]
 

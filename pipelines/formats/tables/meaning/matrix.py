@@ -54,7 +54,7 @@ def with_numeric_titles_placed(
             f"from their ranges, the rows are taken as {names[0]} and the columns as {names[1]}, in degrees"
         )
         other = option("columns", f"{names[1]} deg vs {names[0]} deg, ...")
-        table.caveats.append(Caveat("meaning-assumed", f"{said}; {other} says the opposite"))
+        table.caveats.append(Caveat("meaning-assumed", f"{said}; to swap them, give {other}"))
     if not across.is_axis or across.name is None:
         return pairs
     axis = numeric_axis(table, across, numbers)

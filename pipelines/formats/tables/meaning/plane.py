@@ -158,6 +158,9 @@ def without_position_jitter(table: Table, axes: list[Axis]) -> list[Axis]:
     moved_m = max(float(np.nanmax(np.abs(even[axis.name].values - axis.values))) for axis in plane)
     if filled == places[0] * places[1] or not moved_m:
         return axes
-    said = f"x and y scatter round a grid, and are moved onto it by at most {moved_m * 1e3:.2g} mm"
+    said = (
+        "x and y are slightly off a regular grid, and are moved onto the grid by at most "
+        f"{moved_m * 1000.0:.2g} mm"
+    )
     table.caveats.append(Caveat("positions-rounded", said))
     return [even.get(axis.name, axis) for axis in axes]

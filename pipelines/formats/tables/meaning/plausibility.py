@@ -26,7 +26,7 @@ def check_values(table: Table, heading: Heading, values: FloatArray) -> None:
         return
     in_db = (heading.unit or "").startswith("dB")
     row = int(np.nanargmax(values) if in_db else np.argmax(bad))
-    said = f"holds {values[row]:g}, but {why}"
+    said = f"contains {values[row]:g}, but {why}"
     if in_db and len(table.columns) == 2 and is_ordered(values) and looks_like_angles(values):
         titles = [f"{heading.name or 'level'} {heading.unit}", "azimuth deg"]
         is_second = np.array_equal(table.columns[1].values, values, equal_nan=True)
@@ -59,7 +59,9 @@ def check_axis(table: Table, axis: Axis) -> None:
     if bad.any():
         row = int(np.argmax(bad))
         cure = _cure_for_angles(table, axis) if is_angle else ""
-        raise table.file.error(f"{axis.values[row]:g} {axis.unit} is no {axis.name}{cure}", table.lines[row])
+        raise table.file.error(
+            f"{axis.values[row]:g} {axis.unit} is not a possible {axis.name}{cure}", table.lines[row]
+        )
     if is_angle and _spans_one_turn_in_radians(axis.values):
         said = (
             f"the {axis.name} is read in degrees, but spans just 2π; if it is in radians, give "
@@ -102,4 +104,4 @@ def _cure_for_angles(table: Table, axis: Axis) -> str:
         return f"; if the column is in degrees, give {option('columns', titles)}"
     if np.all(axis.values[1:] > axis.values[:-1]):
         return f"; if the column counts a motor's steps over one turn, give {_as_one_turn(table, axis)}"
-    return f"; say what each column holds with {option('columns')}"
+    return f"; name the columns with {option('columns')}"

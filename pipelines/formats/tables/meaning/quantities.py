@@ -56,8 +56,9 @@ def checked_unit(text: str | None) -> str | None:
     unit = unit_named(text) if text else None
     if text and (unit is None or kind_of(unit) in ("frequency", "length")):
         raise InputError(
-            f"{option('unit')}: '{text}' is no unit of values; use dB, dBm, dBuV, dBi, dBd, mW, linear, % "
-            f'or deg. The unit of an axis goes in {option("columns")}, as in "frequency GHz, s21 dB"'
+            f"{option('unit')}: '{text}' is not a unit for measured values; use dB, dBm, dBuV, dBi, dBd, "
+            f'mW, linear, % or deg. The unit of an axis goes in {option("columns")}, as in "frequency GHz, '
+            's21 dB"'
         )
     return unit
 
@@ -118,7 +119,7 @@ def impossible(quantity: str | None, unit: str | None, values: NDArray[Any]) -> 
     if unit in _DECIBELS or kind_of(unit) in ("power", "gain"):
         highest = _HIGHEST_DB.get(kind_of(unit) or "", _HIGHEST_DB["decibel"])
         highest = found.from_inside(highest) if found else highest
-        return values > highest, f"that is beyond any value in {unit}"
+        return values > highest, f"that is impossibly large for a value in {unit}"
     return np.isposinf(values), "a value must be finite"
 
 
@@ -155,7 +156,8 @@ def apply_meaning(data: xr.Dataset, quantity: str | None, unit: str | None) -> x
             data,
             Caveat(
                 "option-not-used",
-                f"{option('quantity')} and {option('unit')} are not used: the file says that it holds {held}",
+                f"{option('quantity')} and {option('unit')} are not used: the file says that it contains "
+                f"{held}",
             ),
         )
     value = data["value"]
@@ -172,7 +174,7 @@ def apply_meaning(data: xr.Dataset, quantity: str | None, unit: str | None) -> x
     unit = unit or (None if stated == UNKNOWN else stated)
     bad, why = impossible(quantity, unit, value.values)
     if bad.any():
-        raise InputError(f"{name_of(data)}: holds {value.values[bad][0]:g}, but {why}")
+        raise InputError(f"{name_of(data)}: contains {value.values[bad][0]:g}, but {why}")
     over_angle = bool({"azimuth", "elevation"} & {*value.dims}) or is_planar_scan(data)
     meaning = convert(quantity, unit, value.values, over_angle)
     if meaning.name == "value" and quantity:

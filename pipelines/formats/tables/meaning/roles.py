@@ -125,7 +125,10 @@ def _with_gimbal_angles(table: Table, headings: list[Heading]) -> list[Heading]:
     for name, indices in (("azimuth", pans), ("elevation", tilts)):
         for index in indices:
             headings[index] = replace(headings[index], name=name, is_axis=True, plain_angle=False)
-            said = f"'{headings[index].title}' is taken as {name}; {option('columns')} can say otherwise"
+            said = (
+                f"'{headings[index].title}' is taken as {name}; if that is wrong, name the columns with "
+                f"{option('columns')}"
+            )
             table.caveats.append(Caveat("meaning-assumed", said))
     return headings
 
@@ -212,8 +215,8 @@ def _add_axis(table: Table, roles: Roles, heading: Heading, column: Column, *, o
             return False
     without = ",".join(SKIP if other is column else "" for other in table.columns)
     raise table.file.error(
-        f"'{column.title}' is a second column of {name}, with other values; say what each column holds "
-        f"with {option('columns')}, or leave this one out with {option('columns', without)}"
+        f"'{column.title}' is a second column of {name}, with other values; name the columns with "
+        f"{option('columns')}, or leave this one out with {option('columns', without)}"
     )
 
 
@@ -263,7 +266,7 @@ def _place_others(
             for _, column in numeric[:5]
         )
         table.caveats.append(
-            Caveat("part-not-read", f"left out: {titles}; {option('columns')} can say what a column holds")
+            Caveat("part-not-read", f"left out: {titles}; to use a column, name it with {option('columns')}")
         )
 
 
@@ -304,7 +307,10 @@ def _find_untitled_axis(
         _take_axis(roles, Axis("first_column", column.values, "unknown"), column)
         column.use.meaning = "not known"
         return column
-    said = f"the {which} column is taken as azimuth in degrees; {option('columns')} can say otherwise"
+    said = (
+        f"the {which} column is taken as azimuth in degrees; if that is wrong, name the columns with "
+        f"{option('columns')}"
+    )
     table.caveats.append(Caveat("meaning-assumed", said))
     _take_axis(roles, Axis("azimuth", column.values, "deg"), column)
     return column

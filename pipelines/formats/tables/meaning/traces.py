@@ -126,7 +126,10 @@ def _with_antenna_gains(
     is_polarised = {"theta", "phi"} <= {heading.at.get("polarisation") for heading in gains}
     if over_angle or hints.unit or not is_polarised or {heading.unit for heading in gains} - {None} != {"dB"}:
         return columns
-    said = f"gains in θ and φ are an antenna's, so their dB is taken as dBi; {option('unit')} sets another"
+    said = (
+        "the file has gains for θ and φ polarisation, so their unit dB is read as dBi; use "
+        f"{option('unit')} to change it"
+    )
     table.caveats.append(Caveat("unit-assumed", said))
     return [(replace(h, unit="dBi") if h in gains else h, column) for h, column in columns]
 
@@ -194,7 +197,7 @@ def _meanings(table: Table, pair: _Pair, over_angle: bool) -> list[Meaning]:
     if heading.part in ("real", "imag"):
         return [_complex(table, pair, over_angle)]
     if _WITHOUT_SIGN.search(heading.title) and not (values < 0).any():
-        said = f"'{heading.title}' is taken to hold negative values without their sign"
+        said = f"'{heading.title}' is read as negative values that were written without their minus sign"
         table.caveats.append(Caveat("meaning-assumed", said))
         values = -values
     check_values(table, heading, values)
@@ -289,7 +292,7 @@ def _distinct(table: Table, traces: list[Trace]) -> list[Trace]:
         table.caveats.append(
             Caveat(
                 "part-not-read",
-                f"left out: {', '.join(titles[:5])}; {option('columns')} can say what a column holds",
+                f"left out: {', '.join(titles[:5])}; to use a column, name it with {option('columns')}",
             )
         )
     return kept

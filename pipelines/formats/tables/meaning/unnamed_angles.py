@@ -47,7 +47,11 @@ def name_positioner_axes(table: Table, axes: list[Axis]) -> None:
             column = next(column for column in table.columns if column.use.meaning == found[0].name)
             found[0].name, found[0].unit = column.use.meaning, column.use.unit = name, "deg"
             said = f"from its range, '{column.title}' is taken as {name} in degrees"
-            table.caveats.append(Caveat("meaning-assumed", f"{said}; {option('columns')} can say otherwise"))
+            table.caveats.append(
+                Caveat(
+                    "meaning-assumed", f"{said}; if that is wrong, name the columns with {option('columns')}"
+                )
+            )
 
 
 def _may_be_angle(axis: Axis) -> bool:
@@ -82,7 +86,9 @@ def axes_of_untitled_grid(table: Table, first: Column, second: Column) -> list[A
         names = names[::order]
         taken = " and ".join(f"{name} in {unit}" for name, unit in names)
         said = f"from their ranges, the first two columns are taken as {taken}"
-        table.caveats.append(Caveat("meaning-assumed", f"{said}; {option('columns')} can say otherwise"))
+        table.caveats.append(
+            Caveat("meaning-assumed", f"{said}; if that is wrong, name the columns with {option('columns')}")
+        )
         return [Axis(name, values, unit) for (name, unit), values in zip(names, pair, strict=True)]
     if min(sizes) == 1:
         return None

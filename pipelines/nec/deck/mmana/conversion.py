@@ -151,7 +151,9 @@ class _Converter:
             return [Piece(number, wire.line, start_m, end_m, radius_m)]
         if radius_m not in self.model.tapers:
             cause = (
-                "an insulator, which is not read" if not radius_m else "a stepped wire that the model lacks"
+                "an insulator, which is not read"
+                if not radius_m
+                else "a stepped wire that the model does not define"
             )
             raise self.error(wire, f"the radius {radius_m:g} stands for {cause}")
         direction = (end_m - start_m) / length_m
@@ -192,14 +194,16 @@ class _Converter:
         elif self.ground == _REAL_GROUND:
             self.add("GN", row.line, _NEC_MININEC_GROUND, 0, 0, 0, _SOIL_PERMITTIVITY, _SOIL_SIEMENS_PER_M)
             said = (
-                f"the model does not store its soil, so average ground is taken: a permittivity of "
+                "the model does not store its soil, so average ground is assumed: a permittivity of "
                 f"{_SOIL_PERMITTIVITY:g} and {1000 * _SOIL_SIEMENS_PER_M:g} mS/m"
             )
             self.warn(row, Caveat("nec-value-assumed", said, LEVEL_FIGURES))
         if (material := row.numbers[2]) in _SIEMENS_PER_M:
             self.add("LD", row.line, 5, 0, 0, 0, _SIEMENS_PER_M[int(material)])
         elif material:
-            said = "the model does not store its own material, so the wires are taken to have no loss"
+            said = (
+                "the model does not store its user-defined material, so the wires are assumed to have no loss"
+            )
             self.warn(row, Caveat("nec-value-assumed", said, ALL_FIGURES))
 
     def add_load(self, load: Placed, segment: int) -> None:

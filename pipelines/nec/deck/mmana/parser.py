@@ -127,5 +127,5 @@ class _Lines:
         if len(numbers) < least or not all(abs(number) < 1e12 for number in numbers):
             raise self.error(f"{what} is expected, with {least} numbers or more, not '{text[:60]}'")
         if what == "a wire" and len(numbers) > least:
-            raise self.error(f"a wire has {least} numbers, not {len(numbers)}; decimals take a point")
+            raise self.error(f"a wire has {least} numbers, not {len(numbers)}; write decimals with a point")
         return numbers

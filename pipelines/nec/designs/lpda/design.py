@@ -53,7 +53,9 @@ def design_lpda(lpda: Lpda, engine: Engine | None) -> Design:
     coils = [_coil(lpda, coil_henry * rod.scale) for rod in lpda.rods] if coil_henry else []
     deck = deck_of(lpda, lpda.rods, coils, frequency_card(lpda.start_hz, lpda.stop_hz, FREQUENCY_POINTS))
     tried, doubts = (
-        _try(lpda, deck, engine) if engine else ({}, [unconfirmed("it follows the formulas alone", ())])
+        _try(lpda, deck, engine)
+        if engine
+        else ({}, [unconfirmed("it is based only on the design formulas", ())])
     )
     coil_rows = [
         with_millimetres(

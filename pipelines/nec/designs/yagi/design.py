@@ -86,7 +86,8 @@ def design_yagi(
         "band_start_hz": band_hz[0],
         "band_stop_hz": band_hz[1],
         "assumptions": [
-            "bare rods, insulated from the boom; rods that pass through a metal boom must be longer",
+            "the rods are bare and insulated from the boom; rods that pass through a metal boom must be "
+            "longer",
             "the driven element is cut in the middle, and its length includes the gap",
             "the feed is balanced, so a coaxial cable needs a choke there",
             "the gain is the forward gain in free space, without mismatch loss",
@@ -197,7 +198,8 @@ def _confirmed(
         or abs(found["vswr"] - predicted["vswr"]) > _AGREES_VSWR
     ):
         said = (
-            "NEC and labctl's own model differ for rods like these, so the band is rough; labctl nec gives it"
+            "NEC and labctl's own model differ for rods like these, so the band is only an estimate; sweep "
+            "the deck with labctl nec to find it"
         )
         caveats.append(Caveat("design-band-rough", said, band))
     return found | {"gain_dbi": ahead_dbi, "front_to_back_db": ahead_dbi - behind_dbi}, caveats
@@ -209,7 +211,7 @@ def _missed_aims(yagi: Yagi, found: dict[str, Any], *, spacing_given: bool) -> l
         if spacing_given
         else f"try another {option('diameter')} or {option('impedance')}"
     )
-    rear_cure = "two elements cannot do much better, so take three" if len(yagi.lengths_m) == 2 else cure
+    rear_cure = "two elements cannot do much better, so use three" if len(yagi.lengths_m) == 2 else cure
     return [
         *missed_match(found["vswr"], yagi.line_ohm, cure),
         *missed_front_to_back(found["front_to_back_db"], FRONT_TO_BACK_AIM_DB, rear_cure),

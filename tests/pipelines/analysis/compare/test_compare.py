@@ -86,7 +86,7 @@ def test_a_mirrored_pattern_is_pointed_out(rotation):
     assert result["mirrored"] is True
     assert warned(result, "--mirror")
     squinted = compare(cut(COARSE, beam_db(COARSE, -40)), cut(ROUND, beam_db(ROUND, 40)), rotation=rotation)
-    assert warned(squinted, "as well mirrored as turned by -80°")
+    assert warned(squinted, "equally well when mirrored and when turned by -80°")
 
 
 def test_only_the_overlap_is_compared_and_it_is_stated():
@@ -206,7 +206,7 @@ def test_one_polarisation_is_compared_with_the_same_one():
 
 def test_different_planes_and_elevations_are_pointed_out():
     horizontal, angle_deg = cut(COARSE, beam_db(COARSE)), np.arange(-90.0, 91)
-    assert warned(compare(horizontal, cut(angle_deg, beam_db(angle_deg), axis="elevation")), "a vertical one")
+    assert warned(compare(horizontal, cut(angle_deg, beam_db(angle_deg), axis="elevation")), "a vertical cut")
     assert warned(compare(horizontal, horizontal.expand_dims(elevation=[20.0])), "elevations differ")
 
 
@@ -247,7 +247,7 @@ def test_a_family_is_ranked_in_resistance_in_reactance_and_in_both():
     )
     assert [row["sigma"] for row in result["ranking"]] == [2, 3, 1]
     assert [row["total_error_ohm"] for row in result["ranking"]] == approx([66, 99, 110])
-    assert warned(compare(sweep(FREQUENCY_HZ, with_error(9j)), models), "at an end of the family")
+    assert warned(compare(sweep(FREQUENCY_HZ, with_error(9j)), models), "at one end of the series")
 
 
 def test_a_case_does_not_win_by_covering_fewer_points():
@@ -295,7 +295,7 @@ def test_a_partial_run_with_repeats_is_compared_where_it_has_values():
 
 def test_files_with_nothing_alike_and_huge_families_are_refused():
     measured = sweep(FREQUENCY_HZ, np.zeros(11))
-    with pytest.raises(InputError, match="no pattern, gain or S11 in both"):
+    with pytest.raises(InputError, match="no pattern, gain or S11 in common"):
         compare(measured, cut(ROUND, beam_db(ROUND)))
     count = one_pair.MAX_MEMBERS + 1
     with pytest.raises(InputError, match="1,001 cases over sigma; the limit is 1,000"):

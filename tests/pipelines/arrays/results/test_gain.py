@@ -147,7 +147,7 @@ def test_lengths_in_wavelengths(tmp_path):
         (tmp_path / "e.csv").write_text(table, encoding="utf-8")
         listed = {"frequency": ONE_METRE, "pattern": pair["pattern"], "elements": str(tmp_path / "e.csv")}
         assert places_m(listed) == expected
-    with pytest.raises(labctl.InputError, match="name it with nominal_frequency"):
+    with pytest.raises(labctl.InputError, match="give that frequency as nominal_frequency"):
         places_m(pair | {"frequency": ["1 GHz", "2 GHz"]})
     with pytest.raises(labctl.InputError, match='feed_phase = "-90 deg"'):
         predict(elements=[{"cable": "0.25 lambda", "velocity_factor": 0.66}])

@@ -76,7 +76,7 @@ def test_a_complex_field_over_three_axes(path):
 def test_a_square_matrix_is_not_guessed_and_the_advice_works(path):
     save_npz(path, {"theta": THETA, "phi": AZIMUTH[:3], "gain_dbi": SPHERE[:, :3]})
     assert labctl.info(path)["parts"] == ["gain_dbi,theta,phi", "gain_dbi,phi,theta"]
-    with pytest.raises(InputError, match="holds several sets") as refusal:
+    with pytest.raises(InputError, match="contains several sets") as refusal:
         labctl.read(path)
     advised = re.search(r'sheet="(.*)"', str(refusal.value))[1]
     assert labctl.read(path, sheet=advised)["gain"].values == pytest.approx(SPHERE[::-1, :3])
@@ -166,7 +166,7 @@ def test_pickles_are_never_loaded(tmp_path):
     trap = np.array([Trap(tmp_path / "sprung")])
     np.save(tmp_path / "a.npy", trap)
     (tmp_path / "a.dat").write_bytes(pickle.dumps(trap))
-    for name, message in (("a.npy", "holds Python objects"), ("a.dat", "is a Python pickle")):
+    for name, message in (("a.npy", "contains Python objects"), ("a.dat", "is a Python pickle")):
         with pytest.raises(InputError, match=message):
             labctl.read(tmp_path / name)
     assert "'notes'" in labctl.read(save_npz(tmp_path / "a.npz", CUT | {"notes": trap})).attrs["warnings"][0]

@@ -54,7 +54,7 @@ def test_import_joins_the_files_of_two_polarisations(tmp_path, read_text):
         (NSI_FAR.rsplit("\n", 2)[0], "cut off"),
         (NSI_FAR.replace("system: Az/El", "system: El/Az"), "export Az/El"),
         (NSI_FAR.replace(ANGLES, "Kx (norm)  Ky (norm)"), "export one of these"),
-        (NSI_PLANE.replace("(inches)", "(steps)"), "no unit of length"),
+        (NSI_PLANE.replace("(inches)", "(steps)"), "not a unit of length"),
     ],
 )
 def test_other_listings_are_refused(read_text, text, message):

@@ -94,7 +94,7 @@ def test_a_file_cut_off_inside_a_row_is_refused_with_its_line(tmp_path, make):
 
 
 def test_a_small_file_that_declares_a_huge_grid_is_refused(tmp_path):
-    with pytest.raises(InputError, match="1,000,000,000,000 rows are expected, but 1 are there"):
+    with pytest.raises(InputError, match="1,000,000,000,000 rows are expected, but found 1"):
         read_text(tmp_path, "0 180 1000000\n0 360 1000000\n1 0 0 0\n")
 
 
@@ -135,4 +135,4 @@ def test_public_ffe_with_angles_off_its_grid(public_files):
     data = labctl.read(public_files / "feko-ffe/dipole-small.ffe")
     assert (data.frequency.size, data.frequency[0]) == (3, 9.1825e6)
     assert data.gain.sel(elevation=90, azimuth=0)[0] == pytest.approx(1.4292, abs=1e-4)
-    assert "not the declared grid" in data.attrs["warnings"][0]
+    assert "do not match the grid in the header" in data.attrs["warnings"][0]

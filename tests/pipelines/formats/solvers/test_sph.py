@@ -76,7 +76,7 @@ def test_signs_of_damage_and_turned_axes_are_told(read_text):
         (FEKO_SPH.rsplit("\n", 2)[0], "cut off"),
         (FEKO_SPH.replace("4  4  1  1", "4  4  99999  1"), "limit of 720"),
         (FEKO_SPH.replace(" 1   15.6971", " 2   15.6971"), "m = 1 is expected"),
-        (TICRA_SPH + "One more block\nSWE\n", "head of eight lines"),
+        (TICRA_SPH + "One more block\nSWE\n", "header of eight lines"),
         (ticra_block("a", 0.0), "are zero"),
     ],
 )

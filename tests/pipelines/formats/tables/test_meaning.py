@@ -163,11 +163,11 @@ def test_a_new_title_keeps_the_unit_or_corrects_it_with_a_warning(read_text):
     ("text", "message"),
     [
         ("Angle,Level (dB)\n" + rows("{v},{a}"), "These look like angles"),
-        ("Angle,Level (dBm)\n" + rows("{a},{v}").replace("-42.5", "359"), "line 4: holds 359"),
-        ("Angle,Gain (dBi)\n" + rows("{a},{v}").replace("-42.5", "120"), "line 4: holds 120"),
+        ("Angle,Level (dBm)\n" + rows("{a},{v}").replace("-42.5", "359"), "line 4: contains 359"),
+        ("Angle,Gain (dBi)\n" + rows("{a},{v}").replace("-42.5", "120"), "line 4: contains 120"),
         (
             "".join(f"{12 * np.cos(n) - 3:.3f},{np.sin(n):.3f}\n" for n in range(30)),
-            "what its first column holds",
+            "what its first column contains",
         ),
         ("Angle,ADC\n" + rows("{a},{s}").replace("0,0", "0,-1", 1), "could be dB or linear"),
     ],

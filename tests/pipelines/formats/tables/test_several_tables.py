@@ -208,7 +208,7 @@ def test_columns_names_each_table_and_sheet_picks_by_name(read_text):
 
 @pytest.mark.parametrize(
     ("second", "why"),
-    [("Angle,Gain (dBi)\n", "in another unit"), ("Frequency (MHz),Level (dBm)\n", "is over frequency")],
+    [("Angle,Gain (dBi)\n", "a different unit"), ("Frequency (MHz),Level (dBm)\n", "has the axes frequency")],
 )
 def test_tables_that_do_not_fit_are_refused_but_described(read_text, tmp_path, second, why):
     with pytest.raises(InputError, match=f"line 10: a second table starts here, which .*{why}"):

@@ -173,8 +173,8 @@ def test_a_half_scan_or_a_finer_beam_has_no_gaps(read_text):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        (CLEAN + "Max,80.5\n", "line 10: no row"),
-        (CLEAN + "45,1\n", "line 10: the point of line 3 again"),
+        (CLEAN + "Max,80.5\n", "line 10: left out, because it is not a row"),
+        (CLEAN + "45,1\n", "line 10: repeats the point of line 3"),
         (CLEAN + "360,1\n", "repeats the direction 0°"),
         ("Angle,dBuV,Temperature\n" + rows("{a},{v},2{n}.5"), "left out: 'Temperature'"),
         ("Angle,Gain (dB)\n" + rows("{a},-3"), "--unit dBi"),
@@ -196,7 +196,7 @@ def test_nothing_is_dropped_or_guessed_in_silence(read_text, text, warning):
         ("Angle;dBuV\n" + rows("{a};{v}", comma=True) + "350;1.234\n", "line 10: the '.' in '1.234' could"),
         ("Angle dBm dBi\n0 1 2\n45 1 2\n90 1\n135 1 2\n", "line 4: has 2 cells"),
         ("Angle,dBm,dBi\n0,1,2\n45,1,2\n90,1", "line 4: the file ends in the middle"),
-        ("Angle,Field (linear)\n" + rows("{a},-3"), "line 2: holds -3"),
+        ("Angle,Field (linear)\n" + rows("{a},-3"), "line 2: contains -3"),
         ("Angle,dBm\n0 m,1\n45 deg,1\n", "does not fit"),
         (CLEAN + "Elevation,Gain (dBi)\n0,1\n", "line 10: a second table"),
         ("Frequency,S21 (dB)\n100,-1\n200,-2\n", '--columns "frequency MHz,"'),
@@ -266,7 +266,7 @@ def test_workbook(tmp_path):
 def test_limits(read_text, tmp_path, monkeypatch):
     with pytest.raises(InputError, match="the limit is 20,000"):
         read_text("1," * 20_001)
-    with pytest.raises(InputError, match="no grid"):
+    with pytest.raises(InputError, match="do not form a grid"):
         read_text("az,el,dBm\n" + "".join(f"{n / 20},{n / 100},1\n" for n in range(1000)))
     with pytest.raises(InputError, match="the limit is 12"):
         read_text("angle," + " ".join(f"p{n}=1" for n in range(13)) + " (dBm)\n" + rows("{a},1"))

@@ -108,7 +108,7 @@ REFUSED = {
     "there is no wire 2": model(source="w2c"),
     "a stack of antennas": model(count="1, 2, 2, 10.0, 10.0, 0"),
     "an insulator": model([DIPOLE.replace("1.000e-03", "0")]),
-    "a stepped wire that the model lacks": model([STEPPED]),
+    "a stepped wire that the model does not define": model([STEPPED]),
     "the type <> or ->": model([STEPPED], tail=TAPER.format(2)),
     "only loads of L, C and Q": model(loads=["w1c, 2, 0.0, 1.0, 1e-6"]),
     "is it cut off": model().partition("***Load")[0],

@@ -104,7 +104,7 @@ def test_a_further_sc_card_builds_on_the_last_patch():
         (f"{WIRE}; {REST}", "put a GE card"),
         (f"{WIRE}; GE; {WIRE}; {REST}", "line 5: GW: comes after the GE"),
         (f"{WIRE}; GE; EX 0 1 6 0 1; FR 0 1 0 0 14,2", "line 6: FR: .*decimal commas"),
-        (f"SY a=1,5; {WIRE}; GE; {REST}", "decimals take a point"),
+        (f"SY a=1,5; {WIRE}; GE; {REST}", "write decimals with a point"),
         (f"GW 1 11 0 -.24 0 0 .24 0; GE; {REST}", "line 3: GW: needs 9 fields"),
         (f"GW 1 11 0 0 0 0 0 0 .001; GE; {REST}", r"wire 1 \(line 3\) has no length"),
         (f"GW 1 11 0 0 0 0 1e300 0 .001; GE; {REST}", "reaches beyond"),
