@@ -34,14 +34,14 @@ def tells_of_efficiency(data: xr.Dataset) -> bool:
 
 def efficiency_caveats(data: xr.Dataset) -> list[Caveat]:
     efficiency = data["efficiency"]
-    said = f"{name_of(data)} holds an efficiency above 100 % or below zero; check its unit and calibration"
+    said = f"{name_of(data)} contains an efficiency above 100 % or below zero; check its unit and calibration"
     impossible = (efficiency > _HIGHEST_POSSIBLE) | (efficiency < 0)
     return where_flagged(impossible, Caveat("efficiency-impossible", said, EFFICIENCY_FIGURES))
 
 
 def analyse_efficiency(data: xr.Dataset) -> Result:
     if "efficiency" not in data or not data["efficiency"].count():
-        raise InputError(f"{name_of(data)} holds no efficiency")
+        raise InputError(f"{name_of(data)} contains no efficiency")
     efficiency, kind = data["efficiency"].reset_coords(drop=True), data.attrs.get("efficiency_kind")
     with np.errstate(invalid="ignore"):
         columns = {"efficiency_percent": 100 * efficiency, "efficiency_db": power_to_db(efficiency.values)}

@@ -65,7 +65,7 @@ def unit_in(text: str) -> Unit:
     if not spelling:
         raise InputError(f"'{text}' has no unit; add one")
     raise InputError(
-        f"'{spelling}' in '{text}' is no known unit; use {', '.join(unit.name for unit in UNITS)}"
+        f"'{spelling}' in '{text}' is not a known unit; use {', '.join(unit.name for unit in UNITS)}"
     )
 
 
@@ -103,7 +103,10 @@ def lag_of_part_deg(part: str, frequency_hz: float | None, velocity_factor: floa
     if kind == "length":
         factor = split_quantity(own)[0] if has_own else velocity_factor
         if factor is None:
-            raise InputError(f"'{part}' needs {option('velocity_factor')}, or its own as in \"{text}@0.66\"")
+            raise InputError(
+                f"'{part}' needs {option('velocity_factor')}, or its own velocity factor as in "
+                f'"{text}@0.66"'
+            )
         value = line_delay_s(value, factor)
     return 360 * value * frequency_hz
 

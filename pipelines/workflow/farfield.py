@@ -45,7 +45,7 @@ def far_field_of(
         check_output(Path(wanted), force)
     data = read_scan(source, options)
     if aperture is not None and not is_planar_scan(data):
-        raise InputError(f"{option('aperture')} needs a planar scan, and {name_of(data)} is none")
+        raise InputError(f"{option('aperture')} needs a planar scan, and {name_of(data)} is not one")
     transformed = transformed_scan(data, options)
     own = transformed.result
     assert own.data is not None

@@ -43,13 +43,13 @@ def gain_of(source: Source, other_pairs: Sequence[Source], options: ForGain) -> 
     curves = _curves(given)
     if len(other_pairs) not in (0, 2) or (other_pairs and reference is not None):
         raise InputError(
-            f"give one file, or one and {option('reference')}, or the three pairs A-B, A-C and B-C"
+            f"give one file, or one file and {option('reference')}, or the three pairs A-B, A-C and B-C"
         )
     sweep = read_whole_sweep(source, options, without=["select"])
     if list(sweep.data.data_vars) == ["efficiency"] and not (given or other_pairs) and reference is None:
         result = analyse_efficiency(sweep.picked(select_points(sweep.data, options.get("select") or {})))
         names = options_in(GainOptions) | options_in(PortOption)
-        return with_unused(result, given_of(ForGain, options), names, "the file holds only efficiency")
+        return with_unused(result, given_of(ForGain, options), names, "the file contains only efficiency")
     selected, antenna = _selected(sweep.data, options, has_three_files=bool(other_pairs))
     others = [*other_pairs, *([] if reference is None else [reference])]
     whole = [selected, *(read_partner(one, options) for one in others)]

@@ -126,7 +126,7 @@ def targets_of(
             [],
             ["the bands of the run's plan are not used, since the data lacks a part of them"],
         )
-    return limit_vswr, bands, [f"the bands are those of the run's plan ({option('band')} names others)"]
+    return limit_vswr, bands, [f"the bands are those of the run's plan ({option('band')} names other bands)"]
 
 
 def _without_line(data: xr.Dataset, given: LineOptions) -> tuple[xr.Dataset, list[str]]:

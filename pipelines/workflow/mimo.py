@@ -43,11 +43,11 @@ def mimo_of(sources: Sequence[Source], output: PathLike | None, force: bool, opt
             networks.append(data if len(sweeps) > 1 else sweep.picked(data))
         else:
             raise InputError(
-                f"{name_of(data)} has neither a pattern nor S-parameters; it holds {contents_of(data)}"
+                f"{name_of(data)} has neither a pattern nor S-parameters; it contains {contents_of(data)}"
             )
     if len(networks) > 1:
         raise InputError(
-            f"{name_of(networks[1])}: only one file may hold S-parameters; it must have those of all ports"
+            f"{name_of(networks[1])}: only one file may contain S-parameters; it must have those of all ports"
         )
     only = options.get("coverage_only", False)
     result = analyse_mimo(patterns, next(iter(networks), None), numbers, percentiles, coverage_only=only)

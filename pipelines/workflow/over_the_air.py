@@ -51,9 +51,9 @@ def _each(options: Mapping[str, Any], name: str, parse: Callable[[object], T]) -
 def with_unused_choices(result: Result, options: Mapping[str, Any]) -> Result:
     """For the result of a pattern."""
     if not result["spheres"]:
-        return with_unused(result, options, ["zone", "percentile", "layout"], "the data holds no sphere")
+        return with_unused(result, options, ["zone", "percentile", "layout"], "the data contains no sphere")
     if not result["zones"]:
-        return with_unused(result, options, ["zone", "percentile"], "the data holds neither gain nor EIRP")
+        return with_unused(result, options, ["zone", "percentile"], "the data contains neither gain nor EIRP")
     return result
 
 
@@ -69,7 +69,7 @@ def as_radiated(data: xr.Dataset, options: Mapping[str, Any]) -> tuple[xr.Datase
     if not given or not (active or ("eirp" in data and not {"level", "s21", "gain"} & set(data))):
         return data, False
     if unused := sorted(given.keys() - {"tx_power", *((*LINK, "antenna_size") if active else ())}):
-        why = "is of a device that transmits by itself" if active else "holds EIRP already"
+        why = "comes from a device that transmits by itself" if active else "holds EIRP already"
         raise InputError(f"{name_of(data)} {why}, so {option(unused[0])} has nothing to act on")
     curves = {
         name: load_curve(given[name], CURVE_KINDS[name], Path(), option(name))

@@ -17,7 +17,8 @@ def phase_of(source: Source, other_outputs: Sequence[Source], options: ForPhase)
     length, velocity_factor = options.get("line_length"), options.get("velocity_factor")
     if velocity_factor is not None and length is not None:
         raise InputError(
-            f"give {option('velocity_factor')} or {option('line_length')}; each yields the other"
+            f"give {option('velocity_factor')} or {option('line_length')}; labctl calculates the one from "
+            "the other"
         )
     length_m = None if length is None else parse_positive(length, "length", option("line_length"))
     sector = options.get("sector")

@@ -67,7 +67,7 @@ def scan_input(data: xr.Dataset, options: ForFarField) -> ScanInput:
                 "the reference antenna stood at the centre of rotation, or at its stated distance"
             )
         if of_range is None:
-            reason = "the probe's gain is not known" if variable == "s21" else "the file holds no S21"
+            reason = "the probe's gain is not known" if variable == "s21" else "the file contains no S21"
             # To a plane, the probe's gain also tells whether the probe is small.
             unused |= dict.fromkeys(_OF_A_LINK[is_planar_scan(data) :], reason)
     if data.attrs.get("far_field_law"):
@@ -122,8 +122,8 @@ def _variable_with_phase(data: xr.Dataset) -> str:
                 raise InputError(f"{name_of(data)} has no measured point")
             if largest > db_to_field(HIGHEST_LEVEL_DB):
                 raise InputError(
-                    f"{name_of(data)} holds a value of {largest:.3g}, which no instrument reads; delete that "
-                    "point, or check the unit"
+                    f"{name_of(data)} contains a value of {largest:.3g}, which no instrument reads; delete "
+                    "that point, or check the unit"
                 )
             # A table of magnitudes may have been given a column of zeros for its phase.
             if (np.abs(values.imag) > 0).any() or (values.real < 0).any() or _is_computed(data):
@@ -186,7 +186,7 @@ def _with_geometry(scan: Scan, options: ForFarField) -> Scan:
     offset_m = parse_offset(options["offset"]) if "offset" in options else None
     if offset_m is not None and radius is None and not is_planar_scan(scan.data):
         raise InputError(
-            f"{option('offset')} needs the antenna's own radius about that place too, as in "
+            f"{option('offset')} also needs the antenna's radius around that point, as in "
             f"{option('antenna_radius', '20 cm')}"
         )
     return replace(

@@ -63,7 +63,7 @@ def given_probe(data: xr.Dataset, options: ForFarField) -> GivenProbe:
         if held.attrs.get("gain_kind", "realised") != "realised":
             return GivenProbe(pattern, None, caveats)
         raise InputError(
-            f"{option('probe')}: {name_of(held)} holds the probe's gain already; leave out "
+            f"{option('probe')}: {name_of(held)} contains the probe's gain already; leave out "
             f"{option('tx_gain')}"
         )
     try:
@@ -129,8 +129,8 @@ def _of_the_reference(link: xr.Dataset, distance_m: FloatArray) -> list[Caveat]:
         radius_m = link.attrs.get("antenna_radius_m", link.attrs.get("antenna_size_m", 0) / 2)
         error_db = np.maximum(error_db, field_to_db(1 + radius_m / distance_m))
     said = (
-        "the reference antenna that calibrated the range stood so near that its own size and place matter, "
-        "so every gain is in doubt; state its reference_distance, or give the probe's gain with "
+        "the reference antenna that calibrated the range stood so near that its own size and position "
+        "matter, so every gain is in doubt; state its reference_distance, or give the probe's gain with "
         f"{option('tx_gain')}"
     )
     too_near = known["reference_gain"].copy(data=error_db > NOTICEABLE_DB)

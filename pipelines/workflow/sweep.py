@@ -96,7 +96,9 @@ def _result(sweeper: Sweeper, data: xr.Dataset, options: ForMatch, count: int | 
 
 def _check_output(output: Path, force: bool, options: ForMatch) -> None:
     if format_for(output) not in _HOLD_A_SWEEP:
-        raise InputError(f"{output}: that format holds patterns; name it .s1p, .s2p, .h5, .csv or .xlsx")
+        raise InputError(
+            f"{output}: that format is only for patterns; name it .s1p, .s2p, .h5, .csv or .xlsx"
+        )
     if (ports_in_extension(output.suffix.lower()) or 0) > 1 and options.keys() - {"limit", "band"}:
         raise InputError(f"{output}: a feed line or another impedance changes only S11; name the file .s1p")
     check_output(output, force)

@@ -51,7 +51,7 @@ def test_a_file_with_gain_gives_its_peak_and_its_kind(cli):
     figures = cli("gain", listing, "--json").json
     assert gains(figures) == pytest.approx([7.23, 7.70, 7.02])
     assert (figures["gain_kind"], figures["points"][0]["azimuth_deg"]) == ("gain", 180)
-    assert "holds gain already" in cli("gain", listing, "--distance", "3 m").err
+    assert "contains gain already" in cli("gain", listing, "--distance", "3 m").err
 
 
 def test_three_files_are_three_pairs(cli):

@@ -37,7 +37,7 @@ def test_the_corrected_s11_can_be_saved(cli, tmp_path):
 
 def test_a_file_without_s11_says_what_it_holds(cli):
     outcome = cli("match", FIXTURES / "lpda-airband-measured.csv")
-    assert (outcome.code, "has no S11; it holds level" in outcome.err) == (2, True)
+    assert (outcome.code, "has no S11; it contains level" in outcome.err) == (2, True)
 
 
 def test_the_plain_path_loads_no_heavy_library():

@@ -36,7 +36,7 @@ def test_the_table_and_the_plot(cli, tmp_path):
 
 def test_flags_that_the_file_cannot_serve(cli):
     for flags, words in (
-        (("--elevation", "10 deg"), "holds no sphere"),
+        (("--elevation", "10 deg"), "contains no sphere"),
         (("--elevation", "10"), "has no unit"),
         (("--polarisation", "cross"), "names no polarisation"),
     ):

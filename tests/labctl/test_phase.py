@@ -27,4 +27,4 @@ def test_the_phase_centre_of_an_lpda_moves_towards_its_short_end(cli):
 
 def test_levels_have_no_phase(cli):
     outcome = cli("phase", FIXTURES / "lpda-airband-measured.csv")
-    assert (outcome.code, "holds no phase" in outcome.err) == (2, True)
+    assert (outcome.code, "contains no phase" in outcome.err) == (2, True)

@@ -142,7 +142,7 @@ def test_bad_requests_are_refused_before_any_port_is_opened(cli, tmp_path):
         "say what to sweep": [],
         "--limit": ["--frequency", BAND, "--limit", "0.5"],
         "--force": ["--frequency", BAND, "-o", "old.s1p"],
-        "holds patterns": ["--frequency", BAND, "-o", "new.msi"],
+        "is only for patterns": ["--frequency", BAND, "-o", "new.msi"],
         "--live": ["--frequency", BAND, "--duration", "1 s"],
         "--power": ["--frequency", BAND, "--power", "10"],
         "did you mean 'nanovna'": ["--frequency", BAND, "--driver", "nanovan"],

@@ -152,5 +152,5 @@ def _lag(frequency_hz: float, delay_s: float) -> dict[str, float]:
 
 def _too_near(frequency_hz: float, distance_m: float, figures: tuple[str, ...]) -> list[Caveat]:
     needed_m = 2 * free_space.wavelength_m(frequency_hz)
-    message = f"the distance is under 2λ ({needed_m:.3g} m), so not in the far field"
+    message = f"the distance is under 2λ ({needed_m:.3g} m), so the antennas are not in the far field"
     return [Caveat("near-field", message, figures)] if distance_m < needed_m else []

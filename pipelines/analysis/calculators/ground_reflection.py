@@ -89,7 +89,7 @@ def ground_ripple(site: OutdoorRange) -> Result:
         "nearest_maximum_height_m": _nearest_maximum(heights_m, over_height, site.rx_height_m),
         "assumptions": [
             f"flat ground, {'vertical' if site.vertical else 'horizontal'} polarisation, no surface wave",
-            "the antennas favour neither ray"
+            "the antennas have the same gain for the direct and the reflected ray"
             if site.beamwidth_deg is None
             else "Gaussian beams, at most 20 dB down",
         ],

@@ -97,8 +97,8 @@ def _require_cover(known_hz: FloatArray, wanted_hz: FloatArray, name: str) -> No
     low_hz, high_hz = known_hz[0] * (1 - _SAME_FREQUENCY), known_hz[-1] * (1 + _SAME_FREQUENCY)
     if wanted_hz.min() < low_hz or wanted_hz.max() > high_hz:
         raise InputError(
-            f"{name} covers {format_span(known_hz)}, but is needed at {format_span(wanted_hz)}; nothing is "
-            f"extrapolated, so extend it or narrow the band with {option('frequency')}"
+            f"{name} covers {format_span(known_hz)}, but is needed at {format_span(wanted_hz)}; labctl does "
+            f"not extrapolate, so extend the file or narrow the band with {option('frequency')}"
         )
 
 

@@ -11,6 +11,6 @@ def refuse_planar_scan(data: xr.Dataset) -> None:
     is_model = data.attrs.get("origin") == "simulation" and "s11" in data
     if is_planar_scan(data) and {"s21", "field", "level"} & set(data.data_vars) and not is_model:
         raise InputError(
-            f"{name_of(data)} is a planar scan, which has no directions yet; `labctl farfield` works out "
-            "its far field, and the other commands take the file that it writes"
+            f"{name_of(data)} is a planar scan, which has no directions yet; calculate its far field with "
+            "`labctl farfield`, then use the saved far field here"
         )

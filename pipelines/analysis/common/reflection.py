@@ -28,7 +28,7 @@ def _readings(data: xr.Dataset) -> tuple[xr.DataArray, list[str]]:
             if "value" in data
             else ""
         )
-        raise InputError(f"{name_of(data)} has no S11; it holds {holds}{cure}")
+        raise InputError(f"{name_of(data)} has no S11; it contains {holds}{cure}")
     s11 = data["s11"].reset_coords(drop=True)
     if (filler := filler_in(data, "s11").values).any():
         s11 = s11.copy(data=np.where(filler, np.nan, s11.values))

@@ -125,7 +125,7 @@ def _with_uncertainty(made: xr.Dataset, tables: Sequence[Points]) -> xr.Dataset:
 def _stored(data: xr.Dataset) -> Result:
     data, peak = with_checked_match(data), stored_peak(data)
     if not peak.gain_dbi.count() and not any("gain_dbi" in caveat.figures for caveat in caveats_of(data)):
-        raise InputError(f"{name_of(data)} has no point with a gain")
+        raise InputError(f"{name_of(data)} has no point at which a gain can be calculated")
     kind, table = data.attrs.get("gain_kind"), stored_points(data, peak)
     title = KIND_NAMES.get(str(kind), "gain")
     title, points = title[0].upper() + title[1:], rows_of([table], data)

@@ -75,12 +75,15 @@ def with_s11_of(data: xr.Dataset, other: xr.Dataset) -> xr.Dataset:
         raise InputError(f"{option('s11')}: {caveats_of(checked)[-1]}")
     s11, own_ohm = reflection_of(checked), reference_impedance_ohm(other)
     if s11.size > s11.sizes["frequency"]:
-        raise InputError(f"{option('s11')}: {name_of(other)} holds several sweeps; give a file with one")
+        raise InputError(
+            f"{option('s11')}: {name_of(other)} contains several sweeps; give a file with one sweep"
+        )
     wanted_ohm = data.attrs.get("reference_impedance_ohm", own_ohm)
     if wanted_ohm != own_ohm and not has_phase(s11):
         raise InputError(
-            f"{option('s11')}: {name_of(other)} holds |S11| against {own_ohm:g} Ω, but {name_of(data)} was "
-            f"measured with {wanted_ohm:g} Ω; give S11 with its phase, or against {wanted_ohm:g} Ω"
+            f"{option('s11')}: {name_of(other)} contains |S11| referred to {own_ohm:g} Ω, but "
+            f"{name_of(data)} was measured with {wanted_ohm:g} Ω; give S11 with its phase, or referred to "
+            f"{wanted_ohm:g} Ω"
         )
     sweep = abs(against_reference(s11, own_ohm, wanted_ohm))
     sweep = sweep.squeeze([name for name in s11.dims if name != "frequency"], drop=True)

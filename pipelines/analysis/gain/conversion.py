@@ -47,7 +47,7 @@ def uses_stored_gain(data: xr.Dataset, setup: GainSetup) -> bool:
     facts = {"method": setup.method, "reference": setup.partners, "uncertainty": setup.uncertainty}
     said = [*setup.given, *(name for name, value in facts.items() if value)]
     if said and not holds_transmission(data):
-        raise InputError(f"{name_of(data)} holds gain already, so {option(said[0])} has nothing to act on")
+        raise InputError(f"{name_of(data)} contains gain already, so {option(said[0])} has nothing to act on")
     return not said
 
 

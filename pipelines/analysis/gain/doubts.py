@@ -40,8 +40,8 @@ def gap_caveats(name: str, known_hz: FloatArray, wanted_hz: FloatArray) -> list[
     if not inside.any():
         return []
     message = (
-        f"{name} has a gap in frequency, so its value at {in_words(inside)} is only a straight line across "
-        "that gap; add values there"
+        f"{name} has a gap in frequency, so its value at {in_words(inside)} is only interpolated across that "
+        "gap; add values there"
     )
     return [Caveat("curve-gap", message, GAIN_FIGURES, spans_of(inside))]
 

@@ -56,7 +56,7 @@ def doubts_without_reference(data: xr.Dataset) -> list[Caveat]:
     caveats = [replace(c, figures=LEVEL_FIGURES) for c in caveats_of(data) if c.code == "through-doubtful"]
     if data.attrs.get("correction") == "unknown":
         message = (
-            "without the reference, the gain rests on a calibration that may not cover these frequencies"
+            "without the reference, the gain depends on a calibration that may not cover these frequencies"
         )
         caveats.append(Caveat("calibration-unknown", message, LEVEL_FIGURES))
     return caveats

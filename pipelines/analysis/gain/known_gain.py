@@ -48,7 +48,9 @@ def known_gain_in(data: xr.Dataset, load_ohm: float | None = None) -> KnownGain:
     assumptions, labels = [], labels_of(gain)
     caveats = [replace(c, figures=GAIN_FIGURES) for c in caveats_of(data) if "gain_dbi" in c.figures]
     if labels and not polarisation_pair(gain):
-        assumptions.append(f"the strongest of the partial gains in {name} ({', '.join(labels)}) is the total")
+        assumptions.append(
+            f"the strongest of the partial gains in {name} ({', '.join(labels)}) is taken as the total gain"
+        )
         gain = gain.max("polarisation")
     peak = find_peak(gain)
     curve = peak.value_db
@@ -57,7 +59,9 @@ def known_gain_in(data: xr.Dataset, load_ohm: float | None = None) -> KnownGain:
     elif set(gain.dims) & set(ANGLE_AXES):
         caveats += peak.caveats(data, GAIN_FIGURES)
     if kind is None:
-        assumptions.append(f"{name} does not say which kind of gain it holds, and is taken as realised gain")
+        assumptions.append(
+            f"{name} does not say which kind of gain it contains, so it is taken as realised gain"
+        )
     if kind == "directivity":
         curve = curve + _efficiency_db(data)
         kind = "realised" if data.attrs.get("efficiency_kind") == "total" else "gain"
@@ -72,8 +76,8 @@ def known_gain_in(data: xr.Dataset, load_ohm: float | None = None) -> KnownGain:
         assumptions.append(f"the gain in {name} is converted to realised gain with that file's own match")
     elif kind != "gain" and other_load and "reference_impedance_ohm" in data.attrs:
         message = (
-            f"its gain is realised with {own_ohm:g} Ω, but the measurement was made with {load_ohm:g} Ω; "
-            "give its IEEE gain, or a file that also holds its S11 with phase"
+            f"its realised gain refers to {own_ohm:g} Ω, but the measurement was made with {load_ohm:g} Ω; "
+            "give its IEEE gain, or a file that also contains its S11 with phase"
         )
         caveats.append(Caveat("known-gain-impedance", message, GAIN_FIGURES))
     return KnownGain(curve, name, kind or "realised", assumptions, [c.about(name) for c in caveats])
@@ -87,8 +91,8 @@ def realised(
         return known
     if measured is None or "s11" not in measured:
         raise InputError(
-            f"{name}: {known.source} holds IEEE gain, which leaves out the mismatch loss, and that antenna's "
-            "match is not known; give its realised gain, or add its S11 to the file"
+            f"{name}: {known.source} contains IEEE gain, which does not include the mismatch loss, and that "
+            "antenna's match is not known; give its realised gain, or add its S11 to the file"
         )
     at_connector = moved_to_connector(measured, cable_db)
     loss_db, magnitude = antenna_mismatch_db(at_connector), abs(reflection_of(at_connector))
@@ -129,8 +133,8 @@ def _against(data: xr.Dataset, own_ohm: float, load_ohm: float) -> xr.Dataset | 
 def _efficiency_db(data: xr.Dataset) -> xr.DataArray:
     if "efficiency" not in data:
         raise InputError(
-            f"{name_of(data)} holds directivity, which leaves out the antenna's losses and its mismatch; "
-            "give its realised gain"
+            f"{name_of(data)} contains directivity, which does not include the antenna's losses and its "
+            "mismatch; give its realised gain"
         )
     efficiency = data["efficiency"].reset_coords(drop=True)
     return efficiency.copy(data=power_to_db(efficiency.values))

@@ -81,11 +81,11 @@ def equations_of(data: xr.Dataset, setup: GainSetup) -> list[Equation]:
     method = method_of(data, setup)
     for name in sorted(setup.given.keys() - {*_LINK, *_ALSO_TAKES.get(method, ())}):
         raise InputError(
-            f"{option(name)} plays no part in the {method} method; leave it out or change {option('method')}"
+            f"{option(name)} is not used by the {method} method; leave it out or change {option('method')}"
         )
     if len(setup.partners) not in (0, _PARTNERS.get(method, 0)):
         raise InputError(
-            f"the {method} method cannot use {1 + len(setup.partners)} files; give one, or one and "
+            f"the {method} method cannot use {1 + len(setup.partners)} files; give one file, or one file and "
             f"{option('reference')}, or the three pairs A-B, A-C and B-C"
         )
     if method == "substitution":
@@ -153,7 +153,9 @@ def _substitution(data: xr.Dataset, setup: GainSetup) -> Equation:
             f"'{REFERENCE_LABEL}'"
         )
     if measured_quantity(reference) != quantity:
-        raise InputError(f"{name_of(reference)} has no {quantity}; both antennas must be measured alike")
+        raise InputError(
+            f"{name_of(reference)} has no {quantity}; both antennas must be measured in the same way"
+        )
     names = ("reference_gain", "reference_distance")
     known = known_curves(reference, {}, *names) | known_curves(tested, setup.given, *names)
     _require(data, known, ["reference_gain"])

@@ -28,11 +28,14 @@ def to_kind(data: xr.Dataset, kind: str) -> xr.Dataset:
     names = [name for name in ("gain", "gain_vertical") if name in data]
     if kind not in ("realised", "gain"):
         raise InputError(
-            f"'{kind}' is no kind of gain to convert to; use 'realised', or 'gain' for IEEE gain"
+            f"'{kind}' is not a kind of gain that labctl can convert to; use 'realised', or 'gain' for IEEE "
+            "gain"
         )
     if not names or present not in ("realised", "gain"):
         holds = KIND_NAMES.get(str(present), "gain of unknown kind") if names else "no gain"
-        raise InputError(f"{name_of(data)} holds {holds}, which S11 cannot turn into {KIND_NAMES[kind]}")
+        raise InputError(
+            f"{name_of(data)} contains {holds}, which cannot be converted with S11 into {KIND_NAMES[kind]}"
+        )
     if present == kind:
         return data
     data = _with_figures_of(with_checked_match(data), kind)
@@ -43,7 +46,9 @@ def to_kind(data: xr.Dataset, kind: str) -> xr.Dataset:
     converted = converted.drop_vars("gain_uncertainty", errors="ignore")
     if kind == "gain" and "ieee_gain_uncertainty" in converted.coords:
         converted = converted.rename(ieee_gain_uncertainty="gain_uncertainty")
-    message = "|S11| is missing or at least 1, so there is no gain of the other kind"
+    message = (
+        "|S11| is missing or at least 1, so realised gain and IEEE gain cannot be converted into each other"
+    )
     lost = where_flagged(change_db.isnull(), Caveat("mismatch-unknown", message, GAIN_FIGURES))
     return with_caveats(converted, *lost) if lost else converted
 

@@ -62,7 +62,7 @@ class Transmission:
         if not np.isfinite(peak.value_db.values).any():
             which = f" for {self.label}" if self.label else ""
             raise InputError(
-                f"{name_of(self.data)} has no measured {self.quantity}{which}: all is empty or zero"
+                f"{name_of(self.data)} has no measured {self.quantity}{which}: all values are empty or zero"
             )
         return peak
 
@@ -133,9 +133,7 @@ def measured_quantity(data: xr.Dataset) -> str:
     if "value" in data or "field" in data:
         cure = f"; say what its values are, as in {option('quantity', 's21')} {option('unit', 'dB')}"
     holds = ", ".join(map(str, data.data_vars))
-    raise InputError(
-        f"{name_of(data)} has no S21, level or gain from which to give a gain, only {holds}{cure}"
-    )
+    raise InputError(f"{name_of(data)} has no S21, level or gain; it contains only {holds}{cure}")
 
 
 def known_curves(data: xr.Dataset, given: Mapping[str, xr.DataArray], *names: str) -> dict[str, xr.DataArray]:

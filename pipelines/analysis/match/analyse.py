@@ -33,7 +33,7 @@ from pipelines.model.decibels import field_to_db
 from pipelines.model.errors import InputError
 from pipelines.model.result import PlainRows, Result, result_of
 
-METHOD = "S11 at the reference plane; curves fitted to it give edges, resonances and uncertainties (k = 2)"
+METHOD = "S11 at the calibration plane; fitted curves give band edges, resonances and uncertainties (k = 2)"
 
 _NOT_PRINTED = {
     "points": ("vswr_uncertainty",),
@@ -151,5 +151,9 @@ def _assumptions(data: xr.Dataset, s11: xr.DataArray) -> list[str]:
     averaged = " and ".join(_averaged_axes(data, s11))
     return [
         *([f"S11 is averaged over {averaged}, but the worst VSWR is the highest of all"] if averaged else []),
-        *([] if "reference_impedance_ohm" in data.attrs else ["the file names no reference impedance: 50 Ω"]),
+        *(
+            []
+            if "reference_impedance_ohm" in data.attrs
+            else ["the file names no reference impedance, so 50 Ω is used"]
+        ),
     ]

@@ -30,7 +30,7 @@ def data_caveats(data: xr.Dataset, s11: xr.DataArray) -> list[Caveat]:
         change = float(np.nanmax(abs(abs(data["s11"].variable) - abs(s11.variable)).values))
         if change > _STEADY_REFLECTION:
             said = (
-                f"|S11| strays up to {change:.2f} from its mean over the angles; something near the "
+                f"|S11| differs by up to {change:.2f} from its mean over the angles; something near the "
                 f"antenna or its cable changes the match ({option('select')} picks one angle)"
             )
             of_the_mean = tuple(key for key in MATCH_FIGURES if key not in ("worst_vswr", "holds"))

@@ -40,7 +40,7 @@ def band_in_words(frequency_hz: FloatArray, s11: np.ndarray, band: Band) -> str:
     worst = worst_match(stretches_in(frequency_hz, s11), WorstOverAngles(frequency_hz, np.abs(s11), 1), band)
     if worst.holds is None:
         return f"{band}: the sweep has too few points there to give the VSWR."
-    verdict = "too near to tell, at" if worst.marginal else "within" if worst.holds else "over"
+    verdict = "too close to tell whether it meets" if worst.marginal else "within" if worst.holds else "over"
     return f"{band}: VSWR up to {_number(worst.vswr)}, {verdict} its limit of {band.limit_vswr:.3g}."
 
 

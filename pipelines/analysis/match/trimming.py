@@ -58,7 +58,8 @@ def band_figures(
         if bands:
             other = next(name for name in varying if name != "length")
             raise InputError(
-                f"{name_of(data)}: a best length needs one {other}; pick it with {option('select')}"
+                f"{name_of(data)}: the best length can be found for only one {other}; pick one with "
+                f"{option('select')}"
             )
     if not bands:
         return BandFigures()
@@ -172,7 +173,7 @@ def _best_length_caveats(
     rivals_m = [m for n, m in enumerate(lengths_m) if n != best and _may_beat(matches[n], matches[best])]
     if rivals_m:
         named = ", ".join(f"{length_m:g} m" for length_m in rivals_m[:4]) + (", …" if rivals_m[4:] else "")
-        said = f"noise or a gap in the data leaves it open whether another length is better: {named}"
+        said = f"because of noise or a gap in the data, another length may be better: {named}"
         found.append(Caveat("best-length-in-doubt", said, _LENGTH_FIGURES))
     return found
 
@@ -213,9 +214,9 @@ def _optimum(series: xr.DataArray, bands: Sequence[Band], best: int) -> tuple[Op
         return None, [Caveat("optimum-length-unknown", said, _OPTIMUM_FIGURES)]
     if pair := _contradicting(nearest, steps):
         said = (
-            f"from {pair[0].length_m:g} m to {pair[1].length_m:g} m the resonance does not move as such a "
-            "cut would move it, so a cut was forgotten, a length is mistyped or the antenna was disturbed; "
-            f"{option('exclude')} leaves a length out"
+            f"from {pair[0].length_m:g} m to {pair[1].length_m:g} m the resonance does not move as expected, "
+            f"so a cut was forgotten, a length is mistyped or the antenna was disturbed; {option('exclude')} "
+            "leaves a length out"
         )
         return optimum, [Caveat("lengths-contradict", said, (*_OPTIMUM_FIGURES, *_LENGTH_FIGURES))]
     if any(dip.side for dip in nearest.dips):

@@ -40,7 +40,7 @@ def analyse_mimo(
     files = [*patterns, *([] if network is None else [network])]
     if len(ports) == 1 or not (ports or (network is not None and port_count(network) > 1)):
         raise InputError(
-            f"{name_of(files[0])} holds one port only; give a pattern for each port, a file with the axis "
+            f"{name_of(files[0])} contains one port only; give a pattern for each port, a file with the axis "
             "'port', or the S-parameters of two ports or more"
         )
     pairs = Section({"pairs": []}) if coverage_only else _pair_section(ports, network, numbers)

@@ -150,7 +150,7 @@ def _require_alike(ports: Sequence[Port], fields: Sequence[GridField], grid: Sph
             each.basis == field.basis and each.has_grid_of(grid) for each in fields
         ):
             raise InputError(
-                f"{name_of(port.data)} holds {field.basis}, which can be compared only with the same "
+                f"{name_of(port.data)} contains {field.basis}, which can be compared only with the same "
                 "components on the same grid; export theta and phi for all ports"
             )
 

@@ -41,7 +41,8 @@ def coverage_section(ports: Sequence[Port], percentiles: Sequence[float]) -> Sec
     ]
     if first.is_gain and len({one.data.attrs.get("gain_kind") for one in each}) > 1:
         said = (
-            "the ports hold different kinds of gain, with and without the mismatch, so the best is not sure"
+            "the ports have different kinds of gain, with and without the mismatch, so the best port is not "
+            "certain"
         )
         caveats.append(Caveat("gain-kinds-differ", said, ("coverage_gain_dbi",)))
     charts = []

@@ -78,7 +78,7 @@ def require_field(data: xr.Dataset) -> None:
         )
     holds = ", ".join(labels_of(phased[0])) or "one component without a name"
     raise InputError(
-        f"{name_of(data)} holds only {holds}; correlation needs the complex field of two orthogonal "
+        f"{name_of(data)} contains only {holds}; correlation needs the complex field of two orthogonal "
         f"polarisations, such as theta and phi. {cure}"
     )
 

@@ -44,7 +44,7 @@ class Port:
         data = with_inherited_doubts(self.data)
         if (found := radiation_of(data, pattern_of(data))) is None:
             raise InputError(
-                f"{name_of(data)} holds no sphere; correlation and coverage need all directions, over "
+                f"{name_of(data)} contains no sphere; correlation and coverage need all directions, over "
                 "azimuth and either elevation or roll"
             )
         return found
@@ -63,7 +63,7 @@ def ports_of(files: Sequence[xr.Dataset]) -> list[Port]:
         others = [str(name) for name in data.dims if name not in (*_OF_ONE_PORT, axis)]
         if series := next((name for name in others if data.sizes[name] > 1), None):
             raise InputError(
-                f"{name_of(data)} holds {data.sizes[series]} patterns along '{series}'; pick one with "
+                f"{name_of(data)} contains {data.sizes[series]} patterns along '{series}'; pick one with "
                 f"{option('select', {series: '…'})}, or name that axis 'port' if it counts the ports"
             )
         data = data.squeeze(others, drop=True)
@@ -113,7 +113,8 @@ def at_common_frequencies(ports: Sequence[Port]) -> tuple[list[Port], list[Cavea
             f"{port.name} has {format_span(hz)}" for port, hz in zip(ports, own_hz, strict=True)
         )
         raise InputError(
-            f"the patterns share no frequency: {'; '.join(list(held)[:4])}. Measure them at the same ones"
+            f"the patterns share no frequency: {'; '.join(list(held)[:4])}. Measure them at the same "
+            "frequencies"
         )
     check_pairs(len(ports), count := int(shared.sum()))
     common = ports[0].data["frequency"].variable[shared]

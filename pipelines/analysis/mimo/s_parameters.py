@@ -47,12 +47,12 @@ def correlation_of_s_parameters(data: xr.Dataset, ports: Sequence[int]) -> tuple
     impossible = over_pairs((ecc > 1 + 1e-6) | (weakest < 1 - _MOST_RETURNED), names, data)
     isolation_db = over_pairs(-field_to_db(columns[:, np.array(ports) - 1]), names, data)
     lossless = (
-        "correlation from S-parameters holds only for antennas without loss; for lossy ones it can be far "
-        "too low, and only complex patterns give it"
+        "correlation from S-parameters is valid only for antennas without loss; for lossy antennas it can be "
+        "far too low, so use their complex patterns"
     )
     said = (
-        f"a port of {name_of(data)} radiates nothing, by its S-parameters, so there is no correlation; "
-        "check the calibration"
+        f"a port of {name_of(data)} radiates nothing according to its S-parameters, so there is no "
+        "correlation; check the calibration"
     )
     caveats = [
         *(
@@ -82,7 +82,7 @@ def _column(data: xr.Dataset, port: int) -> ComplexArray:
             raise InputError(f"{name_of(data)}: {name.upper()} has no phase, which correlation needs")
         if series := further_axes(values):
             raise InputError(
-                f"{name_of(data)} holds several sweeps; pick one with {option('select', {series[0]: '…'})}"
+                f"{name_of(data)} contains several sweeps; pick one with {option('select', {series[0]: '…'})}"
             )
         column.append(values.values)
     return np.array(column)

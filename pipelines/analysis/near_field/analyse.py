@@ -43,8 +43,8 @@ def scan_axes(data: xr.Dataset) -> list[str]:
 def require_scan(data: xr.Dataset) -> None:
     if not any(data.sizes[name] > 1 for name in scan_axes(data) if name not in ("polarisation", "roll")):
         raise InputError(
-            f"{name_of(data)} is no scan: it holds {contents_of(data)}, and a far field needs samples over "
-            "angles, or over x and y"
+            f"{name_of(data)} is not a scan: it contains {contents_of(data)}, and a far field needs samples "
+            "over angles, or over x and y"
         )
 
 
@@ -59,11 +59,11 @@ def _caveats_of_any_scan(scan: Scan, far: FarField) -> list[Caveat]:
     said = f"the level of {scan.name} changed between the start and the end of the run; measure it again"
     caveats = graded(places.copy(data=recorded_drift(scan, places) ** 2), Caveat("scan-drift", said))
     if "gate_edge" in scan.data.coords:
-        said = "the gate cannot vouch for the points near the edges of the band"
+        said = "the gated points near the ends of the sweep are not reliable"
         at_edge = highest_like(scan.data["gate_edge"], places).astype(bool)
         caveats += where_flagged(at_edge, Caveat("gate-edge", said, EVERY_FIGURE))
     if scan.gain_kind is None:
-        shown = "directivity, which leaves out all losses" if far.gain_kind else "only relative"
+        shown = "directivity, which does not include any losses" if far.gain_kind else "only relative"
         cure = f"; give the probe's gain, as in {option('tx_gain', '2.15 dBi')}" if "s21" in scan.data else ""
         said = f"{scan.name} has no absolute level, so the far field is not gain but {shown}{cure}"
         caveats.append(Caveat("gain-not-absolute", said))

@@ -78,13 +78,13 @@ def _vector(data: xr.Dataset, frequency_hz: FloatArray, name: str) -> xr.DataArr
     variable = pattern_variable(data)
     if variable is None or vector_field(data) is None or not {"elevation", "azimuth"} <= set(data.dims):
         raise InputError(
-            f"{name} must hold the probe's far field over elevation and azimuth, with the phases of theta "
-            f"and phi; for a small probe, give its gain with {option('tx_gain')} in its place"
+            f"{name} must contain the probe's far field over elevation and azimuth, with the phases of theta "
+            f"and phi; for a small probe, give its gain with {option('tx_gain')} instead"
         )
     field = field_of(data, variable).values
     axes = ("component", "elevation", "azimuth", "frequency")
     if several := [str(axis) for axis in field.dims if axis not in axes and field.sizes[axis] > 1]:
-        raise InputError(f"{name} holds a pattern for each {several[0]}; give a file with one")
+        raise InputError(f"{name} contains a pattern for each {several[0]}; give a file with one")
     field = field.squeeze([axis for axis in field.dims if axis not in axes], drop=True)
     return at_frequencies(field, frequency_hz, name).transpose(*axes)
 
@@ -115,7 +115,8 @@ def _planes_through_axis(field: xr.DataArray, name: str) -> list[list[_Half]]:
     ]
     if not planes or not all(planes):
         raise InputError(
-            f"{name} must have its beam along z or on the horizon, and hold both principal planes through it"
+            f"{name} must have its beam along z or on the horizon, and contain both principal planes through "
+            "it"
         )
     return planes
 

@@ -48,7 +48,7 @@ def open_waveguide(text: str, frequency_hz: FloatArray) -> tuple[Probe, FloatArr
     lowest_hz = SPEED_OF_LIGHT_M_PER_S / (2 * width_m)
     if (outside := (frequency_hz <= lowest_hz) | (frequency_hz > 2 * lowest_hz)).any():
         raise InputError(
-            f"{option('probe')}: the waveguide {text} carries its one mode only from "
+            f"{option('probe')}: the waveguide {text} is single-mode only from "
             f"{format_frequency(lowest_hz)} to {format_frequency(2 * lowest_hz)}, not at "
             f"{format_frequency(frequency_hz[outside][0])}; check its size, or pick a band with "
             f"{option('frequency')}"

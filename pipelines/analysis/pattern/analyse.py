@@ -25,8 +25,8 @@ from pipelines.model.charts import Chart
 from pipelines.model.dataset import name_of
 from pipelines.model.result import Result, result_of
 
-METHOD = "the best sample is the peak; the −3.01 dB points are interpolated linearly in dB"
-METHOD_IN_NOISE = "a noisy cut is smoothed first, and its peak is the top of a fit"
+METHOD = "the highest sample is the peak; the −3.01 dB points are interpolated linearly in dB"
+METHOD_IN_NOISE = "a noisy cut is smoothed first, and its peak is the top of a fitted curve"
 
 # Each figure of a cut, and the key of its uncertainty.
 _FIGURES = {

@@ -38,7 +38,7 @@ def cut_caveats(cuts: Cuts, data: xr.Dataset) -> list[Caveat]:
         partial[rows] = open_gaps(cuts.angle_deg[columns], _arcs_of(cuts, data)).size > 0
     if partial.any():
         spans = format_spans(cuts.angle_deg[measured[partial.argmax()]])
-        said = f"{name} covers only {spans}; its peak, side lobe and nulls are those of that part"
+        said = f"{name} covers only {spans}; its peak, side lobe and nulls describe only that part"
         in_front = shows_front_lobes(cuts, data)
         add(partial & ~in_front, Caveat("partial-scan", said, (*LOBE_FIGURES, *NULL_FIGURES)))
         said = f"{name} covers only {spans}; its side lobe is the highest in front of the antenna"
@@ -51,7 +51,10 @@ def cut_caveats(cuts: Cuts, data: xr.Dataset) -> list[Caveat]:
     add(found.has_dropout, Caveat("dropout-in-beam", said, of_shape))
     doubts = cut_doubts(cuts, data)
     caveats += doubts.caveats(cuts.places, name, CUT_FIGURES)
-    said = f"{name} falls below half power only just, or at one sample only, so its beamwidth is not certain"
+    said = (
+        f"{name} only just falls below half power, or does so at only one sample, so its beamwidth is not "
+        "certain"
+    )
     add(found.width_unsure & ~doubts.any, Caveat("beam-edge-unclear", said, WIDTH_FIGURES))
     said = (
         f"{name} has two lobes of different shapes and almost the same level, so either may be the beam; "
@@ -62,7 +65,7 @@ def cut_caveats(cuts: Cuts, data: xr.Dataset) -> list[Caveat]:
     said = f"the back of {name} is in or near the noise, so front-to-back may be higher"
     named = ("front_to_back_db", *NULL_FIGURES)
     add(near_noise(cuts, data, found.front_to_back_db), Caveat("back-in-noise", said, named))
-    said = f"the side lobes of {name} are in or near the noise, so they cannot be told for certain"
+    said = f"the side lobes of {name} are in or near the noise, so their levels are not certain"
     in_noise = found.lobe_in_noise | near_noise(cuts, data, found.side_lobe_db)
     add(in_noise, Caveat("lobes-in-noise", said, LOBE_FIGURES))
     return caveats

@@ -63,8 +63,9 @@ class Doubts:
         named = tuple(figures)
         on_rim = f"the peak of {name} is at an end of the scan or at a gap, so the beam may lie beyond it"
         missed = (
-            f"{name} may have missed the beam: a stronger one could lie in the directions left out; measure "
-            f"them, or if you know that the beam is in the scan, say so with {option('beam_in_scan', True)}"
+            f"{name} may have missed the beam: a stronger one could lie in the directions that were not "
+            "measured. Measure them, or if you know that the beam is in the scan, say so with "
+            f"{option('beam_in_scan', True)}"
         )
         coarse = (
             f"the beam of {name} is less than {STEPS_IN_BEAM} steps wide, so its peak may lie between the "
@@ -76,7 +77,7 @@ class Doubts:
         )
         alone = (
             f"the peak of {name} is one reading that stands far above its neighbours, so it may be "
-            "interference and not the beam; measure round it again, in finer steps"
+            "interference and not the beam; measure around it again, in finer steps"
         )
         each = (
             (self.on_rim, Caveat("peak-on-rim", on_rim, named)),

@@ -48,7 +48,7 @@ def analyse_phase(
     ]
     figures: dict[str, Any] = {
         "parameter": name,
-        "method": "delay is a straight line through the unwrapped phase",
+        "method": "the delay is the slope of a straight line fitted to the unwrapped phase",
     }
     figures |= _NO_DELAY | {key: value for section in sections for key, value in section.figures.items()}
     figures["assumptions"] = [text for section in sections for text in section.assumptions]
@@ -88,7 +88,7 @@ def _parameter(data: xr.Dataset, wanted: str | None) -> str:
         if has_phase(values) and (np.abs(values.values) > 0).any()
     ]
     if not usable:
-        raise InputError(f"{name_of(data)} holds no phase, only {', '.join(map(str, data.data_vars))}")
+        raise InputError(f"{name_of(data)} contains no phase, only {', '.join(map(str, data.data_vars))}")
     if wanted is None:
         in_order = [*(name for name in ("s21", "field", "s11") if name in usable), *usable]
         return next((name for name in in_order if _was_measured(data, name)), in_order[0])

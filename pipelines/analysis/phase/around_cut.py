@@ -112,12 +112,12 @@ def _unwrapping_caveats(doubtful_deg: list[float], gapped: bool) -> list[Caveat]
     if angles_deg := sorted(set(doubtful_deg)):
         some = ", ".join(f"{angle:g}°" for angle in angles_deg[:4]) + (", …" if angles_deg[4:] else "")
         said = (
-            f"the phase steps by nearly 180° after {some} (a null, or too coarse a grid); "
-            "beyond, it may be whole turns off"
+            f"the phase steps by nearly 180° after {some} (a null, or too coarse steps); beyond that angle, "
+            "it may be wrong by a multiple of 360°"
         )
         found.append(Caveat("phase-step-ambiguous", said, ("phase_deg", "turns")))
     if gapped:
-        said = "the cut has a gap in its angles; beyond it, the phase may be whole turns off"
+        said = "the cut has a gap in its angles; beyond the gap, the phase may be wrong by a multiple of 360°"
         found.append(Caveat("phase-across-gap", said, ("phase_deg",)))
     return found
 
@@ -132,10 +132,10 @@ def _centre_caveats(cuts: list[dict[str, Any]], steep: bool, has_frequency: bool
         said = f"the phase centre needs the frequency; give it with {option('frequency')}"
         found.append(Caveat("no-phase-centre", said, CENTRE_FIGURES))
     if few := [row for row in cuts if np.isnan(row["residual_deg"])]:
-        said = f"the beam holds too few angles for a phase centre; widen it with {option('sector')}"
+        said = f"the beam contains too few angles for a phase centre; widen the fit with {option('sector')}"
         found.append(Caveat("no-phase-centre", said, CENTRE_FIGURES, _spans_of(few, cuts)))
     if bent := [row for row in cuts if row["residual_deg"] > _SPHERICAL_DEG]:
-        said = "the wave front is far from a sphere (see the residual), so its centre means little"
+        said = "the wave front is far from a sphere (see the residual), so the phase centre is not reliable"
         found.append(Caveat("front-not-spherical", said, CENTRE_FIGURES, _spans_of(bent, cuts)))
     return found
 

@@ -91,7 +91,8 @@ def balance(
         ],
         caveats=[gap] if gaps_hz and touches(gap, within_hz) else [],
         assumptions=[
-            f"balance is against the first output, {outputs['output'].values[0]}; a positive phase leads"
+            f"each output is compared with the first output, {outputs['output'].values[0]}; a positive phase "
+            "leads"
         ],
     )
 
@@ -101,5 +102,5 @@ def _one_sweep(data: xr.Dataset, name: str) -> xr.DataArray:
         raise InputError(f"{name_of(data)} has no {name.upper()} with its phase, which a balance needs")
     require_frequency(data, "a balance")
     if data[name].size > data.sizes["frequency"]:
-        raise InputError(f"{name_of(data)} holds several sweeps; pick one with {option('select')}")
+        raise InputError(f"{name_of(data)} contains several sweeps; pick one with {option('select')}")
     return data[name].squeeze([axis for axis in data[name].dims if axis != "frequency"], drop=True)

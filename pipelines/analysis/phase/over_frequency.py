@@ -86,11 +86,13 @@ def over_frequency(
     if frequency_hz.size < 2:
         return Section(figures)
     assumptions = [
-        f"the path takes under {0.5e9 / np.diff(frequency_hz).min():.4g} ns, or the step aliases it"
+        f"the path's delay is under {0.5e9 / np.diff(frequency_hz).min():.4g} ns; a longer delay needs finer "
+        "frequency steps"
     ]
     if reflection:
         assumptions.append(
-            "the end is open or shorted: delay and lengths are one way, phase and group delay are not"
+            "the line's end is open or shorted; delay and lengths are one way, phase and group delay are "
+            "round trip"
         )
     if set(values.dims) & set(ANGLE_AXES):
         assumptions.append(
@@ -154,13 +156,14 @@ def _unwrapping_caveats(
     if sweep.doubtful.any():
         said = (
             f"the phase steps by nearly 180° at {format_span(frequency_hz[sweep.doubtful])} (a null, or too "
-            "coarse a sweep), so unwrapping may be whole turns off"
+            "coarse a sweep), so the unwrapped phase may be wrong by a multiple of 360°"
         )
         add("phase-step-ambiguous", said, sweep.doubtful)
     if sweep.in_noise.any():
         said = (
-            f"the signal is lost in noise, or turns too quickly to follow, at "
-            f"{format_span(frequency_hz[sweep.in_noise])}, so unwrapping may be whole turns off"
+            "the signal is lost in noise, or turns too quickly to follow, at "
+            f"{format_span(frequency_hz[sweep.in_noise])}, so the unwrapped phase may be wrong by a multiple "
+            "of 360°"
         )
         add("phase-in-noise", said, sweep.in_noise)
     if len(sweep.stretches) > 1:
@@ -182,13 +185,17 @@ def _line_caveats(
     found = []
     if sweep.delay_s * np.ptp(frequency_hz) * 360 < -_STRAIGHT_DEG:
         said = (
-            "the delay is negative: the step is too coarse for this path, or a calibration took out too much"
+            "the delay is negative: the step is too coarse for this path, or a calibration removed too much "
+            "delay"
         )
         found.append(Caveat("negative-delay", said, DELAY_FIGURES))
     if reflection and (np.nanmedian(np.abs(values)) < _OPEN_END or sweep.residual_deg > _STRAIGHT_DEG):
-        said = "this reflection does not look like an open line's, so its delay is not a length"
+        said = (
+            "this reflection does not look like that of an open or shorted line, so its delay does not give "
+            "a length"
+        )
         found.append(Caveat("not-a-line", said, LENGTH_FIGURES))
     if summary.get("velocity_factor", 0) > 1.01:
-        said = "the velocity factor is above 1: the length is wrong, or the step too coarse"
+        said = "the velocity factor is above 1: the length is wrong, or the frequency step is too coarse"
         found.append(Caveat("faster-than-light", said, ("velocity_factor",)))
     return found

@@ -39,10 +39,13 @@ def without_filler(data: xr.Dataset, name: str, figures: tuple[str, ...] = ()) -
     if not filler.values.any():
         if not is_constant(values):
             return data
-        said = f"{label} is the same at every frequency, so it is probably an instrument's filler; {cure}"
+        said = (
+            f"{label} is the same at every frequency, so it is probably a filler value and was not measured; "
+            f"{cure}"
+        )
         return with_caveats(data, Caveat("constant-values", said, figures))
     if (filler.values | np.isnan(values.values)).all():
-        said = f"{label} was not measured: it is an instrument's filler (zero, or −200 dB or so); {cure}"
+        said = f"{label} was not measured: it contains only filler values (such as zero or −200 dB); {cure}"
         return with_caveats(data.drop_vars(name), Caveat(FILLER, said, figures))
     spans_hz: tuple[tuple[float, float], ...] = ()
     where = "in part"
@@ -50,7 +53,7 @@ def without_filler(data: xr.Dataset, name: str, figures: tuple[str, ...] = ()) -
         frequency_hz, flagged = data["frequency"].values, filler.any(further_axes(filler)).values
         spans_hz = spans_around(frequency_hz, flagged)
         where = "at " + format_frequency_spans([frequency_hz[[a, b - 1]] for a, b in runs_of(flagged)])
-    said = f"{label} is an instrument's filler {where}, which counts as not measured"
+    said = f"{label} contains filler values {where}; these points count as not measured"
     masked = values.copy(data=np.where(filler.values, np.nan, values.values))
     return with_caveats(data.assign({name: masked}), Caveat(FILLER, said, figures, spans_hz))
 

@@ -179,7 +179,9 @@ def _calibration_caveats(data: xr.Dataset, s11: xr.DataArray) -> list[Caveat]:
     # Noise lifts single points above 1. A wrong calibration lifts many, or lifts them far.
     lifted = (magnitude > _ACTIVE).sum() > 0.2 * total.sum()
     if lifted and data.attrs.get("origin") != "simulation":
-        said += f"; it reaches {np.nanmax(magnitude):.2f}, so the calibration is wrong, and no figure is sure"
+        said += (
+            f"; it reaches {np.nanmax(magnitude):.2f}, so the calibration is wrong, and no result is reliable"
+        )
         return [*found, Caveat(TOTAL, said, MATCH_FIGURES)]
     spans_hz = spans_around(s11["frequency"].values, total.any(axis=0)) if "frequency" in s11.dims else ()
     figures = ("vswr", "return_loss_db", "mismatch_loss_db", "resistance_ohm", "worst_vswr")

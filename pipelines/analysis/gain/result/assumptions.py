@@ -36,7 +36,7 @@ def assumptions_of(
         "the peak is the highest measured direction" if first.peak.index else "the antennas face each other",
     ]
     if method == "substitution" and all(part.path_loss_db is None for _, part in equation.parts):
-        assumptions.append("both stood at the same distance")
+        assumptions.append("both antennas stood at the same distance")
     assumptions += _of_calibration(first.data, method, setup) + _of_match(first)
     if "receiver_return_loss" not in stated and any(term.source == "S11" for term in budget.terms):
         assumptions.append(f"the receiver's return loss is {USUAL_RECEIVER_RETURN_LOSS_DB:g} dB")
@@ -55,7 +55,7 @@ def _of_calibration(data: xr.Dataset, method: str, setup: GainSetup) -> list[str
         return []
     name = data.attrs.get("range_calibration", "the kept reference")
     return [
-        f"the range, its cables and the instruments are as they were for {name}, so no cable loss counts",
+        f"the range, its cables and the instruments have not changed since {name}, so no cable loss is added",
         *(
             ["the reference's sweep is not gated, so its echoes stay in the gain"]
             if "gate" in data.attrs
@@ -68,12 +68,12 @@ def _of_match(part: Transmission) -> list[str]:
     assumptions = []
     if part.s11_cable_db is not None:
         assumptions.append(
-            f"S11 is that of the antenna under test behind {option('rx_loss')}, which is taken out of it"
+            f"S11 was measured through the cable of {option('rx_loss')}, and is corrected for that loss"
         )
     elif "s11" in part.data:
-        assumptions.append("S11 is that of the antenna under test, at its connector")
+        assumptions.append("S11 was measured at the connector of the antenna under test")
     if (load_ohm := reference_impedance_ohm(part.data)) != 50:
-        assumptions.append(f"realised gain and the antenna factor hold for a load of {load_ohm:g} Ω")
+        assumptions.append(f"realised gain and the antenna factor are valid for a load of {load_ohm:g} Ω")
     return assumptions
 
 
@@ -81,11 +81,11 @@ def _of_gate(data: xr.Dataset, *, named: bool) -> list[str]:
     if "gate" not in data.attrs:
         return []
     gate = data.attrs["gate"]
-    assumptions = [f"no echo is {gate['period_s'] * 1e9:.4g} ns or more late"]
+    assumptions = [f"no echo is delayed by {gate['period_s'] * 1e9:.4g} ns or more"]
     if "nearest_echo_s" in gate:
-        assumptions.append(f"no echo is less than {gate['nearest_echo_s'] * 1e9:.2g} ns late")
+        assumptions.append(f"no echo is delayed by less than {gate['nearest_echo_s'] * 1e9:.2g} ns")
     if "picked_spans_s" in gate:
         spans = ", ".join(f"{span_s * 1e9:.4g} ns" for span_s in gate["picked_spans_s"])
         which = f" for {name_of(data)}" if named else ""
-        assumptions.append(f"a gate of {spans} was picked{which}, because it leaves the least error")
+        assumptions.append(f"a gate of {spans} was picked{which}, because it gives the smallest error")
     return assumptions

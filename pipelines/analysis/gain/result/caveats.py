@@ -107,7 +107,7 @@ def ieee_caveats(equation: Equation, share_db: xr.DataArray | None) -> list[Cave
     if part is None or part.s11_cable_db is None or part.reflection is None or share_db is None:
         return []
     message = (
-        f"behind {option('rx_loss')}, S11 tells too little of the antenna's match to give IEEE gain within "
+        f"the cable of {option('rx_loss')} hides the antenna's match, so IEEE gain is not accurate to "
         f"{HARMLESS_DB:g} dB; measure S11 at the connector, and give that file with {option('s11')}"
     )
     unknown = ~(share_db <= HARMLESS_DB) | (part.reflection >= 1)
@@ -118,9 +118,10 @@ def budget_caveats(equation: Equation, budgets: Sequence[Budget]) -> list[Caveat
     caveats = []
     edges = [part.gate_edge for _, part in equation.parts if part.gate_edge is not None]
     if edges and (edge := reduce(or_, edges)).any():
-        sound = "for none of these points" if edge.all() else f"only for {in_words(~edge)}"
+        sound = "at none of these points" if edge.all() else f"only at {in_words(~edge)}"
         message = (
-            f"the gate vouches {sound}; points nearer the band's edges are marked, and get no uncertainty"
+            f"the gated gain is reliable {sound}; points near the ends of the sweep are marked, and get no "
+            "uncertainty"
         )
         caveats.append(Caveat("gate-edge", message, GAIN_FIGURES, spans_of(edge)))
     if missing := list(dict.fromkeys(name for budget in budgets for name in budget.missing)):
@@ -128,7 +129,8 @@ def budget_caveats(equation: Equation, budgets: Sequence[Budget]) -> list[Caveat
         example = option("uncertainty", {missing[0]: "2 cm" if missing[0] == "distance" else "0.5 dB"})
         message = (
             f"no uncertainty is given{'' if everywhere else ' at some points'}, because the budget lacks "
-            f"{', '.join(missing)}; state each in the bench's [uncertainty] table, or as in {example}"
+            f"{', '.join(missing)}; state each term in the bench file's [uncertainty] table, or as in "
+            f"{example}"
         )
         caveats.append(Caveat("budget-incomplete", message))
     for budget in budgets:
@@ -153,7 +155,7 @@ def _of_peak(part: Transmission) -> list[Caveat]:
     if (floor_db := part.recorded("noise_floor")) is not None:
         margin_db = peak.value_db - floor_db
         message = (
-            f"the peak is only {float(margin_db.min()):.0f} dB over the noise floor, so it may read high"
+            f"the peak is only {float(margin_db.min()):.0f} dB above the noise floor, so it may read high"
         )
         caveats += where_flagged(
             margin_db < _CLEAR_OF_NOISE_DB, Caveat("gain-near-noise", message, GAIN_FIGURES)
@@ -172,7 +174,7 @@ def _of_ripple(part: Transmission, stated: Stated) -> list[Caveat]:
     cure = option("gate", "auto") if has_phase(part.data[part.quantity]) else "a time gate on S21 with phase"
     beyond = ", more than the stated reflections allow for" if "reflections" in stated else ""
     message = (
-        f"the sweep ripples by up to {most_db:.1f} dB as it does with an echo{beyond}; that is in the "
+        f"the sweep ripples by up to {most_db:.1f} dB, probably from an echo{beyond}; the ripple is in the "
         f"uncertainty budget, and {cure} may remove it"
     )
     return [Caveat("echo-ripple", message)]
@@ -187,6 +189,6 @@ def _of_unstated_error(budget: Budget, at_edge: xr.DataArray | bool) -> list[Cav
         return []
     message = (
         f"the data shows an error of up to {found_db.values[flagged].max():.1f} dB from echoes or the gate, "
-        "and without a whole budget no uncertainty covers it"
+        "and no uncertainty covers it because the budget is incomplete"
     )
     return where_flagged(found_db.copy(data=flagged), Caveat("error-outside-budget", message, GAIN_FIGURES))

@@ -56,7 +56,7 @@ def far_field(
             f"{in_words(failing)}, which needs up to {needed_m[worst]:.3g} m"
         )
         if harmful.any():
-            message += f"; at {in_words(harmful)} it is so short that the gain is in doubt"
+            message += f"; at {in_words(harmful)} the distance is so short that the gain is in doubt"
             caveats.append(Caveat("near-field", message, GAIN_FIGURES, spans_of(harmful)))
         else:
             message += f"; expect an error of about {max(error_db[worst], 0.1):.1f} dB at most"

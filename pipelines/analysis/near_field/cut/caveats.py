@@ -42,12 +42,15 @@ def _limits(found: xr.Dataset, radius_m: float | None) -> _Flagged:
 
 def _of_the_samples(scan: Scan, found: xr.Dataset) -> _Flagged:
     is_cut_off = found["edge_db"] > _MOST_AT_THE_ENDS_DB
-    said = f"{scan.name} has a gap only {-float(found['edge_db'].max()):.0f} dB below its peak; fill the turn"
+    said = (
+        f"{scan.name} has a gap only {-float(found['edge_db'].max()):.0f} dB below its peak; measure the "
+        "whole turn"
+    )
     yield is_cut_off, Caveat("scan-truncated", said, EVERY_FIGURE)
     is_coarse = (found["last_orders_db"] > _MOST_AT_THE_ENDS_DB) & ~is_cut_off
     said = (
-        f"{scan.name} has more detail than its steps can hold; measure it in finer steps, and look for noise "
-        "and for drift between the two ends of the turn"
+        f"{scan.name} has more detail than its steps can resolve; measure it in finer steps, and look for "
+        "noise and for drift between the two ends of the turn"
     )
     yield is_coarse | (found["orders_lacking"] > 0), Caveat("too-few-samples", said, EVERY_FIGURE)
     is_beyond = (found["beyond_radius_db"] > _MOST_BEYOND_RADIUS_DB) & ~is_cut_off & ~is_coarse

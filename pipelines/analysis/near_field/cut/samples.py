@@ -101,7 +101,9 @@ def _components(scan: Scan, field: xr.DataArray) -> tuple[xr.DataArray, list[str
             f"{scan.name} has the polarisations {', '.join(given)}; one cut needs theta and phi, or vertical "
             f"and horizontal, or a single one, as in {option('select', {'polarisation': given[0]})}"
         )
-    said = "the field is taken to lie along the axis of rotation; a few wavelengths away it hardly matters"
+    said = (
+        "the field is taken to lie along the axis of rotation; this hardly matters beyond a few wavelengths"
+    )
     return field if given else field.expand_dims("polarisation"), [], [said]
 
 

@@ -69,7 +69,9 @@ def transform_cut(scan: Scan) -> FarField:
         rows.append(row)
         spectra.append((places[index], spectrum))
     if np.isnan(fields).all():
-        raise InputError(f"{scan.name} covers too little of the circle to tell about any direction")
+        raise InputError(
+            f"{scan.name} covers too little of the circle to give the far field in any direction"
+        )
     found = xr.Dataset(
         {key: places.copy(data=np.reshape([row[key] for row in rows], places.shape)) for key in rows[0]}
     )

@@ -27,11 +27,11 @@ _Flagged = Iterator[tuple[xr.DataArray, Caveat]]
 def caveats_of_plane(scan: Scan, found: xr.Dataset) -> list[Caveat]:
     """``found`` holds the figures of the transform, for each frequency and point of further axes."""
     valid = (
-        f"this planar scan tells about the directions within {float(found['valid_angle_deg'].min()):.0f}° of "
-        "+z, and some more towards its corners; the rest is marked as not measured"
+        f"this planar scan gives the far field within {float(found['valid_angle_deg'].min()):.0f}° of "
+        "+z, and a little further towards its corners; the rest is marked as not measured"
     )
     noisy = (
-        f"{scan.name} holds noise or stray readings; raise the level, and check the cables, the unit of x "
+        f"{scan.name} contains noise or stray readings; raise the level, and check the cables, the unit of x "
         "and y, and the frequency"
     )
     lacking = f"{scan.name} lacks up to {int(found['missing_points'].max())} readings"
@@ -53,7 +53,7 @@ def own_edge_db(found: xr.Dataset) -> xr.DataArray:
 
 
 def _of_the_grid(scan: Scan, found: xr.Dataset) -> _Flagged:
-    said = f"{scan.name} is hardly wider than the antenna, so no direction is safe; scan a larger area"
+    said = f"{scan.name} is hardly wider than the antenna, so no direction is reliable; scan a larger area"
     yield found["is_too_small"], Caveat("scan-truncated", said, EVERY_FIGURE)
     edge_db = own_edge_db(found)
     for rows, figures in (
@@ -69,7 +69,7 @@ def _of_the_grid(scan: Scan, found: xr.Dataset) -> _Flagged:
     said = f"the steps of {scan.name} are up to {float(step.max()):.2f} λ, and should be 0.5 λ or less"
     yield found["is_aliased"], Caveat("too-few-samples", f"{said}; the lobes may be false", EVERY_FIGURE)
     is_wide = (step > 0.52) & ~found["is_aliased"]
-    yield is_wide, Caveat("too-few-samples", f"{said}; directions that may hold false lobes are left out")
+    yield is_wide, Caveat("too-few-samples", f"{said}; directions that may contain false lobes are left out")
     said = (
         f"the waves of {scan.name} seem to run towards the antenna; unless it focuses, the phase has the "
         "wrong sign, which mirrors the pattern. labctl needs a phase that falls with distance"

@@ -44,8 +44,9 @@ def samples_of(scan: Scan) -> Samples:
         field, off_grid_m = _on_even_steps(field.isel({axis: kept}), axis, scan.name)
         if off_grid_m * scan.wavenumber_per_m.max() > 2 * np.pi * _HARMLESS_WAVELENGTHS:
             said = (
-                f"the steps of {axis} in {scan.name} are taken as even, though a place is up to "
-                f"{off_grid_m * 1e3:.2g} mm off; if the places are only rounded, save them with more digits"
+                f"the steps of {axis} in {scan.name} are taken as even, though a position is up to "
+                f"{off_grid_m * 1e3:.2g} mm off; if the positions are only rounded, save them with more "
+                "digits"
             )
             caveats.append(Caveat("uneven-steps", said, SHAPE_FIGURES))
     return Samples(field.transpose(..., "frequency", "component", "y", "x"), assumptions, caveats)
@@ -56,8 +57,8 @@ def _on_even_steps(field: xr.DataArray, axis: str, name: str) -> tuple[xr.DataAr
     place_m = field[axis].values.astype(float)
     if place_m.size < FEWEST_POINTS:
         raise InputError(
-            f"{name} has readings at only {place_m.size} places along {axis}; a planar scan needs at least "
-            f"{FEWEST_POINTS} each way"
+            f"{name} has readings at only {place_m.size} positions along {axis}; a planar scan needs at "
+            f"least {FEWEST_POINTS} each way"
         )
     gaps_m = np.diff(place_m)
     steps = np.round(gaps_m / np.median(gaps_m))
@@ -97,7 +98,7 @@ def _along_x_and_y(scan: Scan) -> tuple[xr.DataArray, list[str], list[Caveat]]:
     if {"co", "cross"} & {*labels}:
         said = f"the co-polar probe of {scan.name} is taken to point {co_deg:g}° from x towards y"
         if scan.co_angle_deg is None:
-            said += f"; if it pointed along y, say {option('co_angle', '90 deg')}, and else '0 deg'"
+            said += f"; if it pointed along y, say {option('co_angle', '90 deg')}, and if along x, '0 deg'"
             caveats.append(Caveat("polarisation-assumed", said, EVERY_FIGURE))
         else:
             assumptions.append(said)

@@ -67,7 +67,7 @@ def transform_plane(scan: Scan) -> FarField:
     reached = np.flatnonzero(np.isfinite(field).any(axis=(0, 1, 3)))
     if reached.size < 3:
         raise InputError(
-            f"{scan.name} tells about no direction; check {option('distance')}, {option('offset')} and "
+            f"{scan.name} gives no valid direction; check {option('distance')}, {option('offset')} and "
             f"{option('step')}, and the unit of x and y"
         )
     return FarField(

@@ -56,7 +56,7 @@ def caveats_of_facts(scan: Scan, samples: Samples, facts: Facts) -> list[Caveat]
     said = f"{name} has too few samples, or none that are valid, to give a far field"
     add(np.isnan(facts["peak_power"]), Caveat("scan-not-transformed", said, EVERY_FIGURE))
     has_holes = (facts["missing_share"] > 0) & (facts["missing_share"] < _STILL_A_GRID)
-    said = f"{name} lacks some points of its grid, which the fit bridges"
+    said = f"{name} lacks some points of its grid, which the fit fills in"
     add(has_holes & np.isnan(facts["margin_deg"]), Caveat("points-interpolated", said))
     if samples.missing_polarisation:
         said = (
@@ -70,8 +70,8 @@ def caveats_of_facts(scan: Scan, samples: Samples, facts: Facts) -> list[Caveat]
     coarse = facts["runs_out"] == 1
     said = (
         f"the steps of {name} are too coarse for the antenna: its mode spectrum has not died away at the "
-        f"degree {np.nanmax(facts['highest_degree']):.0f}, the highest that they can hold; measure in finer "
-        "steps, or bring the antenna nearer to the centre of rotation"
+        f"degree {np.nanmax(facts['highest_degree']):.0f}, the highest that these steps can resolve; measure "
+        "in finer steps, or bring the antenna nearer to the centre of rotation"
     )
     grade(errors["aliased"] + unexplained * coarse, Caveat("too-few-samples", said))
     grade(unexplained * ~coarse, Caveat("poor-fit", _of_poor_fit(scan, facts)))
@@ -86,17 +86,17 @@ def caveats_of_facts(scan: Scan, samples: Samples, facts: Facts) -> list[Caveat]
     )
     grade(facts["drift"] ** 2 + errors["noise"] * drifts, Caveat("scan-drift", said))
     said = (
-        f"{name} holds waves that cannot come from well inside the probe's sphere, so the probe may have "
-        f"passed through the antenna's own sphere; check {option('distance')}, or measure further away"
+        f"{name} contains waves from sources very near the probe, so the probe may have passed through the "
+        f"sphere that encloses the antenna; check {option('distance')}, or measure further away"
     )
     near = (facts["past_probe_share"] > _MOST_PAST_THE_PROBE) & ~unequal & ~drifts
     add(near, Caveat("probe-too-near", said, EVERY_FIGURE))
     if (partial := np.isfinite(facts["margin_deg"])).any():
         said = (
-            f"{name} covers only a part of the sphere; its far field is valid up to "
-            f"{np.nanmax(facts['margin_deg']):.0f}° from the edge of the scan, in "
-            f"{100 * facts['valid_share'][partial].min():.0f} % of all directions, and the rest is not "
-            "measured"
+            f"{name} covers only a part of the sphere; its far field is valid except within "
+            f"{np.nanmax(facts['margin_deg']):.0f}° of the edge of the scan. That leaves "
+            f"{100 * facts['valid_share'][partial].min():.0f} % of all directions, and the rest is marked as "
+            "not measured"
         )
         add(partial, Caveat("scan-truncated", said, OF_THE_SPHERE))
         said = f"the field is still strong at the edge of {name}; scan a wider region"
@@ -106,7 +106,7 @@ def caveats_of_facts(scan: Scan, samples: Samples, facts: Facts) -> list[Caveat]
         add(cuts, Caveat("filter-cuts-antenna", _of_filter(scan, facts), EVERY_FIGURE))
         said = (
             f"the spectrum of {name} is still strong where the mode filter cuts it; check {option('offset')} "
-            f"and {option('antenna_radius')}, or else echoes remain and need a larger offset"
+            f"and {option('antenna_radius')}; if both are right, echoes remain and need a larger offset"
         )
         said = said if scan.offset_m else _of_filter(scan, facts)
         grade(

@@ -58,7 +58,7 @@ def samples_of(scan: Scan) -> Samples:
     axes = ("polarisation", "azimuth", "roll") if rolled else ("polarisation", "elevation", "azimuth")
     if "polarisation" not in field.dims:
         raise InputError(
-            f"{scan.name} does not say which polarisation it holds; a spherical scan needs an axis or a "
+            f"{scan.name} does not say which polarisation it contains; a spherical scan needs an axis or a "
             "column 'polarisation', with the probe once along theta and once along phi"
         )
     field = field.transpose(*axes, ...)
@@ -73,7 +73,7 @@ def samples_of(scan: Scan) -> Samples:
     if grid.theta_deg.size > MAX_RINGS:
         raise InputError(
             f"{scan.name} has {grid.theta_deg.size:,} rings from pole to pole, and the limit is "
-            f"{MAX_RINGS:,}; keep only every second or third"
+            f"{MAX_RINGS:,}; keep only every second or third ring"
         )
     check_size(2 * grid.theta_deg.size * grid.phi_deg.size * places.size, f"the sphere of {scan.name}")
     values, repeat_power = grid.place(values)

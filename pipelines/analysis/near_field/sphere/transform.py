@@ -54,8 +54,8 @@ def transform_sphere(scan: Scan) -> FarField:
     if np.isnan(facts["peak_power"]).all():
         raise InputError(
             f"{scan.name} covers too little of the sphere: no direction is "
-            f"{np.nanmin(facts['margin_deg']):.0f}° inside the edge of the scan, as a valid one must be; "
-            "scan a wider region, or at a greater distance"
+            f"{np.nanmin(facts['margin_deg']):.0f}° inside the edge of the scan, as a valid direction must "
+            "be; scan a wider region, or at a greater distance"
         )
     error = np.sqrt(error_of(scan, facts, places))
     gain_kind, is_partial = scan.gain_kind, np.isfinite(facts["margin_deg"])

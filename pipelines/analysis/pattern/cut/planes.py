@@ -144,7 +144,7 @@ def pattern_of(data: xr.Dataset, choice: CutChoice | None = None) -> Pattern:
     variables = [name for suffix in ("", "_vertical") if (name := pattern_variable(data, suffix))]
     if not variables:
         holds = contents_of(data) + (f"; {how_to_give_angles(data)}" if axis_without_angles(data) else "")
-        raise InputError(f"{name_of(data)} has no pattern, that is no level over an angle; it holds {holds}")
+        raise InputError(f"{name_of(data)} has no pattern (a level versus an angle); it contains {holds}")
     if choice.elevation_deg is not None and abs(choice.elevation_deg) > 90:
         raise InputError(f"{option('elevation')}: {choice.elevation_deg:g}° is not between −90° and 90°")
     every = [levels_of(data, name, choice.polarisation, choice.co_angle_deg) for name in variables]
@@ -270,15 +270,15 @@ def _cuts_of_sphere(
     beam = f"the beam of {name} is at elevation {span}"
     if not steep.any():
         said = (
-            f"{beam}, so the horizontal cut is the cone through it; {option('elevation', '0 deg')} gives "
+            f"{beam}, so the horizontal cut is taken at that elevation; {option('elevation', '0 deg')} gives "
             "the horizon"
         )
         return [horizontal_cut(sphere, up, unit), vertical], [Caveat("cone-cut", said)] if up.any() else []
     on_pole = (np.abs(up) == 90).all()
     across = vertical_cut(sphere, round_ + 90, unit) if on_pole else transverse_cut(sphere, up, round_, unit)
     said = (
-        f"{beam}, so the cuts are planes through it; {option('elevation')} and {option('azimuth')} choose "
-        "others"
+        f"{beam}, so the cuts are planes through the beam; {option('elevation')} and {option('azimuth')} "
+        "choose other cuts"
     )
     # A beam that is steep at some frequencies only gets all three, so that each has those of its own.
     cuts = [vertical, across] if steep.all() else [horizontal_cut(sphere, up, unit), vertical, across]
@@ -341,7 +341,7 @@ def _lone_cut(levels: Levels, choice: CutChoice, name: str) -> Cuts:
             or abs(signed_degrees(asked_deg - fixed.get(f"{axis}_deg", [0])[0])) > SAME_ANGLE_DEG
         ):
             raise InputError(
-                f"{option(axis)}: {name} holds no sphere, so no other cut can be taken; leave it out"
+                f"{option(axis)}: {name} contains no sphere, so no other cut can be taken; leave it out"
             )
     db = db.rename({along: "angle"}).transpose(..., "angle")
     if not horizontal:

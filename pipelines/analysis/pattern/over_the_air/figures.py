@@ -46,7 +46,7 @@ def sphere_section(radiation: Radiation | None, eirp: Radiation | None, choice: 
     if assumed and np.isfinite(radiation.mean.value_db).any():
         added_up = "TRP" if radiation.is_eirp else "efficiency"
         assumptions.append(
-            f"directivity and {added_up} take the pattern as the whole field, of both polarisations together"
+            f"directivity and {added_up} assume that the pattern is the total field of both polarisations"
         )
     if radiation.over_ground and figures["coverage"]:
         assumptions.append("coverage counts only the directions above the ground")

@@ -184,18 +184,21 @@ class Radiation:
         withheld, doubted = np.isnan(mean.value_db), self.holes_matter(mean)
         said = (
             f"directivity, efficiency and TRP need the whole sphere in steps of {WIDEST_STEP_DEG:g}° or "
-            f"less; {name} has less"
+            f"less; {name} is incomplete or too coarse"
         )
         if np.isfinite(mean.least_db[withheld]).any():
-            said += f", so only bounds are given, from the {_percent(1 - mean.missing[withheld])} that it has"
+            said += (
+                f", so only bounds are given, from the {_percent(1 - mean.missing[withheld])} that was "
+                "measured"
+            )
         found = self._flagged(withheld, Caveat(INCOMPLETE, said, _OF_THE_MEAN))
         for rows, figures, effect in (
-            (doubted & ~withheld, _OF_THE_MEAN, "so they may be off; the lower bound holds in any case"),
+            (doubted & ~withheld, _OF_THE_MEAN, "so they may be wrong; the lower bound is valid in any case"),
             (mean.has_hole & ~doubted, (), "and their uncertainty allows for that"),
         ):
             said = (
                 f"{name} lacks {_percent(mean.missing[rows])} of the sphere; directivity, efficiency and TRP "
-                f"take the missing directions to be like those beside them, {effect}"
+                f"assume that the missing directions are like their neighbours, {effect}"
             )
             found += self._flagged(rows, Caveat(INCOMPLETE, said, figures))
         return found
@@ -210,11 +213,14 @@ class Radiation:
     def _whole_field_caveats(self) -> list[Caveat]:
         found, name = [], name_of(self.data)
         if self.over_ground and not self.data.attrs.get("ground"):
-            said = f"{name} ends at the horizon; directivity and efficiency take no field below it"
+            said = (
+                f"{name} ends at the horizon; directivity and efficiency assume that there is no field below "
+                "it"
+            )
             found.append(Caveat("upper-half-only", said, _OF_THE_MEAN))
         if self.has_one_polarisation:
             said = (
-                f"{name} holds one polarisation only; if the antenna also radiates the other, its "
+                f"{name} contains one polarisation only; if the antenna also radiates the other, its "
                 f"directivity is lower and its {'TRP' if self.is_eirp else 'efficiency'} higher than shown"
             )
             found.append(Caveat(ONE_POLARISATION, said, (*_OF_THE_MEAN, *["peak_eirp_dbm"] * self.is_eirp)))
@@ -242,8 +248,8 @@ class Radiation:
         if not self.is_gain:
             worst_db = mean_db[np.nan_to_num(np.abs(mean_db)).argmax()]
             said = (
-                f"the directivity stated in {name} (peak) is {worst_db:+.2f} dB from the one that its own "
-                "pattern integrates to"
+                f"the directivity stated in {name} (peak) is {worst_db:+.2f} dB from the directivity "
+                "calculated from its pattern"
             )
             differs = np.abs(mean_db) > 0.05 + np.where(self.mean.has_hole, self.mean.uncertainty_db, 0)
             return self._flagged(differs, Caveat("directivity-differs", said))

@@ -118,7 +118,7 @@ def _unit_of_bare_column(data: xr.Dataset) -> tuple[str, tuple[Caveat, ...]]:
         return unit, ()
     if unit != "unknown":
         raise InputError(
-            f"{name_of(data)}: values in '{unit}' are no pattern; {option('quantity')} and "
+            f"{name_of(data)}: values in '{unit}' are not a pattern; {option('quantity')} and "
             f"{option('unit')} set them"
         )
     if not (data["value"] < 0).any() or (data["value"] > HIGHEST_LEVEL_DB).any():
@@ -138,6 +138,6 @@ def _no_such_component(data: xr.Dataset, wanted: str, labels: list[str], has_fie
     known = {*COMPONENTS, "total", *labels}
     if wanted not in known:
         return f"{option('polarisation')}: unknown polarisation '{wanted}'; {suggest(wanted, known)}"
-    holds = f"it holds {', '.join(labels)}" if labels else "it names no polarisation"
+    holds = f"it contains {', '.join(labels)}" if labels else "it names no polarisation"
     needs = "two orthogonal polarisations" + ("" if wanted == "total" or has_field else " with their phases")
     return f"{option('polarisation')}: '{wanted}' needs {needs}; {name_of(data)} lacks them ({holds})"

@@ -77,7 +77,7 @@ def with_probe_axes(data: xr.Dataset, axes: str | None) -> xr.Dataset:
     if axes is None:
         return data
     if axes not in PROBE_AXES:
-        raise InputError(f"{option('probe_axes')}: '{axes}' is none of {', '.join(PROBE_AXES)}")
+        raise InputError(f"{option('probe_axes')}: '{axes}' is not one of {', '.join(PROBE_AXES)}")
     return data.assign_attrs(probe_axes=axes)
 
 
@@ -236,7 +236,7 @@ def _ludwig3(
         angle_deg = np.array(co_angle_deg)
     words = _in_words(np.asarray(pole), np.asarray(np.rad2deg(azimuth) * level), np.asarray(angle_deg))
     part = power.copy(data=component(angle_deg + 90 * cross, samples({})))
-    return part, f"co- and cross-polar after Ludwig 3 about {words} ({option('co_angle')} sets it)"
+    return part, f"co- and cross-polar follow Ludwig 3 about {words} ({option('co_angle')} sets it)"
 
 
 def _in_words(pole: np.ndarray, azimuth_deg: np.ndarray, co_angle_deg: np.ndarray) -> str:

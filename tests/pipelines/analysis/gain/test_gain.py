@@ -58,7 +58,7 @@ def test_ieee_gain_adds_the_mismatch_loss_and_converts_back():
     ieee = to_kind(result.data, "gain")
     assert ieee["gain"].values == pytest.approx([5.37] * 3, abs=0.005)
     assert to_kind(ieee, "realised")["gain"].values == pytest.approx([5] * 3)
-    with pytest.raises(labctl.InputError, match="holds directivity"):
+    with pytest.raises(labctl.InputError, match="contains directivity"):
         to_kind(ieee.assign_attrs(gain_kind="directivity"), "realised")
 
 
@@ -95,7 +95,7 @@ def test_substitution_needs_nothing_but_the_reference_gain():
     tested, reference = measured(Beam(4), link(6)), measured(Beam(10), link(6))
     result = labctl.gain(tested, reference=reference, reference_gain="10 dBi")
     assert column(result, "gain_dbi") == pytest.approx([4] * 3)
-    assert "both stood at the same distance" in result["assumptions"]
+    assert "both antennas stood at the same distance" in result["assumptions"]
     assert not {"tx_loss", "rx_loss", "tx_gain"} & set(result["missing_terms"])
 
 
@@ -183,7 +183,7 @@ def test_doubtful_facts_are_named():
     data = measured(Beam(5), Link(4.0, 6.0), distance=4, tx_gain=6)
     assert warned(labctl.gain(data), "no --tx-loss or --rx-loss is given")
     assert warned(labctl.gain(data, tx_loss="-3 dB"), "--tx-loss is negative")
-    assert warned(labctl.gain(friis_run(noise_floor=-50)), "over the noise floor")
+    assert warned(labctl.gain(friis_run(noise_floor=-50)), "above the noise floor")
     overloaded = friis_run().assign_coords(overload=("azimuth", ANGLES_DEG == 40))
     assert warned(labctl.gain(overloaded), "overloaded")
     assert not warned(
@@ -195,7 +195,7 @@ def test_doubtful_facts_are_named():
     ("keywords", "message"),
     [
         ({"method": "fris"}, "did you mean 'friis'"),
-        ({"method": "two-antenna", "tx_gain": "2 dBi"}, "--tx-gain plays no part"),
+        ({"method": "two-antenna", "tx_gain": "2 dBi"}, "--tx-gain is not used by"),
         ({"method": "three-antenna"}, "needs the pairs"),
         ({"reference_gain": "9 dBi"}, "needs the reference antenna's sweep"),
         ({"distance": "0 m"}, "above zero"),

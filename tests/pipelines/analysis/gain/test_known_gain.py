@@ -32,7 +32,7 @@ def gain_file(tmp_path, kind, gain_dbi, s11=None, **more):
 
 @pytest.mark.parametrize(
     ("title", "message"),
-    [("IEEE gain (dBi)", "match is not known"), ("directivity (dBi)", "holds directivity")],
+    [("IEEE gain (dBi)", "match is not known"), ("directivity (dBi)", "contains directivity")],
 )
 def test_another_kind_of_gain_is_refused_without_a_match(tmp_path, title, message):
     path = table(tmp_path, f"frequency (GHz),{title}\n1,6\n1.1,6\n")

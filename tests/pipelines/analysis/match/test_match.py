@@ -131,7 +131,7 @@ def test_a_run_is_averaged_over_its_measured_angles():
     )
     assert labctl.match(data)["best_vswr"] == pytest.approx(1.3 / 0.7)
     data["s11"].values[1] = 0.6
-    assert warned(labctl.match(data), "strays up to 0.15")
+    assert warned(labctl.match(data), "differs by up to 0.15")
 
 
 def trimming_series(vswr_by_length, **attrs):

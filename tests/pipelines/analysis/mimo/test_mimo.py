@@ -101,8 +101,8 @@ def test_only_shared_frequencies_count():
     [
         (lambda data: data[["gain"]], "has no phase"),
         (lambda data: abs(data[["field"]]), "has no phase"),
-        (lambda data: data.sel(polarisation=["theta"]), "holds only theta"),
-        (lambda data: data.sel(elevation=[0]), "holds no sphere"),
+        (lambda data: data.sel(polarisation=["theta"]), "contains only theta"),
+        (lambda data: data.sel(elevation=[0]), "contains no sphere"),
         (lambda data: data.expand_dims(length=[0.1, 0.2]), "2 patterns along 'length'"),
         (lambda data: data.expand_dims(port=range(64)), "the limit is 64"),
         (lambda data: data.isel(frequency=0, drop=True), "has no frequency"),

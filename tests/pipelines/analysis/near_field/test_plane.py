@@ -121,7 +121,7 @@ def test_an_open_waveguide_by_its_name_or_its_size():
     assert probe.planes(np.array([0.7]))[1].item() == pytest.approx(h_plane, rel=1e-4)
     assert 6 < gain_dbi.item() < 7
     assert open_waveguide("probe.cut", frequency_hz) is None
-    for text, message in (("WR-28", "one mode only"), ("WR-91", "inner size"), ("23 x 10", "no unit")):
+    for text, message in (("WR-28", "single-mode only"), ("WR-91", "inner size"), ("23 x 10", "no unit")):
         with pytest.raises(labctl.InputError, match=message):
             open_waveguide(text, frequency_hz)
 
@@ -215,8 +215,8 @@ def test_steps_a_little_too_wide_only_narrow_the_valid_angle():
         (lambda: scan(abs(clean())), {}, "no phase"),
         (scan, {"distance": None}, "distance"),
         (scan, {"offset": "0, 0, 4 m"}, "in front of the antenna"),
-        (scan, {"step": "60 deg"}, "no direction"),
-        (lambda: scan().isel(y=[20, 21]), {}, "only 2 places along y"),
+        (scan, {"step": "60 deg"}, "no valid direction"),
+        (lambda: scan().isel(y=[20, 21]), {}, "only 2 positions along y"),
         (lambda: scan(x_m=X_M + X_M**3 / 200), {}, "even steps"),
         (lambda: scan(labels=["rhcp", "lhcp"]), {}, "needs x and y"),
     ],

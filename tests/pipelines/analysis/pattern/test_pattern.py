@@ -162,7 +162,7 @@ def test_a_file_of_two_cuts_gives_the_horizontal_first_and_downtilt_as_negative(
         "vertical",
     )
     assert (vertical["peak_angle_deg"], vertical["beamwidth_deg"]) == approx((-5, 8), abs=0.01)
-    with pytest.raises(InputError, match=r"--elevation: .* holds no sphere"):
+    with pytest.raises(InputError, match=r"--elevation: .* contains no sphere"):
         analyse_pattern(data, CutChoice(elevation_deg=10))
 
 

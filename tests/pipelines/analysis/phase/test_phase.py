@@ -53,7 +53,7 @@ def test_group_delay_follows_a_resonator():
 def test_too_coarse_a_sweep_and_an_antenna_in_place_of_a_line_are_named():
     assert warned(labctl.phase(sweep(UHF_HZ, s21=cable(95))), "nearly 180°")
     assert warned(labctl.phase(sweep(UHF_HZ, s21=cable(150))), "delay is negative")
-    assert warned(labctl.phase(sweep(UHF_HZ, s11=0.1 * cable(1))), "does not look like an open line")
+    assert warned(labctl.phase(sweep(UHF_HZ, s11=0.1 * cable(1))), "not look like that of an open or")
 
 
 def test_a_run_gives_the_delay_of_its_beam_and_its_phase_centre():
@@ -112,7 +112,7 @@ def test_a_splitters_balance(form):
 
 
 def test_magnitudes_have_no_phase():
-    with pytest.raises(labctl.InputError, match="holds no phase"):
+    with pytest.raises(labctl.InputError, match="contains no phase"):
         labctl.phase(sweep(UHF_HZ, s21=abs(cable(1))))
 
 
