@@ -8,6 +8,7 @@ import xarray as xr
 from pipelines.analysis.common.gaps import Spans, format_frequency_spans, in_gap, runs_of, spans_around
 from pipelines.model.caveats import Caveat, touches
 from pipelines.model.dataset import FloatArray
+from pipelines.model.decibels import db_to_field
 from pipelines.model.figure_groups import GAIN_FIGURES
 
 # An error that the data itself shows gets a caveat from this size on, in dB.
@@ -49,3 +50,12 @@ def gap_caveats(name: str, known_hz: FloatArray, wanted_hz: FloatArray) -> list[
 def within_band(caveats: Iterable[Caveat], frequency_hz: FloatArray) -> list[Caveat]:
     """Without those that concern only frequencies below or above these."""
     return [caveat for caveat in caveats if touches(caveat, (frequency_hz.min(), frequency_hz.max()))]
+
+
+def expected_error(error_db: float, distance_m: float) -> str:
+    """The far-field conditions do not cover an antenna that is off the axis, and no scan shows that."""
+    offset_m = distance_m * (1 - db_to_field(-HARMLESS_DB))
+    return (
+        f"expect an error of about {max(error_db, 0.1):.1f} dB, and {HARMLESS_DB:g} dB more if the antenna's "
+        f"phase centre is {offset_m:.2g} m off the centre of rotation"
+    )

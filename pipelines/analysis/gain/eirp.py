@@ -7,7 +7,7 @@ import xarray as xr
 
 from pipelines.analysis.common.free_space import far_field_distances_m, near_field_error_db, path_loss_db
 from pipelines.analysis.common.frequency_resampling import at_frequencies
-from pipelines.analysis.gain.doubts import HARMLESS_DB, gap_caveats, in_words, spans_of
+from pipelines.analysis.gain.doubts import HARMLESS_DB, expected_error, gap_caveats, in_words, spans_of
 from pipelines.analysis.gain.transmission import known_curves
 from pipelines.model.caveats import Caveat, caveat_attributes, caveats_of
 from pipelines.model.dataset import name_of, require_frequency
@@ -89,7 +89,7 @@ def with_eirp(data: xr.Dataset, given: Mapping[str, xr.DataArray], size_m: float
 
 
 def too_near(data: xr.Dataset, size_m: float | None = None) -> list[Caveat]:
-    """For data that records its distance: where that is so short that the level is in doubt."""
+    """For data that records its distance: where that fails a far-field condition, and how much it matters."""
     link = known_curves(data, {}, "distance", "tx_gain")
     if "distance" not in link:
         return []
@@ -99,15 +99,20 @@ def too_near(data: xr.Dataset, size_m: float | None = None) -> list[Caveat]:
     )
     caveats = []
     for condition, needed_m in needs.items():
-        harmful = distance_m.copy(
-            data=near_field_error_db(condition, needed_m, distance_m.values) > HARMLESS_DB
+        failing = distance_m < needed_m
+        if not failing.any():
+            continue
+        error_db, nearest_m = near_field_error_db(condition, needed_m, distance_m), float(distance_m.min())
+        said = (
+            f"the distance of {nearest_m:.4g} m fails the far-field condition {condition} at "
+            f"{in_words(failing)}, which needs up to {np.nanmax(needed_m):.3g} m"
         )
-        if harmful.any():
-            said = (
-                f"the distance of {float(distance_m.min()):.4g} m fails the far-field condition {condition}, "
-                f"which needs up to {np.nanmax(needed_m):.3g} m; at {in_words(harmful)} the level is in doubt"
-            )
+        if (harmful := error_db > HARMLESS_DB).any():
+            said += f"; at {in_words(harmful)} the level is in doubt"
             caveats.append(Caveat("near-field", said, LEVEL_FIGURES, spans_of(harmful)))
+        else:
+            said += f"; {expected_error(float(error_db.max()), nearest_m)}"
+            caveats.append(Caveat("far-field-marginal", said, (), spans_of(failing)))
     return caveats
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from pipelines.analysis.common.free_space import far_field_distances_m, near_field_error_db
-from pipelines.analysis.gain.doubts import HARMLESS_DB, in_words, spans_of
+from pipelines.analysis.gain.doubts import HARMLESS_DB, expected_error, in_words, spans_of
 from pipelines.analysis.gain.methods import Equation
 from pipelines.analysis.gain.uncertainty import Budget
 from pipelines.model.caveats import Caveat
@@ -59,7 +59,7 @@ def far_field(
             message += f"; at {in_words(harmful)} the distance is so short that the gain is in doubt"
             caveats.append(Caveat("near-field", message, GAIN_FIGURES, spans_of(harmful)))
         else:
-            message += f"; expect an error of about {max(error_db[worst], 0.1):.1f} dB at most"
+            message += f"; {expected_error(error_db[worst], distance_m[worst])}"
             caveats.append(Caveat("far-field-marginal", message, (), spans_of(failing)))
     keys = ("condition", "holds", "frequency_hz", "needed_m", "distance_m", "note")
     return [dict.fromkeys(keys) | row for row in rows], caveats
