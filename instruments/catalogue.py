@@ -62,51 +62,51 @@ def _driver(name: str, path: str, models: str, verified: Verified, notes: str, *
     return Driver(name, role, f"instruments.{path}", models, verified, notes, responder=responder, **rest)
 
 
-_HAMLIB = "Hamlib's rotctl drives the simulated counterpart."
-_SCIKIT_RF = "scikit-rf's driver reads the simulated counterpart."
-_PYNANOVNA = "pynanovna reads the simulated counterpart."
+_HAMLIB = "Hamlib's rotctl drives the simulator."
+_SCIKIT_RF = "scikit-rf's driver reads the simulator."
+_PYNANOVNA = "pynanovna reads the simulator."
 _USB_BAUD = 115200
 
 # fmt: off
 BUILT_IN = (
     _driver("keysight-pna", "vna.scpi.keysight_pna:KeysightPna", "Keysight PNA", "independent",
-            "The drivers of scikit-rf, QCoDeS and PyMeasure read the simulated counterpart."),
+            "The drivers of scikit-rf, QCoDeS and PyMeasure read the simulator."),
     _driver("keysight-ena", "vna.scpi.keysight_ena:KeysightEna", "Keysight ENA E5071C", "independent",
-            "PyMeasure's driver reads the simulated counterpart. Does not tell its calibrated range."),
+            "PyMeasure's driver reads the simulator. Does not report its calibrated range."),
     _driver("keysight-fieldfox", "vna.scpi.keysight_fieldfox:KeysightFieldFox", "Keysight FieldFox",
-            "independent", f"{_SCIKIT_RF} No RF switch. Does not tell its calibrated range."),
+            "independent", f"{_SCIKIT_RF} No RF switch. Does not report its calibrated range."),
     _driver("rs-znb", "vna.scpi.rs_znb:RsZnb", "R&S ZNB, ZNL, ZVA", "independent",
-            "The drivers of scikit-rf and QCoDeS read the simulated counterpart."),
+            "The drivers of scikit-rf and QCoDeS read the simulator."),
     _driver("copper-mountain", "vna.scpi.keysight_ena:CopperMountain", "Copper Mountain", "independent",
-            "The drivers of scikit-rf and QCoDeS read the simulated counterpart. Unconfirmed: "
-            "CALC:CORR:STAT?, without which it does not tell its calibrated range."),
+            "The drivers of scikit-rf and QCoDeS read the simulator. Unconfirmed: CALC:CORR:STAT?, without "
+            "which it does not report its calibrated range."),
     _driver("hp-8753", "vna.hp_8753:Hp8753", "HP 8753D, 8753E", "independent",
-            "The drivers of QCoDeS and PyMeasure read the simulated counterpart. Unconfirmed: SOUP on the D, "
-            "and that one sweep covers both channels."),
+            "The drivers of QCoDeS and PyMeasure read the simulator. Unconfirmed: SOUP on the D, and that "
+            "one sweep covers both channels."),
     _driver("hp-8720", "vna.hp_8753:Hp8720", "HP 8719, 8720, 8722", "independent",
             f"{_SCIKIT_RF} Unconfirmed: that one sweep covers both channels."),
     _driver("hp-8510", "vna.hp_8510:Hp8510", "HP 8510C", "independent",
-            f"{_SCIKIT_RF} No RF switch, no bandwidth. The power is that of the source, before the test set. "
-            "Does not tell its calibrated range. Unconfirmed: CORR? and DOMA?."),
+            f"{_SCIKIT_RF} No RF switch, no bandwidth. The power is that of the source, before the test "
+            "set. Does not report its calibrated range. Unconfirmed: CORR? and DOMA?."),
     _driver("agilent-8714", "vna.agilent_8714:Agilent8714", "Agilent 8712ET, 8714ET", "sources", ""),
     _driver("rs-fpc1500", "vna.rs_fpc1500:RsFpc1500", "R&S FPC1500", "experimental",
             "Magnitudes only for S21, an unknown calibration state and no RF switch. Unconfirmed: the "
             "keywords of INST, MEAS:MODE and MEAS:FORM, the point counts, and the phase of S11."),
     _driver("librevna", "vna.librevna:LibreVna", "LibreVNA", "sources",
-            "Needs its GUI program, in a version with *OPC? and *ESR?. No RF switch. Does not tell its "
+            "Needs its GUI program, in a version with *OPC? and *ESR?. No RF switch. Does not report its "
             "calibrated range."),
     _driver("nanovna", "vna.nanovna:NanoVna", "NanoVNA-H, -H4", "independent",
             f"{_PYNANOVNA} Needs firmware whose scan takes an output mask. No power in dBm, no RF switch. "
-            "Does not tell its calibrated range.", baud_rate=_USB_BAUD),
+            "Does not report its calibrated range.", baud_rate=_USB_BAUD),
     _driver("nanovna-f", "vna.nanovna:NanoVnaF", "NanoVNA-F V2, V3", "independent",
             f"{_PYNANOVNA} Its firmware is closed. No power in dBm, no bandwidth, no RF switch. Does not "
-            "tell its calibrated range.", baud_rate=_USB_BAUD),
+            "report its calibrated range.", baud_rate=_USB_BAUD),
     _driver("nanovna-sv4401a", "vna.nanovna:Sv4401a", "SV4401A, SV6301A", "experimental",
             "As nanovna-f. Unconfirmed: the replies to cal and edelay, that a scan has ended when its data "
             "are read, and that the time-domain display leaves them alone.", baud_rate=_USB_BAUD),
     _driver("nanovna-v2", "vna.nanovna_v2:NanoVnaV2", "NanoVNA V2, LiteVNA", "independent",
-            "scikit-rf's NanoVNA V2 driver reads the simulated counterpart. Always uncorrected; no power in "
-            "dBm, no bandwidth, no RF switch. Its step is rounded down to whole hertz.", baud_rate=_USB_BAUD),
+            "scikit-rf's NanoVNA V2 driver reads the simulator. Always uncorrected; no power in dBm, no "
+            "bandwidth, no RF switch. Its step is rounded down to whole hertz.", baud_rate=_USB_BAUD),
     _driver("rs-smb", "generator.scpi_generator:RsSmb", "R&S SMB, SMA", "sources",
             "Unconfirmed: that *OPC? waits for settling."),
     _driver("rs-smt", "generator.scpi_generator:RsSmt", "R&S SMT06", "sources",
@@ -120,8 +120,8 @@ BUILT_IN = (
     _driver("rs-fpc1500", "analyser.scpi_analyser:RsFpc1500", "R&S FPC1000, FPC1500", "sources",
             "Connect by HiSLIP. Overload is not flagged: its status bit is unconfirmed."),
     _driver("siglent-ssa", "analyser.scpi_analyser:SiglentSsa", "Siglent SSA3000X", "sources",
-            "No error queue, no overload flag. Unconfirmed: that *OPC? waits, so the sweep time is waited "
-            "out as well."),
+            "No error queue, no overload flag. Unconfirmed: that *OPC? waits, so labctl also waits for the "
+            "sweep time."),
     _driver("rigol-dsa800", "analyser.scpi_analyser:RigolDsa800", "Rigol DSA800", "sources",
             "No overload flag."),
     _driver("tinysa", "analyser.tinysa:TinySa", "tinySA, tinySA Ultra", "sources",
@@ -139,7 +139,7 @@ BUILT_IN = (
     _driver("ets-2090", "rotator.ets_2090:Ets2090", "ETS-Lindgren 2090", "sources",
             "Turntables only, firmware 2.3 or later."),
     _driver("ets-emcenter", "rotator.emcenter:EmCenter", "ETS-Lindgren EMCenter with EMControl", "sources",
-            "Turntables only. It does not tell its limits.", baud_rate=_USB_BAUD, settings=("device",)),
+            "Turntables only. It does not report its limits.", baud_rate=_USB_BAUD, settings=("device",)),
     _driver("innco-co2000", "rotator.innco_co2000:InncoCo2000", "Innco CO2000", "experimental",
             "Unconfirmed: *IDN? and the form of errors.", settings=("device",)),
     _driver("innco-co3000", "rotator.innco_co2000:InncoCo3000", "Innco CO3000", "sources",
@@ -154,7 +154,7 @@ BUILT_IN = (
             "Rotary and linear axes. It counts steps, and so does not notice a blocked motor.",
             baud_rate=_USB_BAUD, settings=("device", "scale", "home")),
     _driver("text", "rotator.text:Text", "Your own controller", "sources",
-            "Has no protocol of its own: the commands stand in the bench file.",
+            "Has no protocol of its own: you write the commands in the bench file.",
             settings=("commands", "scale")),
     _driver("manual", "rotator.manual:Manual", "Turned by hand", "sources",
             "Has no protocol: it asks the operator, and records the angle asked for."),

@@ -156,7 +156,9 @@ class _SourceGuard(Guard[S]):
 
     def set_rf(self, on: bool) -> bool:
         if on and self._max_power_dbm < math.inf:
-            self._require(self._configured, "configure it before RF goes on, so that max_power holds")
+            self._require(
+                self._configured, "configure it before RF goes on, so that max_power can be enforced"
+            )
         self._rf_on = on
         return (self._call if on else self._insist)(self._driver.set_rf, on)
 
@@ -180,7 +182,10 @@ class _SourceGuard(Guard[S]):
     def _check_read_back(self, power_dbm: float | None) -> None:
         if self._max_power_dbm == math.inf:
             return
-        self._require(power_dbm is not None, "does not tell its power in dBm, so max_power cannot be held")
+        self._require(
+            power_dbm is not None,
+            "does not report its power in dBm, so max_power cannot be enforced; remove max_power",
+        )
         if power_dbm is not None and power_dbm > self._max_power_dbm + 1e-9:
             self.set_rf(False)
             raise SettingError(f"{self.label}: its own setting of {self._too_high(power_dbm)}")

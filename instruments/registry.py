@@ -24,7 +24,9 @@ def all_drivers() -> tuple[list[Driver], list[str]]:
             problems.append(f"the driver '{entry.name}' ({entry.value}) does not load: {error}")
             continue
         if not isinstance(driver, Driver) or driver.role not in ROLES:
-            problems.append(f"the driver '{entry.name}' ({entry.value}) is no instruments.Driver with a role")
+            problems.append(
+                f"the driver '{entry.name}' ({entry.value}) is not an instruments.Driver with a role"
+            )
         elif any((known.name, known.role) == (driver.name, driver.role) for known in drivers):
             problems.append(f"the driver '{entry.name}' ({entry.value}) is ignored: its name is taken")
         else:

@@ -53,7 +53,7 @@ class GuardedRotator(Guard[Rotator]):
 
     def start_move(self, angle_deg: float) -> None:
         low_deg, high_deg = self.limits_deg() or (-math.inf, math.inf)
-        self._require(math.isfinite(angle_deg), f"{angle_deg} is no angle")
+        self._require(math.isfinite(angle_deg), f"{angle_deg} is not an angle")
         self._require(
             low_deg <= angle_deg <= high_deg,
             f"{angle_deg:g}° is beyond its end stops, {low_deg:g}° and {high_deg:g}°",

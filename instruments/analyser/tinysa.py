@@ -36,7 +36,7 @@ class TinySa(Shell):
     def __init__(self, link: Connection) -> None:
         super().__init__(link)
         if not self.version.startswith("tinySA"):
-            raise SettingError(f"is no tinySA: its version is {self.version!a}")
+            raise SettingError(f"is not a tinySA: its version is {self.version!a}")
         self._model = _ULTRA if self.version.startswith("tinySA4") else _BASIC
         self._state, self._peak = TuningState(Tuning(0.0, 0.0), 0.0), Peak(0.0, np.nan)
         self._zero_db: float | None = None

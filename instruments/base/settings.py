@@ -25,7 +25,7 @@ class Quantity:
         others = sorted(set(possible) - {asked})
         nearest = [v for v in others if v < asked][-1:] + [v for v in others if v > asked][:1]
         choices = " or ".join(map(self.text, nearest))
-        cure = f"; the nearest that it takes is {choices}" if nearest else ""
+        cure = f"; the nearest that it accepts is {choices}" if nearest else ""
         return SettingError(f"cannot take {self.text(asked)} as its {self.name}{cure}")
 
     def one_of(self, asked: float, possible: Sequence[float]) -> float:

@@ -13,7 +13,7 @@ from instruments.finding.names import driver_named_in
 
 USB_FOLDER = Path("/sys/bus/usb/devices")
 
-_ADAPTER = "USB-serial adapter, which does not tell what is behind it"
+_ADAPTER = "USB-serial adapter, with an unknown device behind it"
 _BOARD = "board, perhaps a rotator's controller"
 # By "vendor:product" or by vendor alone: what it is, and the likely driver.
 _SERIAL: dict[str, tuple[str, str | None]] = {
@@ -90,7 +90,7 @@ def _serial_device(port: Any) -> Device:
     name = one_line(port.product or port.description or "")
     name = "" if name in ("n/a", Path(port.device).name) else name
     if usb_id is None:
-        return Device(port.device, name or "Serial port, which does not tell what is behind it")
+        return Device(port.device, name or "Serial port, with an unknown device behind it")
     if driver := driver_named_in(name):
         # The name of a LiteVNA or a V2 need not say which of the two protocols it speaks.
         return Device(port.device, name, "nanovna-v2" if usb_id == "04b4:0008" else driver, usb_id)

@@ -65,7 +65,7 @@ class _ScpiGenerator(Scpi):
                 [name],
                 f"has {name}, as for an amplifier behind it. The power that you ask for is that on the "
                 "generator's own connector; check that it is safe, and set the level offset to 0 dB on the "
-                "instrument, or call accept_panel_settings() if you mean it",
+                "instrument, or call accept_panel_settings() if the offset is intended",
             )
         put_right(self, [one for one in self.resets if not (offset_db and one is _LEVEL_OFFSET)])
         if self.level_limit_query and (limit := self.query_if_known(self.level_limit_query)):

@@ -69,8 +69,8 @@ def put_right(instrument: Scpi, leftovers: Iterable[Leftover]) -> None:
         else:
             continue
         raise SettingError(
-            f"its {leftover.name} could not be reset ({evidence} after {leftover.cure}), and would spoil the "
-            "measurement; change it on the instrument, and check the driver's name"
+            f"its {leftover.name} could not be reset ({evidence} after {leftover.cure}), and would falsify "
+            "the measurement; change it on the instrument, and check the driver's name"
         )
 
 

@@ -161,7 +161,7 @@ class Grbl(Linked):
             110 + self._index, 0
         )
         if not self._feed_mm_per_min:
-            raise SettingError("does not tell its highest speed; state speed")
+            raise SettingError("does not report its highest speed; state speed")
         self.traits = RotatorTraits(keeps_position=False, finds_zero=settings.home, speed_shares=ANY_SHARE)
         self._speed_share = 1.0
 

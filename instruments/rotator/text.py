@@ -42,7 +42,9 @@ class Text(Linked):
         self._scale, self._speed_deg_per_s = settings.scale or 1.0, settings.speed_deg_per_s
         self._is_timed = not (commands.read or commands.busy or commands.done_reply)
         if self._is_timed and not self._speed_deg_per_s:
-            raise SettingError("nothing tells when a move has ended; state read, busy, done_reply or speed")
+            raise SettingError(
+                "labctl cannot know when a move has ended; state read, busy, done_reply or speed"
+            )
         self.traits = RotatorTraits(keeps_position=False, reads_position=commands.read is not None)
         self._board: _Board = link.shared.setdefault("board", _Board())
         # In the controller's units: the last reading or target, and when the present move began and ends.
@@ -73,7 +75,9 @@ class Text(Linked):
         if self._commands.busy and self.is_busy():
             self.stop()
             self._was_cut_short = False
-            self._await(lambda: not self.is_busy(), 10.0, "is still busy with a move that was not ours")
+            self._await(
+                lambda: not self.is_busy(), 10.0, "is still busy with a move that labctl did not start"
+            )
         elif not self._commands.busy and self._commands.read and self._forward.is_relative:
             # A distance must be reckoned from rest, and nothing tells whether it is at rest.
             self.stop()
@@ -230,7 +234,7 @@ class Text(Linked):
         if len(found) > 1:
             raise SettingError(f"read_reply fits several numbers of {line!a}; write out more of the reply")
         if found and not abs(found[0]) < 1e12:
-            raise LinkError(f"{line!a} is no position")
+            raise LinkError(f"{line!a} is not a position")
         return found[0] if found and not fits(line, self._commands.error_reply) else None
 
     def _flag_in(self, line: str) -> bool | None:

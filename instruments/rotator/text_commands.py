@@ -26,8 +26,9 @@ class MoveCommand:
     def __init__(self, template: str) -> None:
         if not (parts := _MOVE.fullmatch(template)):
             raise SettingError(
-                f"{template!r} must hold {{position}} or {{distance}} once, and no other braces; write "
-                "{position:.2f} for decimals, {position:03d} for leading zeros or {distance:+d} for a sign"
+                f"{template!r} must contain {{position}} or {{distance}} once, and no other braces; write "
+                f"{{position:.2f}} for decimals, {{position:03d}} for leading zeros or {{distance:+d}} for "
+                "a sign"
             )
         self.before, self.after, self.is_relative = (
             parts["before"],
@@ -117,9 +118,9 @@ class TextCommands:
         if self.move_back is not None:
             back = MoveCommand(self.move_back)
             if not (forward.is_relative and back.is_relative and forward.decimals == back.decimals):
-                raise SettingError("move and move_back must both hold {distance}, with the same decimals")
+                raise SettingError("move and move_back must both contain {distance}, with the same decimals")
         if self.read_reply.count(_POSITION) != 1:
-            raise SettingError(f"read_reply must hold {_POSITION} once, where the number stands")
+            raise SettingError(f"read_reply must contain {_POSITION} once, where the number stands")
         if self.read is None and self.read_reply != _POSITION:
             raise SettingError("read_reply needs read, the command that asks for the position")
         if fits(self.busy_reply, self.idle_reply) and fits(self.idle_reply, self.busy_reply):
@@ -139,7 +140,7 @@ class TextCommands:
             )
         rest = text.replace(_POSITION, "") if name == "read_reply" else text
         if not name.startswith("move") and re.search(r"\{\w", rest):
-            raise SettingError(f"{name} cannot hold that placeholder: {text!r}")
+            raise SettingError(f"{name} cannot contain that placeholder: {text!r}")
 
 
 # For a controller whose program is still to be written.

@@ -59,7 +59,7 @@ class SimulatedBench:
         if found.name == "manual":
             return ""
         if found.responder is None:
-            raise SettingError(f"the driver '{driver}' has no simulated counterpart")
+            raise SettingError(f"the driver '{driver}' has no simulator")
         responder = load(found.responder)(self.model, axis)
         if settings:
             responder.adopt(settings)
@@ -86,9 +86,9 @@ class SimulatedBench:
         """
         if name not in self.responders:
             known = ", ".join(self.responders) or "none"
-            raise SettingError(f"a fault names '{name}', which is no simulated instrument; known: {known}")
+            raise SettingError(f"a fault names '{name}', which is not a simulated instrument; known: {known}")
         if kind in ROTATOR_KINDS and self._roles[name] != "rotator":
-            raise SettingError(f"only a rotator can have the fault '{kind}', and '{name}' is none")
+            raise SettingError(f"only a rotator can have the fault '{kind}', and '{name}' is not a rotator")
         self.responders[name].faults.waiting.append(Fault(kind, after, times, delay_s))
 
     def leave_untidy(self, seed: int = 0) -> None:

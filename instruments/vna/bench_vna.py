@@ -89,7 +89,7 @@ class BenchVna(Scpi):
         if names := [leftover.name for leftover in found if not leftover.cure]:
             refusal = (
                 f"{' and '.join(names)} {'is' if len(names) == 1 else 'are'} on, which changes what is "
-                "measured; switch that off on the instrument, or set trust_panel = true if you mean it"
+                "measured; switch that off on the instrument, or set trust_panel = true if this is intended"
             )
             # An unknown power on the connector may do harm, so a warning would not be enough.
             if of_power and not sweep.trust_panel:

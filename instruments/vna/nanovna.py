@@ -112,8 +112,8 @@ class NanoVna(Shell):
         ]
         if names:
             refusal = (
-                f"has {' and '.join(names)} set, which would change the data; set it to 0 on the instrument, "
-                "or set trust_panel = true if you mean it"
+                f"has {' and '.join(names)} set, which would change the data; set it to 0 on the "
+                "instrument, or set trust_panel = true if this is intended"
             )
             self.panel.note(names, refusal, sweep.trust_panel)
         return bool(names)

@@ -64,7 +64,7 @@ class RsFpc1500(OneParameterAtATime):
     def _choose_measurement(self, parameter: str, sweep: Sweep) -> None:
         mode = self._choose("MEAS:MODE", _MODES[parameter])
         if not mode and len(sweep.parameters) > 1:
-            raise SettingError(f"takes no keyword that labctl knows for {parameter}; measure one parameter")
+            raise SettingError(f"accepts no keyword that labctl knows for {parameter}; measure one parameter")
         others = (*_OTHER_MODES, *_MODES["S11"], *_MODES["S21"])
         self._modes[parameter] = mode or self._trust_panel("MEAS:MODE", parameter, sweep, others)
         self._formats[parameter] = self._choose("MEAS:FORM", _FORMATS[parameter]) or self._trust_panel(
@@ -88,7 +88,7 @@ class RsFpc1500(OneParameterAtATime):
         if sweep.trust_panel and not keyword.startswith(wrong):
             return keyword
         raise SettingError(
-            f"takes no keyword that labctl knows for {meaning}, and {header} is {keyword!r}; choose "
+            f"accepts no keyword that labctl knows for {meaning}, and {header} is {keyword!r}; choose "
             f"{meaning} on the instrument and set trust_panel = true, and please report this keyword"
         )
 

@@ -84,7 +84,7 @@ class Connection:
     def write(self, command: str) -> None:
         """Send a command that has no reply."""
         if not (command.isascii() and command.isprintable()):
-            raise SettingError(f"{command!r} is no single command of plain text")
+            raise SettingError(f"{command!r} is not a single command of plain text")
         self.write_bytes(command.encode() + self.terminator)
 
     def write_bytes(self, data: bytes) -> None:

@@ -237,7 +237,7 @@ def _interface_of(name: str) -> str:
     port = str(getattr(parsed, "port", 1))
     if parsed is None or not (port.isdecimal() and 0 < int(port) < 65536):
         raise SettingError(
-            "that is no VISA resource; write it as host:5025, COM3, /dev/ttyUSB0, TCPIP::host::INSTR or "
+            "that is not a VISA resource; write it as host:5025, COM3, /dev/ttyUSB0, TCPIP::host::INSTR or "
             "GPIB0::16::INSTR"
         )
     return str(parsed.interface_type)

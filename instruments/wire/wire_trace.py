@@ -39,7 +39,7 @@ class Trace:
             if path.is_file() and path.stat().st_size:
                 with path.open("rb") as file:
                     if not file.readline(9).startswith(b'{"time": '):
-                        raise SettingError(f"{path}: exists and is no trace; choose another name")
+                        raise SettingError(f"{path}: exists and is not a trace; choose another name")
             self._file = path.open("ab", buffering=0)
         except OSError as error:
             raise SettingError(f"{path}: the trace cannot be written: {error.strerror}") from None

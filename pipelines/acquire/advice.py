@@ -53,7 +53,7 @@ def _judge_steps(job: Job, known: xr.Dataset, advice: Advice) -> bool:
     radius_m = stated.sampled_radius_m
     if not radius_m:
         advice.figures["advice"] = (
-            "state antenna_size under [range], to have the distance and the step checked"
+            "state antenna_size under [range], so that labctl can check the distance and the step"
         )
         if step_deg > _TOO_COARSE_FOR_ANY_DEG * _SLACK:
             message = f"the {name} step of {step_deg:g}° is too coarse to show a beam; take 15° or less"
@@ -68,7 +68,9 @@ def _judge_steps(job: Job, known: xr.Dataset, advice: Advice) -> bool:
         advice.caveats.append(Caveat("step-too-coarse", message))
         return False
     if step_deg > coarsest_step_deg(radius_m, top_hz, with_phase=False) * _SLACK:
-        advice.figures["advice"] = "these steps lose nothing, if labctl farfield fills in between them"
+        advice.figures["advice"] = (
+            "the steps are fine enough, but use labctl farfield to interpolate between them"
+        )
     return True
 
 
@@ -89,7 +91,7 @@ def _judge_distance(job: Job, known: xr.Dataset, advice: Advice, steps_suffice: 
     # Whoever leaves a cut's step to labctl has a transform in mind.
     is_cut = turned == {"azimuth"} and job.plan.azimuth is not None and job.plan.azimuth.is_auto
     if job.plan.by_vna and steps_suffice and (is_sphere or is_cut):
-        advice.figures["advice"] = "this is the near field, so take the run through labctl farfield first"
+        advice.figures["advice"] = "this is the near field, so transform the run with labctl farfield first"
         return
     worst = int(errors_db.argmax())
     harm = (
@@ -109,7 +111,7 @@ def _judge_distance(job: Job, known: xr.Dataset, advice: Advice, steps_suffice: 
 
 def _judge_plane(job: Job, known: xr.Dataset, advice: Advice) -> None:
     top_hz = float(known["frequency"].max())
-    advice.figures["advice"] = "this is a planar scan, so take the run through labctl farfield first"
+    advice.figures["advice"] = "this is a planar scan, so transform the run with labctl farfield first"
     for axis in job.scan.axes:
         if axis.name in ("x", "y") and axis.size > 1 and _usual_step(axis) > coarsest_step_m(top_hz) * _SLACK:
             message = (
@@ -142,6 +144,6 @@ def _missing_facts(job: Job, known: xr.Dataset) -> list[Caveat]:
     needs_them = "radiated power" if job.plan.source.active else "gain"
     message = (
         f"[range] in {job.bench_file.source} does not state {', '.join(missing)}, which {needs_them} needs; "
-        "the pattern's shape can be measured without"
+        "you can still measure the shape of the pattern"
     )
     return [Caveat("range-incomplete", message)]

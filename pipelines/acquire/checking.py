@@ -94,11 +94,16 @@ def _estimate_caveats(prepared: PreparedStation) -> list[Caveat]:
     ]
     if any(series.follows_advice for series in prepared.station.job.plan.series):
         message = (
-            "the counts are the most that the run has room for; the advice usually needs about five cuts"
+            "these figures are for the largest possible number of cuts; trimming usually needs about five "
+            "cuts"
         )
         caveats.append(Caveat("duration-rough", message))
     elif scan.hand_axes:
         caveats.append(
-            Caveat("duration-rough", "the duration leaves out the steps by hand, which need a terminal")
+            Caveat(
+                "duration-rough",
+                "the duration leaves out the steps by hand; run this plan in a terminal, so that labctl can "
+                "ask for them",
+            )
         )
     return caveats

@@ -154,7 +154,7 @@ class Dialogue:
 
     def _choices(self, question: Question) -> str:
         choices = [f"Enter: {question.enter}", question.offer]
-        choices += ["r: repeat the last step", "n TEXT: note on it"] if self.take_note else []
+        choices += ["r: repeat the last step", "n TEXT: add a note"] if self.take_note else []
         choices += ["Ctrl-C: pause"] if question.finishes else []
         return ", ".join(filter(None, [*choices, "q: stop"]))
 

@@ -13,7 +13,7 @@ def list_drivers(name: str | None) -> Result:
     chosen = [driver for driver in drivers if name in (None, driver.name, driver.role)]
     if not chosen:
         known = {*ROLES, *(driver.name for driver in drivers)}
-        raise InputError(f"'{name}' is no driver and no role; {suggest(name or '', known)}")
+        raise InputError(f"'{name}' is neither a driver nor a role; {suggest(name or '', known)}")
     keys = ("name", "role", "models", "verified", "notes")
     rows = [{key: getattr(driver, key) for key in keys} for driver in chosen]
     unused = [level for level in MEANINGS if all(driver.verified != level for driver in chosen)]

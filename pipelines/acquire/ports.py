@@ -49,12 +49,12 @@ def find_instrument(role: str, resource: str | None, driver: str | None, baud_ra
         )
     if found.driver is None:
         raise InputError(
-            f"{resource}: answers as '{found.identity}', for which labctl knows no driver; if one of "
-            f"labctl drivers fits, name it with {option('driver')}"
+            f"{resource}: answers as '{found.identity}', for which labctl knows no driver; if a driver from "
+            f"'labctl drivers' fits, name it with {option('driver')}"
         )
     if role not in roles_of(found.driver):
         raise InputError(
-            f"{resource}: answers as '{found.identity}', which is no {wanted}; name another port with "
+            f"{resource}: answers as '{found.identity}', which is not a {wanted}; name another port with "
             f"{option('resource')}\n{as_lines(plugged_in())}"
         )
     return found
@@ -142,7 +142,7 @@ def _tried(device: Device, baud_rate: int | None, named: bool) -> tuple[Device, 
         return device, ""
     # A built-in port may be the system's console, and opening a Bluetooth one calls its device.
     if not named and (device.usb_id is None or device.driver == "librevna"):
-        return device, "was not opened, because it is no port on USB; name it to have it asked"
+        return device, "was not opened, because it is not a USB port; name it in the command to identify it"
     try:
         found = _asked(device, None, baud_rate)
     except InstrumentError as error:

@@ -113,7 +113,10 @@ def recalibrated(data: xr.Dataset, calibration: xr.Dataset, applied: xr.Dataset 
         calibration, vna or calibration.attrs["instruments"]["vna"], frequency_hz, measure
     )
     if vna is None:
-        message = f"{name_of(data)} does not name its VNA; {name} is taken to fit, and the data to be raw"
+        message = (
+            f"{name_of(data)} does not name its VNA; {name} is assumed to fit it, and the data is assumed "
+            "to be uncorrected"
+        )
         caveats.append(Caveat("calibration-assumed", message))
     kept = without_plane_caveats(without_correction_caveats(caveats_of(data)))
     kept = [caveat for caveat in kept if caveat.code not in _OF_ONE_CALIBRATION]

@@ -51,7 +51,7 @@ def read_stored_terms(path: Path) -> xr.Dataset | None:
 def read_calibration(path: Path, name: str | None = None) -> xr.Dataset:
     calibration = read_run(path)
     if not any(terms[0] in calibration for terms in TERMS.values()) or "instruments" not in calibration.attrs:
-        raise InputError(f"{name or path} is no calibration; labctl calibrate makes one")
+        raise InputError(f"{name or path} is not a calibration; labctl calibrate makes one")
     return calibration.assign_attrs(source=name or str(path))
 
 

@@ -168,7 +168,7 @@ class RunWriter:
         place, encoded = self._places["log/notes"], text.encode(errors="replace")
         if len(encoded) > MAX_NOTE_BYTES:
             raise InputError(
-                f"a note holds up to {MAX_NOTE_BYTES} bytes, and this has {len(encoded)}; split it"
+                f"a note may have up to {MAX_NOTE_BYTES} bytes, and this has {len(encoded)}; split it"
             )
         if self._notes == place.size:
             raise InputError(f"the run has room for {place.size} notes, and all of it is used")

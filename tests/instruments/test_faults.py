@@ -239,7 +239,7 @@ def test_faults_strike_after_and_as_often_as_asked(lab):
     [
         ("vna", "fire", {}, "unknown fault"),
         ("vna", "stall", {}, "only a rotator"),
-        ("rotator", "drop", {}, "no simulated instrument"),
+        ("rotator", "drop", {}, "not a simulated instrument"),
         ("vna", "late", {"delay_s": 1e9}, "a delay from"),
     ],
 )

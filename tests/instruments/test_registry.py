@@ -37,7 +37,7 @@ def test_the_documented_plug_in_works_and_is_guarded(lab, plug_in):
         assert generator.set_rf(True) and lab.model.source.rf_on
         with pytest.raises(SettingError, match="max_power"):
             generator.configure(Carrier(1e8, 3))
-    with pytest.raises(SettingError, match="no simulated counterpart"):
+    with pytest.raises(SettingError, match="has no simulator"):
         lab.bench.add("acme-sg")
 
 

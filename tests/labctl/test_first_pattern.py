@@ -50,14 +50,14 @@ def test_the_gain_is_right_wherever_the_through_was_made(tmp_path):
                 "How fast": "60 s",
                 "How far apart": "4 m",
                 "largest dimension": "25 cm",
-                "What gain": "2.15 dBi",
+                "What is the gain": "2.15 dBi",
                 "cable to the": "1.2 dB",
                 "cable from the": "1.8 dB",
                 "how many degrees": "20",
             }.items():
                 terminal.answer(question, answer)
             assert terminal.finish() == 0, terminal.text
-            assert "warning" not in terminal.text.replace("warning: the vna has no RF switch", "")
+            assert "warning" not in terminal.text.replace("warning: the VNA has no RF switch", "")
             assert "baud_rate" not in (tmp_path / "bench.toml").read_text("utf-8")
             commands = re.findall(r"^ +(?:first|next|then) +labctl (.+?)\s*$", terminal.text, re.MULTILINE)
         calibrate, run, report = (command.split() for command in commands)

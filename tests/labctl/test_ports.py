@@ -33,7 +33,7 @@ def test_the_list_guesses_from_the_usb_identity_and_opens_nothing(cli, plug, mon
     rows = {row["resource"]: row for row in cli("ports", "--json").json["ports"]}
     drivers = {"COM4": "nanovna", "COM5": "tinysa", "COM6": "nanovna-v2", "COM10": "nanovna-v2"}
     assert {name: row["driver"] for name, row in rows.items()} == drivers | {"COM3": None, "COM1": None}
-    assert "does not tell what is behind it" in rows["COM3"]["description"]
+    assert "with an unknown device behind it" in rows["COM3"]["description"]
     assert "NanoVNA or tinySA" in rows["COM4"]["description"]
     assert "\x1b" not in rows["COM10"]["description"]
     assert [row["usb_id"] for row in labctl.ports("com3")["ports"]] == ["1a86:7523"]

@@ -107,7 +107,7 @@ def test_files_that_are_missing_or_in_the_way(cli, tmp_path):
     assert "none.toml: no such file" in cli("run", tmp_path / "none.toml", *command[2:]).err
     assert "no such file" in cli("resume", folder.output).err
     assert "must end in .h5" in cli(*command[:-1], folder.plan, "--force").err
-    assert "is no trace" in cli(*command, "--trace", folder.plan).err
+    assert "not a trace" in cli(*command, "--trace", folder.plan).err
     assert cli(*command).code == 0
     assert "--force" in cli(*command).err and cli(*command, "--force").code == 0
     labctl.export(folder.output, tmp_path / "copy.h5")

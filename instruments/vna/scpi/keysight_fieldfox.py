@@ -72,7 +72,9 @@ class KeysightFieldFox(BenchVna):
         if self.attempt('INST "NA"'):
             self.complete("*OPC?", _MODE_CHANGE_S)
         if (mode := self.query("INST?").strip("'\"")) != "NA":
-            raise SettingError(f"stays in its {mode} mode; choose the NA mode, which is an option, on it")
+            raise SettingError(
+                f"stays in its {mode} mode; choose the NA mode on the instrument (this mode is an option)"
+            )
 
     def _set_level(self, sweep: Sweep) -> float | None:
         """The modes "high" and "low" are not levelled, so their power has no figure in dBm."""

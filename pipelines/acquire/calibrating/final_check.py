@@ -17,7 +17,7 @@ from pipelines.store.correction import corrected
 # The largest difference from what is expected, as a complex number. 0.03 is a VSWR of 1.06, or 0.26 dB.
 _LIMITS = {"load": 0.03, "check_load": 0.05, "through": 0.03}
 _INSTRUCTIONS = {
-    "load": "For a check, connect the LOAD afresh where the antenna's connector will be.",
+    "load": "For a check, connect the LOAD again where the antenna's connector will be.",
     "check_load": "For a check, connect your {ohm:g} ohm check load where the antenna's connector will be.",
     "through": "For a check, undo the THROUGH and make it again.",
 }
@@ -46,7 +46,8 @@ class Check:
     def in_words(self) -> str:
         if not self.passed:
             return (
-                f"The check FAILS: {self._found()}. Look for a loose connector, and repeat what is in doubt."
+                f"The check FAILS: {self._found()}. Look for a loose connector, and repeat the standard "
+                "that may be wrong."
             )
         return f"The check passes: {self._found()}. {_SHOWS[self.standard]}"
 

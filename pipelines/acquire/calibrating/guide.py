@@ -29,7 +29,7 @@ _THROUGH_INSTRUCTIONS = {
     "ports": "Join the VNA's two ports with the THROUGH, without the cables to the antennas.",
     "tx": "Join the end of the range antenna's cable to the VNA's other port with the THROUGH.",
     "rx": "Join the end of the tested antenna's cable to the VNA's other port with the THROUGH.",
-    None: "Join the two ports with the THROUGH, leaving out what tx_loss and rx_loss describe.",
+    None: "Join the two ports with the THROUGH, without the cables that tx_loss and rx_loss describe.",
 }
 _ANSWERS = {"y": "cables", "yes": "cables", "n": "ports", "no": "ports"} | {name: name for name in CABLES_IN}
 _ENTER_MEANS = {"cables": "yes", "ports": "no", "tx": "tx", "rx": "rx", None: "do not record it"}
@@ -83,7 +83,7 @@ class Guide:
         ]
         failed = self.check.caveats() if self.check else []
         message = (
-            "the operator said yes to every prompt, so that is not taken to mean that the cables are in the "
+            "the operator said yes to every prompt, so labctl does not assume that the cables are in the "
             f"through; if they are, give {option('through', 'cables')}"
         )
         unanswered = [Caveat("through-unanswered", message)] if self._answer_set_aside else []
@@ -139,8 +139,7 @@ class Guide:
             return usual
         answer = self._talk.ask(
             "Will the cables to the two antennas be in the through?",
-            f"y: yes, n: no, tx: only the range antenna's, rx: only the tested antenna's, "
-            f"Enter: {_ENTER_MEANS[usual]}",
+            f"y: yes, n: no, tx: only the tx cable, rx: only the rx cable, Enter: {_ENTER_MEANS[usual]}",
             _ANSWERS,
         )
         return _ANSWERS.get(answer, usual)

@@ -61,7 +61,7 @@ class Judge:
         if self.own["S21" if standard == "through" else "S11"] == "off":
             return f"{said} (uncorrected)."
         if standard == "through" and abs(level_db(values)) < _CABLE_LOSS_DB / 2:
-            return f"{said}. So it holds the same cables as the through of the VNA's own calibration."
+            return f"{said}. So it contains the same cables as the through of the VNA's own calibration."
         return f"{said}."
 
     def doubts(self, seen: Seen, through: str | None) -> list[Caveat]:
@@ -126,9 +126,12 @@ class Judge:
         found = f"a loss of {loss_db:z.1f} dB" + (f" and {delay * 1e9:z.1f} ns" if np.isfinite(delay) else "")
         said = f"the calibration is recorded {IN_WORDS.get(through or '')}, but the through has {found}"
         if through == "ports" and self._looks_like_cables(loss_db, delay):
-            yield f"{said}, as cables have; if they were in it, their loss counts twice"
+            yield f"{said}, which looks like cables; if they were in the through, their loss counts twice"
         if inside and self._lacks_cables(seen, inside, loss_db, delay):
-            yield f"{said}, which is too little for that; if a cable was not in it, its loss is left out"
+            yield (
+                f"{said}, which is too little for that; if a cable was not in the through, its loss is left "
+                "out"
+            )
 
     def _looks_like_cables(self, loss_db: float, delay: float) -> bool:
         if self.own["S21"] == "off":

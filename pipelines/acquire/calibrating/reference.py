@@ -52,8 +52,9 @@ def calibrate_range(
     """``gain`` takes the place of the bench's ``reference_gain``."""
     if not takes_range_calibration(job) or job.plan.frequency.prompt is not None:
         raise InputError(
-            f"{job.source}: a range is calibrated with a plan that measures S21 or a level across it, with "
-            "no cable sweep, active device or frequency.prompt, and no pairs or reference of its own"
+            f"{job.source}: a range is calibrated with a plan that measures S21 or a level between two "
+            "antennas; the plan must not have cable, source.active, frequency.prompt, antenna pairs or its "
+            "own reference antenna"
         )
     require_operator(interface.operator, job.simulate, "mounting the reference antenna")
     output, stated = output_for(job, RANGE_KEY, output, force, interface.trace), _stated(job, gain)

@@ -26,7 +26,7 @@ def range_loss_db(data: xr.Dataset) -> xr.DataArray:
 def in_words(data: xr.Dataset) -> str:
     loss_db = range_loss_db(data)
     ends = " to ".join(dict.fromkeys(f"{float(end):.1f}" for end in (loss_db.min(), loss_db.max())))
-    return f"The range loses {ends} dB on the way to an antenna of 0 dBi."
+    return f"The range loses {ends} dB with an antenna of 0 dBi as the antenna under test."
 
 
 def doubts_about(data: xr.Dataset) -> list[Caveat]:
@@ -50,8 +50,9 @@ def doubts_about(data: xr.Dataset) -> list[Caveat]:
         )
         if abs(more_db := float(np.median(range_loss_db(data).values - expected_db))) > _UNEXPECTED_DB:
             message = (
-                f"the range loses {abs(more_db):.1f} dB {'more' if more_db > 0 else 'less'} than the figures "
-                "under [range] give; check those, and the reference antenna's gain, aim and polarisation"
+                f"the range loses {abs(more_db):.1f} dB {'more' if more_db > 0 else 'less'} than the values "
+                "under [range] predict; check these values, and the reference antenna's gain, aim and "
+                "polarisation"
             )
             caveats.append(Caveat("reference-unexpected", message))
     return caveats

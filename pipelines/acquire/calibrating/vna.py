@@ -52,7 +52,10 @@ def calibrate_vna(
     variables = terms_of(meter.frequency_hz, seen, kit) | {f"raw_{name}": seen[name] for name in seen}
     caveats = [*guide.caveats(), *meter.caveats()]
     if correction_of(instruments["vna"]["settings"]) in ("on", "interpolated"):
-        message = "the VNA's own correction is on; this calibration holds only on top of that one"
+        message = (
+            "the VNA's own correction is on; this calibration is valid only on top of that one, so leave it "
+            "on"
+        )
         caveats.append(Caveat("calibration-on-top", message))
     data = make_dataset(
         {name: (("frequency",), values) for name, values in variables.items()},

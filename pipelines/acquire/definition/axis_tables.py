@@ -181,9 +181,7 @@ class Azimuth(Angles):
     """The azimuth angles, such as "15 deg". The bench's ``[instruments.rotator]`` turns this axis."""
 
     motion: Literal["stepped", "continuous"] = "stepped"
-    """"stepped" stops the rotator at each angle. "continuous" sweeps while the rotator turns, which is
-    faster.
-    """
+    """With "stepped", the rotator stops at each angle. With "continuous", labctl sweeps while it turns."""
 
 
 class Elevation(Angles):

@@ -64,5 +64,5 @@ def _read_alike(seen: Mapping[str, ComplexArray]) -> str | None:
     scale = max(apart.values() if len(names) == len(ONE_PORT_STANDARDS) else sizes)
     for (first, second), distance in apart.items():
         if not distance > max(_LEAST_SPREAD * scale, _LEAST_SEPARATION):
-            return f"the {first} and the {second} read alike; was one left on?"
+            return f"the {first} and the {second} read alike; is the earlier standard still connected?"
     return None

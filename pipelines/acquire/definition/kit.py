@@ -71,7 +71,7 @@ def _coefficients_in(base: str) -> Numbers:
 def _offset_loss(given: object) -> float:
     value, spelling = split_quantity(str(given))
     if (unit := _plain(spelling).lower().replace("ohms", "ohm")) not in _LOSS_UNITS:
-        raise InputError(f"'{given}' is no offset loss; write it as in \"2.2 Gohm/s\"")
+        raise InputError(f"'{given}' is not an offset loss; write it as in \"2.2 Gohm/s\"")
     return value * _LOSS_UNITS[unit]
 
 

@@ -81,7 +81,9 @@ def _read(job: Job, key: str, name: str) -> xr.Dataset:
             return read_calibration(path, name)
         data = read_run(path).assign_attrs(source=name)
         if not holds_transmission(data) or "instruments" not in data.attrs or "gate" in data.attrs:
-            raise InputError(f"{name} is no sweep of a reference antenna; {calibrate_command(job, key)}")
+            raise InputError(
+                f"{name} is not a sweep of a reference antenna; make one with: {calibrate_command(job, key)}"
+            )
         if "calibrated_at" not in data.attrs and read_stored_terms(path) is not None:
             # A run of an earlier release.
             data.attrs["calibrated_at"] = "an unknown time"

@@ -179,7 +179,9 @@ class Reference(Section):
 def _quantity(name: str) -> str:
     known = {"s11": "S11", "s21": "S21", "level": "level"}
     if name.lower() not in known:
-        raise InputError(f"cannot measure '{name}'; there are S11 and S21 by VNA, and level by analyser")
+        raise InputError(
+            f"cannot measure '{name}'; a VNA measures S11 and S21, and an analyser measures level"
+        )
     return known[name.lower()]
 
 
@@ -267,7 +269,9 @@ class Plan(Section):
         if self.received is None and (self.noise_floor or self.drift or self.cable):
             raise InputError("noise_floor, drift and cable need S21 or level in measure")
         if self.drift and self.frequency.prompt is not None:
-            raise InputError("drift: needs all frequencies at once, so it cannot go with frequency.prompt")
+            raise InputError(
+                "drift: needs all frequencies at once, so it cannot be used with frequency.prompt"
+            )
         if len({series.name for series in self.series}) < len(self.series):
             raise InputError("series: two have the same name")
         if self.trimming:
@@ -275,7 +279,7 @@ class Plan(Section):
             self.trimming.require_fit(self.measure, names, self.frequency.all_hz, retuned)
         elif any(series.follows_advice for series in self.series):
             raise InputError(
-                'series: a length with only start needs [trimming] with bands = ["144 MHz..146 MHz"]; '
+                'series: a length that has only start needs [trimming] with bands = ["144 MHz..146 MHz"]; '
                 "or give stop and step"
             )
         return self
@@ -290,7 +294,10 @@ class Plan(Section):
             if self.receiver.max_hold > 1:
                 raise InputError("receiver.max_hold: needs active = true under [source]; or use averages")
         elif self.by_vna or self.cable:
-            raise InputError('source.active: an active device needs measure = ["level"], and is no cable')
+            raise InputError(
+                'source.active: an active device needs measure = ["level"], and the key cable must be left '
+                "out"
+            )
         elif self.source.power_dbm is not None:
             raise InputError("source.power: labctl cannot set the power of an active device; remove it")
         elif self.receiver.max_hold > 1 and self.receiver.averages > 1:

@@ -58,12 +58,14 @@ class TrimmingTable(Section):
         if list(series) != ["length"]:
             raise InputError('trimming: needs one [[series]], with name = "length" and start = "54 cm"')
         if retuned:
-            raise InputError("trimming: needs all frequencies at once, so it cannot go with frequency.prompt")
+            raise InputError(
+                "trimming: needs all frequencies at once, so it cannot be used with frequency.prompt"
+            )
         for band in self.targets:
             if not band.lies_within(frequency_hz[0], frequency_hz[-1]):
                 raise InputError(
-                    f"trimming.bands: {band} is not within the sweep; widen [frequency], best to a fifth "
-                    "below and a tenth above the bands"
+                    f"trimming.bands: {band} is not within the sweep; widen [frequency], ideally to 20 % "
+                    "below and 10 % above the bands"
                 )
 
 

@@ -52,11 +52,13 @@ class Jogger:
                 self._has_quit = word == "quit"
                 raise Halted
             if word not in ("by", "to"):
-                raise InputError(f"'{command}' is no command; there are by ANGLE, to ANGLE, stop and quit")
+                raise InputError(
+                    f"'{command}' is not a command; the commands are by ANGLE, to ANGLE, stop and quit"
+                )
             if len(self._waiting) < MOST_WAITING:
                 self._waiting.append((word, parse_quantity(angle, "angle", command)))
             else:
-                self._turner.remark = f"Only {MOST_WAITING} steps can wait; further ones are left out."
+                self._turner.remark = f"Only {MOST_WAITING} steps can wait; further steps are ignored."
 
     def _carry_out(self, word: str, angle_deg: float) -> None:
         turner = self._turner

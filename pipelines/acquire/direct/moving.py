@@ -129,7 +129,9 @@ def _refuse_idle_options(choice: Choice, request: MoveRequest) -> None:
     if request.axis not in (axes := (*ANGLE_AXES, *LINEAR_AXES)):
         raise InputError(f"{option('axis')}: no axis '{request.axis}'; {suggest(request.axis, axes)}")
     if request.axis in LINEAR_AXES and (idle := given("jog", "peak", "find_turns", "frequency")):
-        raise InputError(f"{idle[0]} is for rotators; give a linear axis a place, or {option('by', '5 mm')}")
+        raise InputError(
+            f"{idle[0]} is for rotators; give a linear axis a position, or {option('by', '5 mm')}"
+        )
     if request.axis not in ("azimuth", "elevation") and choice.bench is None:
         raise InputError(f"the axis {request.axis} needs a bench file; give it with {option('bench')}")
     if len(ways := given("by", "jog", "peak", "find_turns")) > 1:
@@ -142,11 +144,12 @@ def _refuse_idle_options(choice: Choice, request: MoveRequest) -> None:
         raise InputError(f"{needy[0]} needs the signal's frequency, as in {option('frequency', '435 MHz')}")
     if request.frequency is not None and choice.bench is None:
         raise InputError(
-            f"a signal needs a bench file that names the receiver too; give it with {option('bench')}"
+            "to show the signal, labctl needs a bench file that names the receiver too; give it with "
+            f"{option('bench')}"
         )
     if request.find_turns and request.axis != "azimuth":
         raise InputError(
-            f"{option('find_turns', True)} asks for the view from above, which fits only the azimuth"
+            f"{option('find_turns', True)} asks for the view from above, so it works only for the azimuth"
         )
     if request.find_turns and request.operator is None:
         raise InputError(f"{option('find_turns', True)} needs a person, and there is no terminal to ask at")

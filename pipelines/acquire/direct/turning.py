@@ -165,12 +165,14 @@ def drive_caveats(
         for kind, text in remarks.items()
     ]
     if not traits.reads_position:
-        message = f"{name}: gives no reading, so its position is only reckoned from this command's moves"
+        message = (
+            f"{name}: gives no reading, so its position is only calculated from the moves of this command"
+        )
         caveats.append(Caveat("angles-not-read", message, figures))
     elif station[name].restarted_on_opening and not (traits.keeps_position or traits.finds_zero):
         message = (
-            f"{name}: restarted when its port was opened; unless it has a position sensor, each command "
-            "counts anew from where it stands"
+            f"{name}: restarted when its port was opened; unless it has a position sensor, it counts from 0 "
+            "again at each command"
         )
         caveats.append(Caveat("rotator-restarted", message, figures))
     return caveats

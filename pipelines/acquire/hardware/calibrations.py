@@ -50,7 +50,7 @@ def with_plane(
     if vna.through not in (None, through):
         message = (
             f'the bench says through = "{vna.through}", but {calibration.attrs["source"]} was made '
-            f"{IN_WORDS[str(through)]}, and that is what counts"
+            f"{IN_WORDS[str(through)]}; labctl follows the calibration file"
         )
         known = with_caveats(known, Caveat("through-differs", message))
     return with_through(known, through)
@@ -64,7 +64,7 @@ def _loss_caveats(known: xr.Dataset, job: Job) -> list[Caveat]:
             return []
         message = (
             f"the VNA was calibrated {IN_WORDS[through]}, so this sweep gives the cable's loss only if it "
-            "is a further cable, put between those; otherwise calibrate at the VNA's ports"
+            "is a further cable, connected in addition; otherwise calibrate at the VNA's ports"
         )
         return [Caveat("cable-in-through", message, LEVEL_FIGURES)]
     # Substitution cancels the cables.

@@ -61,7 +61,9 @@ class Meter(ABC):
         self.set_rf(False)
         self._find_segments()
         if np.any(np.diff(self.frequency_hz) <= 0):
-            raise SettingError(f"the {self._source} rounds two of the frequencies to one; space them wider")
+            raise SettingError(
+                f"the {self._source} rounds two of the frequencies to one; space them further apart"
+            )
 
     @property
     def frequency_hz(self) -> FloatArray:

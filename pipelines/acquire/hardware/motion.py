@@ -83,7 +83,8 @@ class Motion:
         if not traits.reads_position:
             yield Caveat(
                 "angles-not-read",
-                f"the {name} gives no reading, so its angles are those asked for, and no move is watched",
+                f"the {name} gives no reading, so labctl records the angles that it asked for, and cannot "
+                "watch the moves",
             )
         elif rotator.restarted_on_opening and not (traits.keeps_position or traits.finds_zero):
             yield Caveat(

@@ -228,6 +228,5 @@ def _rf_caveats(job: Job, meter: Meter) -> list[Caveat]:
     if meter.has_rf_switch:
         return []
     lost = ", and there is no noise floor" if job.takes_noise_floor and not meter.has_noise_floor else ""
-    return [
-        Caveat("no-rf-switch", f"the {job.radio_names[0]} has no RF switch, so its output stays on{lost}")
-    ]
+    source = "VNA" if job.plan.by_vna else job.radio_names[0]
+    return [Caveat("no-rf-switch", f"the {source} has no RF switch, so its output stays on{lost}")]

@@ -41,8 +41,8 @@ def with_range_calibration(
     name, frequency_hz = reference.attrs["source"], known["frequency"].values
     if cause := next(_misfits(known, job, instruments, reference), None):
         raise InputError(
-            f"{job.bench_file.source}: {RANGE_KEY}: {name} {cause}. To make it anew:\n"
-            f"{calibrate_command(job, RANGE_KEY)} {as_flag('force')}"
+            f"{job.bench_file.source}: {RANGE_KEY}: {name} {cause}. To make it "
+            f"again:\n{calibrate_command(job, RANGE_KEY)} {as_flag('force')}"
         )
     part = Transmission("", surveyed(reference), {})
     own_db = _one_sweep(part.level_db, name)
@@ -110,7 +110,9 @@ def _misfits(known: xr.Dataset, job: Job, instruments: Instruments, reference: x
 def _one_sweep(level_db: xr.DataArray, name: str) -> xr.DataArray:
     others = [str(axis) for axis in level_db.dims if axis not in ("frequency", MATCHED_POLARISATION)]
     if several := [axis for axis in others if level_db.sizes[axis] > 1]:
-        raise InputError(f"{name} holds a sweep for each {several[0]}; the range's calibration must be one")
+        raise InputError(
+            f"{name} holds a sweep for each {several[0]}; the range's calibration must be a single sweep"
+        )
     return level_db.squeeze(others, drop=True).reset_coords(drop=True)
 
 
@@ -222,8 +224,8 @@ def _changes(
         ]
     if settings:
         message = (
-            f"{name} was made with another {' and '.join(settings)}, so the instruments' error in that "
-            "step does not cancel; allow for it in the uncertainty term level"
+            f"{name} was made with another {' and '.join(settings)}, so the instruments' error does not "
+            "cancel fully; allow for it in the uncertainty term 'level'"
         )
         yield Caveat("reference-other-settings", message)
     renewed = reference.attrs.get("calibrated_at") != known.attrs.get("calibrated_at")

@@ -9,7 +9,7 @@ def panel_caveat(source: str, names: str) -> Caveat:
     return Caveat(
         "panel-setting",
         f"the {source} is set to apply {names}, which changes the data; switch that off on the instrument, "
-        f"or state trust_panel = true under [instruments.{source}] if you mean it",
+        f"or state trust_panel = true under [instruments.{source}] if this is intended",
         (*MATCH_FIGURES, *LEVEL_FIGURES) if source == "vna" else LEVEL_FIGURES,
     )
 

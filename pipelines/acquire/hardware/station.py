@@ -256,6 +256,8 @@ def _require_appendable(trace: Path) -> None:
         with trace.open("ab+") as file:
             file.seek(0)
             if file.read(2) not in (b"", b'{"'):
-                raise InputError(f"{option('trace')}: {trace}: exists and is no trace; choose another name")
+                raise InputError(
+                    f"{option('trace')}: {trace}: exists and is not a trace; choose another name"
+                )
     except OSError as error:
         raise InputError(f"{option('trace')}: {trace}: cannot be written: {error.strerror}") from None

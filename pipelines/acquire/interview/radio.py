@@ -74,7 +74,9 @@ def ask_for_power(draft: Draft, questions: Questions, settings: dict[str, Any]) 
         draft.set_in_bench("", max_power=answer)
         _settings_read_back(draft)
 
-    questions.ask("Which power? No plan on this bench will get more.", draft.tried(power), "0 dBm")
+    questions.ask(
+        "Which power? This also becomes the highest power that the bench allows.", draft.tried(power), "0 dBm"
+    )
 
 
 def ask_for_calibration(draft: Draft, questions: Questions, settings: dict[str, Any]) -> bool:
@@ -85,7 +87,7 @@ def ask_for_calibration(draft: Draft, questions: Questions, settings: dict[str, 
     standards = ["an open", "a short", "a load"] * ("S11" in plan.measure)
     *others, last = standards + ["a through"] * ("S21" in plan.measure)
     needed = f"{', '.join(others)} and {last}" if others else last
-    question = f"Will you calibrate with labctl? It takes {needed}."
+    question = f"Will you calibrate with labctl? You need {needed}."
     if questions.agree(question, "no" if correction == "on" else "yes"):
         draft.set_in_bench("instruments.vna", calibration=CALIBRATION_FILE)
         return True
@@ -95,7 +97,7 @@ def ask_for_calibration(draft: Draft, questions: Questions, settings: dict[str, 
             if answer:
                 draft.set_in_bench("instruments.vna", calibrated_range=[*map(_exactly, band_of(answer))])
 
-        question = "Over which frequencies did you calibrate the VNA itself? It does not tell."
+        question = "Over which frequencies did you calibrate the VNA itself? The VNA does not report this."
         questions.ask(question, draft.tried(calibrated), if_empty="I do not know")
     if correction != "off" and "S21" in plan.measure and not plan.cable:
         question = "Were the cables to the two antennas in the through, when you calibrated the VNA itself?"

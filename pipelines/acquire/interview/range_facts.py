@@ -13,7 +13,7 @@ _UNKNOWN = "I do not know"
 _QUESTIONS = {
     "distance": 'How far apart are the two antennas? For example "3 m".',
     "antenna_size": 'What is the largest dimension of the antenna under test? For example "35 cm".',
-    "tx_gain": 'What gain has the range antenna? A half-wave dipole has "2.15 dBi".',
+    "tx_gain": 'What is the gain of the range antenna? A half-wave dipole has "2.15 dBi".',
     "tx_loss": 'How much does the cable to the range antenna lose? For example "1.2 dB".',
     "rx_loss": "How much does the cable from the antenna under test lose?",
 }

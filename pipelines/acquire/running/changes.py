@@ -69,7 +69,7 @@ def _require_same_axes(before: Instruments, prepared: PreparedStation, writer: R
         np.isclose(now_hz, then_hz, rtol=1e-6, atol=0) | (now_hz == synthesised_hz)
     ):
         raise InputError(
-            f"{writer.path}: the instruments now take other frequencies than the run has; start anew"
+            f"{writer.path}: the instruments now use other frequencies than the run has; start a new run"
         )
     if tuple(axis.size for axis in prepared.motion.scan.file_axes) != writer.shape:
         raise InputError(f"{writer.path}: its plan does not fit its axes, so the file has been edited")

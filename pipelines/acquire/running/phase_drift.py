@@ -34,7 +34,7 @@ def phase_drift_caveats(job: Job, writer: RunWriter, references: Sequence[NDArra
         return []
     worst = int(np.argmax(np.where(beyond, drift_deg, 0)))
     message = (
-        f"the phase at the reference place drifted by {drift_deg[worst]:.0f}° at "
+        f"the phase at the reference position drifted by {drift_deg[worst]:.0f}° at "
         f"{format_frequency(frequency_hz[worst])} during the run, which distorts the far field; keep the "
         "temperature steady, and check the probe's cable and the scanner's zero"
     )

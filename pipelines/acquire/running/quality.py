@@ -85,9 +85,9 @@ def without_backlash(
     worst = int(np.argmax(np.where(hidden, high_db - low_db, 0)))
     message = (
         f"at {format_frequency(frequency_hz[worst])} the reference reading differs by "
-        f"{(high_db - low_db)[worst]:.2f} dB with the side from which the rotator comes, so its backlash "
-        "may hide that much drift; name the peak of the beam under [reference], or state an overshoot for "
-        "the rotator"
+        f"{(high_db - low_db)[worst]:.2f} dB depending on the side from which the rotator comes, so "
+        "backlash may hide that much drift; name the peak of the beam under [reference], or state an "
+        "overshoot for the rotator"
     )
     return drift_db, [Caveat("drift-unknown", message, (), spans_where(frequency_hz, hidden))]
 
@@ -98,8 +98,8 @@ def drift_caveats(
     caveats = []
     if unknown := np.count_nonzero(np.isnan(drift_db)):
         message = (
-            f"drift is unknown at {unknown} of {drift_db.size} frequencies, where the reference direction is "
-            "too near the noise; name one in the main beam under [reference]"
+            f"drift is unknown at {unknown} of {drift_db.size} frequencies, where the reference direction "
+            "is too near the noise; name a direction in the main beam under [reference]"
         )
         caveats.append(Caveat("drift-unknown", message, (), spans_where(frequency_hz, np.isnan(drift_db))))
     beyond = is_notable(drift_db, start_db, floor_db)

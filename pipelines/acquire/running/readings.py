@@ -17,7 +17,7 @@ from pipelines.store.reader import read_run
 
 _RECEIVED = {"s21": ("S21", "dB"), "level": ("level", "dBm")}
 _CORRECTION = {
-    "off": "WARNING: the VNA is not calibrated, so this reading is not true, nor is any advice from it.",
+    "off": "WARNING: the VNA is not calibrated, so this reading and any advice from it are wrong.",
     "unknown": "It is not known whether the VNA's calibration covers these frequencies.",
 }
 

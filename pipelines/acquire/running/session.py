@@ -77,7 +77,7 @@ def resume_run(path: Path, bench: PathOrDict | None, allow_changes: bool, interf
             refuse_what_the_run_names(job, is_remembered(fingerprint))
         _require_person(job, interface)
         check_outputs(job, None, interface.trace)
-        check_not_input(interface.trace, [path], "is no trace but an input")
+        check_not_input(interface.trace, [path], "is an input file, not a trace")
         announce_and_confirm(job, path, fingerprint, interface)
         dialogue = Dialogue(interface.operator)
         with shutting_down_safely(
@@ -189,7 +189,7 @@ def check_outputs(job: Job, output: Path | None, trace: Path | None) -> None:
     resources = [entry.resource.strip() for entry in job.bench_file.bench.instruments.present().values()]
     replayed = [text[len(REPLAY) :] for text in resources if text.upper().startswith(REPLAY)]
     check_not_input(output, [job.source, job.bench_file.source, *replayed])
-    check_not_input(trace, [job.source, job.bench_file.source], "is no trace but an input")
+    check_not_input(trace, [job.source, job.bench_file.source], "is an input file, not a trace")
     check_not_input(trace, replayed)
     check_not_input(trace, [output], "is also the output")
 

@@ -21,8 +21,8 @@ def advised_length_m(advice: NextCut, last: Step, ruler: Ruler) -> float | None:
 def advice_in_words(advice: NextCut, last: Step, ruler: Ruler) -> list[str]:
     if advice.verdict == "no-resonance":
         return [
-            "No resonance shows near the bands, so there is no advice. "
-            "Check the connection, or widen the sweep."
+            "No resonance is visible near the bands, so there is no advice. Check the connection, or widen "
+            "the sweep."
         ]
     if advice.optimum is None:
         return [
@@ -41,7 +41,10 @@ def advice_in_words(advice: NextCut, last: Step, ruler: Ruler) -> list[str]:
     within = ruler.text(ruler.rounded_up(optimum.uncertainty_m, length_m))
     best = f"The best length is about {ruler.about(optimum.length_m, length_m)} ± {within}"
     if (safe_m := advised_length_m(advice, last, ruler)) is None:
-        return [f"{best}. That is too near for a safe cut; go on only with a file.", *_if_outside(last)]
+        return [
+            f"{best}. That is too near for a safe cut; shorten it further only by filing.",
+            *_if_outside(last),
+        ]
     cut = ruler.about(length_m - safe_m, length_m / 10)
     return [
         f"{best}. It is safe to cut off {cut}, down to {ruler.text(safe_m)}.",
@@ -82,7 +85,7 @@ def _limits(optimum: Optimum, last: Step) -> Sequence[str]:
     if any(dip.side for dip in last.dips):
         return []
     return [
-        f"No length will do for all: even at the best, the VSWR in {band} reaches about {vswr:.1f}."
+        f"No length suits all bands: even at the best length, the VSWR in {band} reaches about {vswr:.1f}."
         for band, vswr in zip(last.bands, optimum.worst_vswr, strict=True)
         if vswr > 1.03 * band.limit_vswr
     ]

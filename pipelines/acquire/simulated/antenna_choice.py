@@ -20,7 +20,8 @@ def named_antenna(bench_file: LoadedBench, name: str, key: str, planned_hz: Floa
         return _sized(bench_file, antenna, planned_hz) if isinstance(antenna, Scaled) else antenna
     if not bench_file.is_file(name) and "." not in name:
         raise InputError(
-            f"{bench_file.source}: {key}: '{name}' is no file and no built-in; {suggest(name, BUILT_IN)}"
+            f"{bench_file.source}: {key}: '{name}' is neither a file nor a built-in antenna; "
+            f"{suggest(name, BUILT_IN)}"
         )
     from pipelines.acquire.simulated.antenna_from_file import tabulated_antenna
 

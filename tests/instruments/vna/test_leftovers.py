@@ -66,7 +66,7 @@ def test_under_a_trusted_power_calibration_the_power_is_not_known_and_no_limit_c
     vna = lab.open("keysight-pna")
     tell(lab.responders["vna"], "SOUR:POW1:CORR ON")
     assert vna.configure(replace(SWEEP, trust_panel=True)).power_dbm is None
-    with pytest.raises(SettingError, match="max_power cannot be held"):
+    with pytest.raises(SettingError, match="max_power cannot be enforced"):
         lab.connect("keysight-pna", max_power_dbm=0).configure(replace(SWEEP, trust_panel=True))
 
 
@@ -145,7 +145,7 @@ def test_a_setting_that_will_not_go_is_named(lab):
     vna, responder = lab.open("copper-mountain"), lab.responders["vna"]
     responder.on("CALCulate%[:SELected]:MATH:FUNCtion?", lambda _: "DIV")
     with pytest.raises(
-        SettingError, match=r"its trace maths could not be reset .* would spoil the measurement"
+        SettingError, match=r"its trace maths could not be reset .* would falsify the measurement"
     ):
         vna.configure(SWEEP)
 

@@ -16,7 +16,7 @@ def test_overload_is_flagged(make_lab):
 
 
 def test_too_many_points_are_refused_with_the_most(lab):
-    with pytest.raises(SettingError, match="the nearest that it takes is 4501"):
+    with pytest.raises(SettingError, match="the nearest that it accepts is 4501"):
         lab.open("librevna").configure(Sweep(1e8, 2e8, 5000))
 
 

@@ -28,7 +28,7 @@ def test_firmware_without_binary_scans_is_read_as_text(lab):
 
 
 def test_a_bandwidth_between_two_dividers_is_refused_with_both(lab):
-    with pytest.raises(SettingError, match="the nearest that it takes is 2 kHz or 4 kHz"):
+    with pytest.raises(SettingError, match="the nearest that it accepts is 2 kHz or 4 kHz"):
         lab.open("nanovna").configure(replace(BOTH, bandwidth_hz=3000))
 
 
@@ -86,7 +86,7 @@ def test_a_model_is_recognised_and_gets_scans_that_are_long_enough(lab, served, 
     ("driver", "top"), [("nanovna", "2.7"), ("nanovna-f", "6.3"), ("nanovna-sv4401a", "4.4")]
 )
 def test_each_model_ends_at_its_own_frequency(lab, driver, top):
-    with pytest.raises(SettingError, match=f"the nearest that it takes is {top} GHz"):
+    with pytest.raises(SettingError, match=f"the nearest that it accepts is {top} GHz"):
         lab.open(driver).configure(Sweep(1e9, float(top) * 1e9 + 1e6, 101))
 
 

@@ -23,7 +23,7 @@ def open_version(lab, *version):
     ("version", "top"), [((2, 1, 3), 3), ((3, 1, 3), 3), ((4, 1, 3), 4.4), ((2, 2, 2), 6.3)]
 )
 def test_each_model_ends_at_its_own_frequency(lab, version, top):
-    with pytest.raises(SettingError, match=f"the nearest that it takes is {top} GHz"):
+    with pytest.raises(SettingError, match=f"the nearest that it accepts is {top} GHz"):
         open_version(lab, *version).configure(Sweep(1e9, top * 1e9 + 1e6, 101))
 
 

@@ -22,7 +22,7 @@ from tests.instruments.conftest import names
 )
 def test_a_refusal_names_the_nearest_values(lab, driver, request_, nearest):
     vna = lab.open(driver, "vna")
-    with pytest.raises(SettingError, match=f"the nearest that it takes is {nearest}"):
+    with pytest.raises(SettingError, match=f"the nearest that it accepts is {nearest}"):
         vna.configure(Sweep(**{"start_hz": 1e8, "stop_hz": 2e8, "points": 101, **request_}))
     assert vna.configure(Sweep(1e8, 2e8, 101)).frequency_hz.size == 101
 

@@ -142,7 +142,7 @@ def test_a_silent_instrument(peer):
 
 @pytest.mark.parametrize("command", ["POW 0\nOUTP ON", "POW 0\rOUTP ON", "POW −3"])
 def test_a_command_is_one_line_of_ascii(command):
-    with pytest.raises(SettingError, match="no single command"):
+    with pytest.raises(SettingError, match="not a single command"):
         Connection("").write(command)
 
 
@@ -232,8 +232,8 @@ def test_scpi_not_a_number_and_infinity_become_nan(dtype):
 @pytest.mark.parametrize(
     ("resource", "options", "message"),
     [
-        ("192.0.2.1", {}, "no VISA resource; write it as"),
-        ("TCPIP::127.0.0.1::99999::SOCKET", {}, "no VISA resource"),
+        ("192.0.2.1", {}, "not a VISA resource; write it as"),
+        ("TCPIP::127.0.0.1::99999::SOCKET", {}, "not a VISA resource"),
         ("PRLGX-TCPIP::127.0.0.1::INTFC", {}, "name the adapter and the GPIB address"),
         ("GPIB0::16::INSTR", {"visa_library": "no-such-visa.so"}, "cannot be loaded; install"),
         ("", {"timeout_s": 0}, "timeout"),

@@ -70,7 +70,7 @@ def test_a_recorded_fault_replays_as_one_that_is_not_retried(lab, tmp_path):
 def test_another_file_is_neither_written_to_nor_played(tmp_path, monkeypatch):
     path = tmp_path / "plan.toml"
     path.write_text("name = 1\n", encoding="utf-8")
-    with pytest.raises(SettingError, match="exists and is no trace"):
+    with pytest.raises(SettingError, match="exists and is not a trace"):
         connect("rs-smb", "", trace=path)
     with pytest.raises(SettingError, match="line 1 is not a line of a trace"):
         connect("rs-smb", f"REPLAY::{path}")

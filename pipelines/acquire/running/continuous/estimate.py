@@ -40,7 +40,7 @@ class ContinuousEstimate:
             return []
         message = (
             f"at {self.speed_deg_per_s:.3g} deg/s the antenna turns {self.deg_per_sweep:.2g}° in one sweep, "
-            f"which is too far for a step of {self.step_deg:g}°, so the run stops at each angle; to sweep "
+            f"which is too far for a step of {self.step_deg:g}°, so the run stops at each angle. To sweep "
             f"while turning, {', or '.join(self.cures)}"
         )
         return [Caveat("sweeps-too-slow", message)]

@@ -31,11 +31,11 @@ def obstacle_to(prepared: PreparedStation) -> str | None:
         return "needs a rotator with a motor, and this azimuth is turned by hand"
     commands = station.rotator_entry("azimuth").commands
     if not traits_of(station["rotator"]).reads_position:
-        return "needs the rotator's position, and its commands have no read"
+        return "needs the rotator's position, and its commands have no 'read'"
     if commands and commands.done_reply:
         return "needs the rotator's position while it turns, and a controller with a done_reply gives none"
     if commands and not commands.stop:
-        return "must be able to stop the rotator on its way, and its commands have no stop"
+        return "must be able to stop the rotator on its way, and its commands have no 'stop'"
     if step_of(glider_of(station).places_deg(azimuth.turned_deg)) is None:
         return "needs at least two different angles"
     return None

@@ -216,9 +216,9 @@ def test_the_rotator_is_slowed_for_slow_sweeps_and_put_back(folder, ranges, driv
         (
             'driver = "text"\nspeed = "6 deg/s"\ncommands = {move = "G{position}"}',
             cut(0, 20, 10),
-            "have no read",
+            "have no 'read'",
         ),
-        ('driver = "text"\ncommands = {move = "G{position}", read = "P"}', cut(0, 20, 10), "have no stop"),
+        ('driver = "text"\ncommands = {move = "G{position}", read = "P"}', cut(0, 20, 10), "have no 'stop'"),
         ('driver = "rotctld"', cut(0, 360, 360), "two different angles"),
     ],
 )
