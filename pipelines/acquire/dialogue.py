@@ -13,7 +13,7 @@ ALL_MEASURED = "All points are measured"
 
 Operator = Callable[[str], object]
 
-_LONGEST_LINE = 110
+LONGEST_LINE = 110
 _GO_ON = ("", "y", "yes", "ok")
 
 
@@ -58,7 +58,7 @@ class Prompt(str):
         prompt = super().__new__(cls, " ".join(parts))
         # After a remark, the facts are still on the screen.
         above = [remark.strip()] if remark else ["", *facts] if facts else []
-        between = " " if len(said + keys) < _LONGEST_LINE else "\n"
+        between = " " if len(said + keys) < LONGEST_LINE else "\n"
         prompt.in_lines = "\n".join([*above, f"{said}{between}{keys}"])
         return prompt
 

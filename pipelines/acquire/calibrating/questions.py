@@ -5,7 +5,7 @@ A prompt names in capitals only the standard that is to be connected, so that a 
 
 from collections.abc import Collection, Sequence
 
-from pipelines.acquire.dialogue import MAX_ANSWERS, Person, UserInterface
+from pipelines.acquire.dialogue import LONGEST_LINE, MAX_ANSWERS, Person, UserInterface
 from pipelines.model.errors import InputError
 
 # What a script raises when its list of answers has run out.
@@ -64,7 +64,9 @@ class Conversation:
         if self._operator is None:
             return ""
         for _ in range(MAX_ANSWERS):
-            given = self._operator("\n".join([*news, f"{text} [{choices}, {self._repeating()}q: stop] "]))
+            keys = f"[{choices}, {self._repeating()}q: stop] "
+            between = "\n" if self.is_with_a_person and len(text + keys) >= LONGEST_LINE else " "
+            given = self._operator("\n".join([*news, f"{text}{between}{keys}"]))
             answer = " ".join(given.lower().split()) if isinstance(given, str) else ""
             self._answers.add(answer)
             if answer in words:

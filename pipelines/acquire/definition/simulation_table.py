@@ -137,8 +137,8 @@ class Simulation(LinkValues):
     range: Range = Range()
     """Made-up values for the keys that ``[range]`` leaves out. They are never used with a real receiver."""
     antenna: str | None = None
-    """The antenna under test: "dipole", "lpda", "lopsided", "whip", "array", or a pattern file. The default
-    is the dipole, or the whip in a series of lengths.
+    """The antenna under test: "dipole", "lpda", "lopsided", "whip", "array", "iot", or a pattern file. The
+    default is the dipole, or the whip in a series of lengths.
     """
     antennas: dict[str, str] = Field(default_factory=dict)
     """An antenna for each label of a series, such as A, B and C of a three-antenna measurement. The label
@@ -149,8 +149,8 @@ class Simulation(LinkValues):
     antenna is scaled to the plan's band.
     """
     near_field: StrictBool | None = None
-    """Set this to true to simulate the near field of "dipole", "lpda", "whip" or "array". By default only a
-    planar scan has near fields, and other scans follow the far-field law at every distance.
+    """Set this to true to simulate the near field of "dipole", "lpda", "whip", "array" or "iot". By default
+    only a planar scan has near fields, and other scans follow the far-field law at every distance.
     """
     offset_m: Annotated[tuple[Metres, Metres, Metres], BeforeValidator(_three_lengths)] | None = Field(
         default=None, alias="offset"

@@ -29,8 +29,8 @@ def show_devices(questions: Questions, devices: Sequence[Device]) -> None:
     lines = [f"  {number}  {d.resource}: {d.description}" for number, d in enumerate(devices, 1)]
     questions.tell(
         ("\n".join(["Plugged in now:", *lines]) if lines else "No serial or USB instrument is plugged in.")
-        + '\nGive an instrument by its number here, or by its address, such as "COM3", "/dev/ttyACM0" or '
-        '"TCPIP::vna.example::5025::SOCKET".\n'
+        + '\nGive an instrument by its number here, or by its address.\n'
+        'Examples are "COM3", "/dev/ttyACM0" and "TCPIP::vna.example::5025::SOCKET".\n'
         'To try labctl without hardware, answer "simulated". You may add a driver, as in "simulated nanovna".'
     )
 

@@ -109,7 +109,7 @@ def test_a_wrong_answer_is_explained_and_asked_again(tmp_path, serve):
             Which_power=["90 dBm", "-10", "-10 dBm"],
             the_rotator=at["rotator"],
             far_apart=["3", "-3 m", '3 m"\nmax_power = "9 W', "300 cm"],
-            gain_has=["2.15 dB", "0 dBd"],
+            is_the_gain=["2.15 dB", "0 dBd"],
             how_many_degrees=["200", "0", "10"],
         )
         labctl.init("pattern", tmp_path, operator=person)

@@ -83,7 +83,7 @@ def test_standards_in_the_wrong_order_put_the_match_in_doubt(folder, monkeypatch
 def test_an_earlier_standard_is_repeated_by_its_name(folder, monkeypatch):
     slip(monkeypatch, ("open", "antenna"))
     result = calibrate(
-        folder, cabled(), operator=(operator := person(LOAD=["r nothing", "r  Open"], afresh="r"))
+        folder, cabled(), operator=(operator := person(LOAD=["r nothing", "r  Open"], **{"LOAD again": "r"}))
     )
     assert asked_for(operator) == ["OPEN", "SHORT", "LOAD", "LOAD", "OPEN", "LOAD", *["THROUGH", "LOAD"] * 2]
     assert "Take care: the open reflects so little" in operator.prompts[2]
@@ -120,7 +120,10 @@ def test_stopping_saves_nothing_and_skipping_the_check_says_so(folder):
     with pytest.raises(labctl.RunInterrupted):
         calibrate(folder, cabled(), operator=person(LOAD="q"))
     assert not (folder.path / "cal.h5").exists()
-    assert calibrate(folder, cabled(), operator=person(afresh="s"))["check"] == "The check was skipped."
+    assert (
+        calibrate(folder, cabled(), operator=person(**{"LOAD again": "s"}))["check"]
+        == "The check was skipped."
+    )
 
 
 @pytest.mark.parametrize("state", ["on", "off"])
