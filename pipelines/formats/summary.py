@@ -28,6 +28,7 @@ def describe(data: xr.Dataset) -> Result:
     figures = {
         "format": data.attrs.get("format"),
         **{key: data.attrs[key] for key in _FACTS if key in data.attrs},
+        **_motion_of(data),
         **summary_of(data),
         "points_done": done,
         "points_total": total,
@@ -48,6 +49,12 @@ def describe(data: xr.Dataset) -> Result:
     return result_of(
         data, name_of(data), figures, caveats=[*_what_is_unsaid(data), *unreadable], columns=columns
     )
+
+
+def _motion_of(data: xr.Dataset) -> dict[str, Any]:
+    if "continuous" not in data.attrs:
+        return {}
+    return {"motion": "continuous", "angle_uncertainty_deg": data.attrs.get("angle_uncertainty_deg")}
 
 
 def _setup_of(data: xr.Dataset) -> tuple[dict[str, Any], list[Caveat]]:

@@ -57,6 +57,8 @@ class Result(Mapping[str, Any]):
     caveats: Sequence[Caveat] = ()
     # Columns that a reader will look for. They stay in their table even if no row has a value.
     always_shown: Sequence[str] = ()
+    # For people: {key: the most rows of that list that are worth showing}.
+    most_rows: Mapping[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         caveats = merged(self.caveats, self.warnings)

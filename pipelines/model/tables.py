@@ -102,7 +102,8 @@ def tables_of(
             for name in names
             if name in result.always_shown or any(row.get(name) is not None for row in rows)
         ]
-        places = _thin(range(len(rows)), max_rows if thinned is None or key in thinned else len(rows))
+        most = min(max_rows, result.most_rows.get(key, max_rows))
+        places = _thin(range(len(rows)), most if thinned is None or key in thinned else len(rows))
         shown = [rows[place] for place in places]
         tables.append(
             Table(

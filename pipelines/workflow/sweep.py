@@ -25,6 +25,8 @@ from pipelines.workflow.sources import input_files, saved
 _HOLD_A_SWEEP = ("touchstone", "labctl", "csv", "xlsx")
 # No eye follows more than 20 sweeps a second.
 _SHORTEST_PERIOD_S = 0.05
+# The resonances and the bands must stay on the screen.
+_POINTS_SHOWN = 11
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,12 @@ def _result(sweeper: Sweeper, data: xr.Dataset, options: ForMatch, count: int | 
     own = {key: sweeper.vna[key] for key in ("driver", "resource", "identity")}
     own |= {"correction": data.attrs["correction"], "sweeps": count or 1}
     hidden = dict.fromkeys([] if count else ["sweeps"], ())
-    return replace(result, figures=own | dict(result.figures), columns={**result.columns, **hidden})
+    return replace(
+        result,
+        figures=own | dict(result.figures),
+        columns={**result.columns, **hidden},
+        most_rows={"points": _POINTS_SHOWN},
+    )
 
 
 def _check_output(output: Path, force: bool, options: ForMatch) -> None:

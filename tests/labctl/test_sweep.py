@@ -54,6 +54,12 @@ def test_it_prints_what_match_prints_of_the_saved_file(cli, tmp_path, name):
         assert name == "whip.s1p" or np.abs(network.s[:, 1, 0]).min() > 0
 
 
+def test_the_table_of_points_is_short_and_the_json_has_them_all(cli, tmp_path):
+    command = ("sweep", "--bench", whip_bench(tmp_path), "--frequency", BAND)
+    assert "(11 of 101 rows" in cli(*command).out
+    assert len(cli(*command, "--json").json["points"]) == 101
+
+
 def test_uncorrected_data_is_said_to_be_and_a_calibration_cures_it(cli, tmp_path):
     truth = labctl.sweep(BAND, bench=whip_bench(tmp_path), points=31)
     bench = whip_bench(tmp_path, "nanovna-v2")

@@ -30,6 +30,8 @@ def test_a_cut_matches_the_truth_and_tells_its_latency_and_backlash(folder, rang
     assert 0 < result["angle_uncertainty_deg"] == data.attrs["angle_uncertainty_deg"] < 0.05
     assert (data["azimuth_actual"] == data["azimuth"]).all() and not data.attrs["warnings"]
     assert sum(sweep.rested_s < 0 for sweep in ranges[0].model.sweeps) > 100
+    told = labctl.info(folder.output)
+    assert (told["motion"], told["angle_uncertainty_deg"]) == ("continuous", result["angle_uncertainty_deg"])
 
     with h5py.File(folder.output) as file:
         assert file.attrs["format_version"] == 1
