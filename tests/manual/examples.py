@@ -98,12 +98,21 @@ def _tidied(text):
 
 
 def _is_in(line, whole):
-    parts = re.split(f"({NUMBER})", line.removeprefix("...").strip())
-    words = [".*?".join(re.escape(piece) for piece in re.split(r" ?\.\.\. ?", part)) for part in parts[::2]]
-    pattern = rf"(?<![-−\d])({NUMBER})(?!\d)".join(words)
-    return any(
-        all(map(_is_near, parts[1::2], found.groups())) for found in re.finditer(f"(?={pattern})", whole)
-    )
+    place = 0
+    for piece in re.split(r" ?\.\.\. ?", line):
+        if (place := _end_of(piece, whole, place)) is None:
+            return False
+    return True
+
+
+def _end_of(piece, whole, start):
+    """Where the first occurrence of the piece ends, if there is one after ``start``."""
+    parts = re.split(f"({NUMBER})", piece)
+    pattern = rf"(?<![-−\d])({NUMBER})(?!\d)".join(map(re.escape, parts[::2]))
+    for found in re.compile(f"(?=({pattern}))").finditer(whole, start):
+        if all(map(_is_near, parts[1::2], found.groups()[1:])):
+            return found.end(1)
+    return None
 
 
 def _is_near(quoted, printed):

@@ -21,6 +21,7 @@ for the far field
         "...",
         "warning: 3 m is ... far field",
         "too near for the",
+        "868 ... -0.04",
         "",
     ],
 )
