@@ -1,7 +1,8 @@
 """SVG elements. A place is x + jy in inches from the lower left corner, and a width is in points."""
 
 import base64
-import io
+import struct
+import zlib
 from html import escape
 
 import numpy as np
@@ -16,7 +17,7 @@ UNITS_PER_IN = UNITS_PER_PT * POINTS_PER_IN
 
 _FARTHEST_IN = 1000
 # In a strip of this many units, only the first, the last, the highest and the lowest sample can be seen.
-_STRIP = 5
+_STRIP, _MANY_POINTS = 5, 1000
 # Shares of the font's size: how far letters reach above and below their line, and how much wider bold is.
 _ASCENT, _DESCENT, _BOLD = 0.76, 0.22, 1.13
 # In radii.
@@ -34,15 +35,18 @@ def path_data(places: np.ndarray) -> str:
     if not known.size:
         return ""
     points, stretch = _in_units(places[known]), known - np.arange(known.size)
-    kept = _visible(points, stretch)
-    points, starts = points[kept], np.flatnonzero(np.diff(stretch[kept], prepend=-1)).tolist()
-    steps = list(map(str, np.diff(points, axis=0).ravel().tolist()))
+    if len(points) > _MANY_POINTS:
+        kept = _visible(points, stretch)
+        points, stretch = points[kept], stretch[kept]
+    starts = [0, *(np.flatnonzero(np.diff(stretch)) + 1).tolist()]
+    steps = np.diff(points, axis=0).ravel().tolist()
     parts = [
-        f"M{points[start, 0]} {points[start, 1]}l{' '.join(steps[2 * start : 2 * end - 2])}"
+        # The text of a whole list is made sooner than that of each number.
+        f"M{points[start, 0]} {points[start, 1]}l{str(steps[2 * start : 2 * end - 2])[1:-1]}"
         for start, end in zip(starts, [*starts[1:], len(points)], strict=True)
         if end - start > 1
     ]
-    return "".join(parts).replace(" -", "-")
+    return "".join(parts).replace(",", "").replace(" -", "-")
 
 
 def _in_units(places: np.ndarray) -> np.ndarray:
@@ -130,10 +134,22 @@ def text(at: complex, words: str, look: Type) -> str:
 
 def image(box: Box, pixels: np.ndarray, colours: np.ndarray) -> str:
     """Each pixel is the number of one of the colours. The number after the last leaves it blank."""
-    from PIL import Image
-
-    picture, file = Image.fromarray(np.ascontiguousarray(pixels, dtype=np.uint8)), io.BytesIO()
-    picture.putpalette(colours.tobytes() + b"\xff\xff\xff")
-    picture.save(file, "png", compress_level=3)
-    address = f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}"
+    address = f"data:image/png;base64,{base64.b64encode(_png(pixels, colours)).decode()}"
     return f'<image {rectangle(box)} preserveAspectRatio="none" href="{address}"/>'
+
+
+def _png(pixels: np.ndarray, colours: np.ndarray) -> bytes:
+    """Loading Pillow would take longer than drawing the whole map."""
+    height, width = pixels.shape
+    # Each row begins with a zero, which says that it is stored as it is.
+    rows = np.pad(pixels.astype(np.uint8), ((0, 0), (1, 0)))
+    chunks = (
+        b"IHDR" + struct.pack(">2I5B", width, height, 8, 3, 0, 0, 0),
+        b"PLTE" + colours.tobytes() + b"\xff\xff\xff",
+        b"IDAT" + zlib.compress(rows.tobytes(), 3),
+        b"IEND",
+    )
+    framed = (
+        struct.pack(">I", len(each) - 4) + each + struct.pack(">I", zlib.crc32(each)) for each in chunks
+    )
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
