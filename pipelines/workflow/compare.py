@@ -26,7 +26,7 @@ from pipelines.options.declaration import Source, options_in
 from pipelines.options.match import USUAL_VSWR_LIMIT
 from pipelines.options.pattern import RotationOptions
 from pipelines.workflow.comparison_inputs import ComparisonInputs, read_inputs
-from pipelines.workflow.match import at_reference_impedance, required_bands, vswr_limit
+from pipelines.workflow.match import at_reference_impedance, required_bands, strictest_vswr, vswr_limit
 from pipelines.workflow.pattern import cut_choice
 from pipelines.workflow.threads import one_blas_thread
 from pipelines.workflow.unused_options import with_unused
@@ -127,9 +127,3 @@ def verdict_of(inputs: ComparisonInputs, requirements: Requirements, options: Fo
         matched=matched,
         assumptions=inputs.s11_assumptions if judges_match else (),
     )
-
-
-def strictest_vswr(requirements: Requirements | None) -> float:
-    """What counts as matched, unless the user says otherwise."""
-    bounds = (bound for band in (requirements.bands if requirements else ()) for bound in band.bounds)
-    return min((b.limit for b in bounds if b.figure == "vswr" and b.upper), default=USUAL_VSWR_LIMIT)

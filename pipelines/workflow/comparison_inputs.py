@@ -27,8 +27,6 @@ from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
 from pipelines.model.result import Result
 from pipelines.model.selection import select_frequencies, select_points
-from pipelines.nec.engine.engines import find_engine
-from pipelines.nec.simulate import choices_like, simulate
 from pipelines.options.commands import ForComparing, ForGain
 from pipelines.options.declaration import Source, given_of, is_path
 from pipelines.options.gain import GainOptions
@@ -152,6 +150,10 @@ def run_if_deck(source: Source, measured: xr.Dataset) -> Source:
     """A NEC deck is run at the measurement's frequencies; anything else comes back as it is."""
     if not is_path(source) or not is_deck(SourceFile(Path(source))):
         return source
+    # The NEC modules take long to load, and few jobs need them.
+    from pipelines.nec.engine.engines import find_engine
+    from pipelines.nec.simulate import choices_like, simulate
+
     choices = choices_like(measured)
     if choices.elevation_deg is not None and choices.elevation_deg.size == 1:
         # The whole turn, so that the pattern can be rotated.

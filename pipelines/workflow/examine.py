@@ -1,4 +1,7 @@
-"""Every analysis that a measurement allows, for ``report`` and ``process``."""
+"""Every analysis that a measurement allows, for ``report`` and ``process``.
+
+Those that most measurements do not need are loaded where they run, because loading takes longer than running.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -12,11 +15,8 @@ from pipelines.analysis.gain.peak_gain import data_of_gain
 from pipelines.analysis.gain.transmission import holds_transmission
 from pipelines.analysis.match.analyse import analyse_match
 from pipelines.analysis.match.wanted_bands import Band
-from pipelines.analysis.mimo.analyse import analyse_correlation
 from pipelines.analysis.pattern.analyse import analyse_pattern
 from pipelines.analysis.pattern.cut.planes import has_pattern
-from pipelines.analysis.phase.analyse import analyse_phase
-from pipelines.files.requirements import load_requirements
 from pipelines.model.caveats import Caveat
 from pipelines.model.dataset import has_phase, name_of, require_frequency
 from pipelines.model.errors import InputError
@@ -31,9 +31,14 @@ from pipelines.options.values import Document
 from pipelines.report.bands import ShownBand, bands_that_matter
 from pipelines.report.drawing.looks.from_options import look_of, with_looks
 from pipelines.report.findings import Findings
-from pipelines.workflow.compare import comparison_of, strictest_vswr, verdict_of
 from pipelines.workflow.comparison_inputs import read_inputs
-from pipelines.workflow.match import at_reference_impedance, required_bands, targets_of, vswr_limit
+from pipelines.workflow.match import (
+    at_reference_impedance,
+    required_bands,
+    strictest_vswr,
+    targets_of,
+    vswr_limit,
+)
 from pipelines.workflow.over_the_air import over_the_air_choice, with_unused_choices
 from pipelines.workflow.pattern import cut_choice
 from pipelines.workflow.sources import listed
@@ -59,7 +64,11 @@ def examine(
         )
     # A slip in the look of the plots is refused before the work is done.
     look_of(options)
-    wanted = None if requirements is None else load_requirements(requirements)
+    wanted = None
+    if requirements is not None:
+        from pipelines.files.requirements import load_requirements
+
+        wanted = load_requirements(requirements)
     limit_vswr = vswr_limit(options, strictest_vswr(wanted))
     inputs = read_inputs(source, against, options)
     data = inputs.measured
@@ -95,15 +104,23 @@ def examine(
     if cut_asked or has_pattern(data):
         attempt("pattern", lambda: _pattern(data, options, for_page, shown), cut_asked)
     if data.sizes.get("port", 1) > 1 and results.get("pattern", {"spheres": []})["spheres"]:
+        from pipelines.analysis.mimo.analyse import analyse_correlation
+
         attempt("mimo", lambda: analyse_correlation(data))
     if tells_of_efficiency(inputs.measured):
         results["efficiency"] = analyse_efficiency(inputs.measured)
     if not {"gain", "pattern"} & results.keys() and _is_a_line(data):
+        from pipelines.analysis.phase.analyse import analyse_phase
+
         attempt("phase", lambda: analyse_phase(data, []))
     inputs = replace(inputs, measured=data)
     if inputs.others:
+        from pipelines.workflow.compare import comparison_of
+
         results["comparison"] = comparison_of(inputs, options, limit_vswr, [band.span_hz for band in shown])
     if wanted:
+        from pipelines.workflow.compare import verdict_of
+
         results["requirements"] = verdict_of(inputs, wanted, options)
     if not results:
         reasons = "; ".join(map(str, omitted)) or "it holds no pattern, gain, match or efficiency"

@@ -20,6 +20,7 @@ from pipelines.model.caveats import with_caveats
 from pipelines.model.dataset import name_of
 from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
+from pipelines.model.requirements import Requirements
 from pipelines.model.result import Result
 from pipelines.model.units import parse_positive, parse_quantity
 from pipelines.options.commands import ForMatch
@@ -168,3 +169,9 @@ def _feed_line(given: LineOptions) -> deembedding.FeedLine:
         None if impedance is None else parse_positive(impedance, "impedance", option("line_impedance"))
     )
     return deembedding.FeedLine(delay_s, loss_db, impedance_ohm)
+
+
+def strictest_vswr(requirements: Requirements | None) -> float:
+    """What counts as matched, unless the user says otherwise."""
+    bounds = (bound for band in (requirements.bands if requirements else ()) for bound in band.bounds)
+    return min((b.limit for b in bounds if b.figure == "vswr" and b.upper), default=USUAL_VSWR_LIMIT)
