@@ -84,6 +84,14 @@ def _collect_garbage_seldom() -> None:
     atexit.register(gc.freeze)
 
 
+def _keep_freed_memory() -> None:
+    """So that the analyses' large arrays use the same memory again, instead of asking the system each time.
+
+    glibc keeps twice as much as the largest block, of up to 32 MiB, that was freed. This costs no time.
+    """
+    bytes(31 * 2**20)
+
+
 @naming_options(as_flag)
 def main(arguments: Sequence[str] | None = None) -> None:
     given = list(sys.argv[1:] if arguments is None else arguments)
@@ -98,6 +106,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
         if not rest or rest[0] in _BRIEF:
             _collect_garbage_seldom()
+            _keep_freed_memory()
     with guarded("stderr"):
         try:
             with guarded("stdout"):
