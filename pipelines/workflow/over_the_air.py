@@ -69,7 +69,7 @@ def as_radiated(data: xr.Dataset, options: Mapping[str, Any]) -> tuple[xr.Datase
     if not given or not (active or ("eirp" in data and not {"level", "s21", "gain"} & set(data))):
         return data, False
     if unused := sorted(given.keys() - {"tx_power", *((*LINK, "antenna_size") if active else ())}):
-        why = "comes from a device that transmits by itself" if active else "holds EIRP already"
+        why = "comes from a device that transmits by itself" if active else "contains EIRP already"
         raise InputError(f"{name_of(data)} {why}, so {option(unused[0])} has nothing to act on")
     curves = {
         name: load_curve(given[name], CURVE_KINDS[name], Path(), option(name))

@@ -84,10 +84,19 @@ def test_levels_with_a_range_but_no_source_become_eirp():
     assert any(caveat.code == "near-field" and "trp_dbm" in caveat.figures for caveat in too_near.caveats)
 
 
+def test_a_sphere_on_a_slightly_short_range_warns_of_an_antenna_off_centre():
+    distance_m = 1.5 * 299_792_458 / float(labctl.pattern(RECEIVED)["spheres"][0]["frequency_hz"])
+    result = labctl.pattern(RECEIVED, **RANGE | {"distance": f"{distance_m} m"})
+    remark = next(caveat for caveat in result.caveats if caveat.code == "far-field-marginal")
+    assert remark.figures == ()
+    # 20 log10(1 / 0.944) is 0.5 dB.
+    assert f"{0.056 * distance_m:.2g} m off the centre of rotation" in remark.message
+
+
 def test_the_power_of_the_radio_gives_the_efficiency_beside_the_trp():
     row = labctl.pattern(DEVICE, tx_power="20 mW")["spheres"][0]
     assert (row["trp_dbm"], row["total_efficiency_percent"], row["unit"]) == (approx(10), approx(50), "dBi")
-    with pytest.raises(labctl.InputError, match="holds EIRP already"):
+    with pytest.raises(labctl.InputError, match="contains EIRP already"):
         labctl.pattern(DEVICE, distance="3 m")
 
 

@@ -67,7 +67,7 @@ def gate(
         raise InputError(
             f"{option('gate')}: {format_delay(span_s)} must be above zero and under the "
             f"{format_delay(band.period_s)} that the step of {format_frequency(band.step_hz)} in "
-            f"{name_of(data)} can tell apart; narrow it, or add points"
+            f"{name_of(data)} can resolve; narrow the gate, or measure more points"
         )
     if distance_m is None and "distance" in data.coords:
         distance_m = float(data["distance"].max())
@@ -79,7 +79,7 @@ def gate(
         if one := _gate_one_antenna(traces, ladder, span_s, centre_s, flight_s, out):
             gates[index] = one
     if not gates:
-        raise InputError(f"{name_of(data)} has no whole sweep of S21 to gate")
+        raise InputError(f"{name_of(data)} has no complete sweep of S21 to gate")
     caveats = [caveat for one in gates.values() for caveat in one.caveats]
     if lost := int((~np.isnan(s21.values[np.isnan(gated[..., 0])])).any(axis=-1).sum()):
         message = f"{lost} sweeps have gaps, so they cannot be gated and are left out"
@@ -187,7 +187,7 @@ def _sweep_caveats(band: Band, span_s: float, flight_s: float) -> list[Caveat]:
     if band.too_narrow(span_s) or band.resolution_s > flight_s > 0:
         needed_hz = float(f"{2 * band.resolution_s * band.width_hz / span_s:.2g}")
         message = (
-            f"a bandwidth of {format_frequency(band.width_hz)} cannot separate an echo less than "
+            f"a bandwidth of {format_frequency(band.width_hz)} cannot separate an echo that is less than "
             f"{format_delay(band.resolution_s)} ({band.resolution_s * SPEED_OF_LIGHT_M_PER_S:.3g} m) behind "
             "the direct path; "
             + (
@@ -200,9 +200,9 @@ def _sweep_caveats(band: Band, span_s: float, flight_s: float) -> list[Caveat]:
     # Echoes of several times the direct path's length are usual.
     if band.period_s < max(5 * span_s, 4 * flight_s) * (1 - 1e-9):
         message = (
-            f"the step of {format_frequency(band.step_hz)} aliases an echo that is "
-            f"{format_delay(band.period_s)} late onto the direct path, where no gate can remove it; measure "
-            "more points"
+            f"the step of {format_frequency(band.step_hz)} aliases an echo with a delay of "
+            f"{format_delay(band.period_s)} onto the direct path, where no gate can remove it; measure more "
+            "points"
         )
         caveats.append(Caveat("gate-aliasing", message))
     return caveats
@@ -224,8 +224,8 @@ def _arrival_caveats(
         return []
     n = np.flatnonzero(early)[np.argmax(level_db[early])]
     message = (
-        f"an arrival at {format_delay(delay_s[n])} ({level_db[n]:.0f} dB) comes before the gate: leakage, an "
-        f"echo that the step aliases, or the true direct path (see {option('gate_centre')})"
+        f"an arrival at {format_delay(delay_s[n])} ({level_db[n]:.0f} dB) comes before the gate; it is "
+        f"leakage, an echo that the step aliases, or the true direct path (see {option('gate_centre')})"
     )
     # Nothing that crossed the range arrives before light does.
     rival = not centre_is_given and level_db[n] > _RIVAL_ARRIVAL_DB and delay_s[n] > 0.9 * flight_s

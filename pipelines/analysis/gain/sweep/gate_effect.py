@@ -69,7 +69,7 @@ class GateEffect:
             outcome = (
                 f"no gain is given at {in_words(self._flags(withheld))}"
                 if withheld.any()
-                else "that is in the uncertainty budget"
+                else "this error is in the uncertainty budget"
             )
             message = (
                 f"{cause} at {in_words(self._flags(concerned))}, which moves the gain by up to "
@@ -89,7 +89,7 @@ class GateEffect:
         echo = next((e for one in self.signals for e in one.echoes if abs(e.delay_s) < reach_s), None)
         if echo is None:
             return "the gate cannot separate an echo from the direct path"
-        place = "inside it" if abs(echo.delay_s) < FLAT_SHARE * span_s / 2 else "on its flanks"
+        place = "inside its span" if abs(echo.delay_s) < FLAT_SHARE * span_s / 2 else "at its edge"
         return (
             f"the gate cannot separate an echo {place} ({field_to_db(echo.strength):.0f} dB, "
             f"{echo.delay_s * 1e9:.3g} ns from the direct path)"
@@ -108,7 +108,7 @@ class GateEffect:
             if cures.any():
                 better_s = spans_s[cures][np.argmin(self._costs_db[cures])]
                 gate = option("gate", format_delay(better_s))
-                return f"{'widen' if widen else 'narrow'} it, as in {gate}{outcome}" + (
+                return f"{'widen' if widen else 'narrow'} the gate, as in {gate}{outcome}" + (
                     f", or {ungate}" if no_echo else ""
                 )
         if no_echo:

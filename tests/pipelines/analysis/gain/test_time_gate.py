@@ -89,7 +89,7 @@ def test_an_echo_stronger_than_the_direct_path_is_noticed_and_can_be_overruled()
         (echoing(frequency_hz=np.linspace(108e6, 137e6, 59)), "300 ns", "cannot separate"),
         (echoing(frequency_hz=np.linspace(1e9, 3e9, 31)), "6 ns", "aliases"),
         (echoing(echo=Echo(0.3, 2e-9)), "6 ns", "cannot separate"),
-        (echoing(echo=Echo(0.3, 3.2e-9)), "6 ns", "flanks"),
+        (echoing(echo=Echo(0.3, 3.2e-9)), "6 ns", "at its edge"),
         (echoing(echo=Echo(0.3, 185e-9)), "6 ns", "aliases"),
     ],
 )
