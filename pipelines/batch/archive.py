@@ -116,7 +116,7 @@ def summarise(rows: list[Row], folder: OwnedFolder, caveats: Sequence[Caveat]) -
                 [
                     Caveat(
                         "results-have-caveats",
-                        f"{warned} of the results have warnings, which are listed in {SUMMARY}",
+                        f"there are warnings for {warned} of the files; they are listed in {SUMMARY}",
                     )
                 ]
                 if warned

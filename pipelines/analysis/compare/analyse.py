@@ -70,7 +70,7 @@ def analyse_comparison(
     against = compared[0].name if len(compared) == 1 else f"{len(compared)} cases"
     caveats = with_ranking_in_doubt(log.caveats, ranking.figures.get("ranked_by"))
     return Result(
-        f"{name_of(measured)} against {against}",
+        f"{name_of(measured)} compared with {against}",
         figures,
         caveats=caveats,
         simulated=any(other.attrs.get("simulated") for other in (measured, *others)),

@@ -91,7 +91,7 @@ def verify_requirements(
     }
     return result_of(
         data,
-        f"{name_of(data)} against {requirements.name}",
+        f"{name_of(data)} checked against {requirements.name}",
         figures,
         caveats=evidence.log.caveats,
         simulated=against is not None and bool(against.attrs.get("simulated")),
