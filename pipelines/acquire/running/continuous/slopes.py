@@ -15,7 +15,9 @@ from pipelines.model.decibels import DB_PER_NEPER, db_to_field
 from pipelines.store.flight_log import GROUP, UNCERTAINTY
 from pipelines.store.writer import RunWriter
 
-_PROMISED_DB, _ABOVE_DB = 0.1, -20.0
+_PROMISED_DB, _DOUBTED_DB, _ABOVE_DB = 0.1, 0.5, -20.0
+# These rest on the level at a single angle, wherever it is.
+_AT_ONE_ANGLE = ("margin_db", "max_deviation_percent")
 # So many times the noise, two neighbours may differ on a flat pattern.
 _NOISE = 4.0
 
@@ -46,7 +48,9 @@ def slope_caveats(writer: RunWriter, scan: Scan, name: str, at_rest_deg: FloatAr
     for of_cut_deg in doubts_deg:
         cut = np.array([next(rows) for _ in order])[order]
         size = db_to_field(cut) if name == "level" else np.abs(cut)
-        slopes = np.maximum(np.abs(np.diff(size, axis=0)) - _NOISE * noise, 0) / steps_deg
+        # A point that fell short lies nearer to its better-known neighbour, which hides part of the slope.
+        apart_deg = np.maximum(steps_deg - np.abs(np.diff(of_cut_deg[order]))[:, None], steps_deg / 4)
+        slopes = np.maximum(np.abs(np.diff(size, axis=0)) - _NOISE * noise, 0) / apart_deg
         slopes = np.pad(slopes, ((1, 1), (0, 0)))
         shares = np.where(size > least, np.fmax(slopes[1:], slopes[:-1]) / np.maximum(size, 1e-30), 0)
         errors_db.append(DB_PER_NEPER * np.nan_to_num(shares).max(axis=1) * of_cut_deg[order])
@@ -61,4 +65,4 @@ def slope_caveats(writer: RunWriter, scan: Scan, name: str, at_rest_deg: FloatAr
         f"{angles_deg[order[place]]:g}°, which is known to ±{doubt_deg:.1g}°; if that matters, turn slower "
         "and leave room before the limits, or use a rotator with finer readings"
     )
-    return [Caveat("steep-slopes", message)]
+    return [Caveat("steep-slopes", message, _AT_ONE_ANGLE if error_db.max() > _DOUBTED_DB else ())]

@@ -1,5 +1,6 @@
 """Corners and steep slopes, on which a small fault of the angles shows in the levels."""
 
+import re
 from types import SimpleNamespace
 
 import numpy as np
@@ -10,6 +11,7 @@ from pipelines.acquire.running.continuous.lag import Lag
 from pipelines.acquire.running.continuous.pace import Pace
 from pipelines.acquire.running.continuous.resampling import resample, scatter_of
 from pipelines.acquire.running.quality import drift_of
+from pipelines.model.caveats import caveats_of
 from tests.pipelines.acquire.flying import codes, cut, errors_db, mast
 
 REFERENCE = '[reference]\nazimuth = "60 deg"\n'
@@ -49,6 +51,16 @@ def test_a_level_that_the_backlash_spoils_at_a_limit_has_a_caveat(folder, driver
     data = folder.run(cut(40, 82, 2, top="drift = false"), lab)
     is_spoilt = errors_db(data, "dipole").max() > 0.1
     assert is_spoilt == (limit_deg == 82) == ("steep-slopes" in codes(data))
+
+
+@pytest.mark.slow
+def test_a_mask_does_not_pass_on_a_slope_that_the_backlash_spoils(folder):
+    lab = mast(antenna="dipole", simulation='backlash = "2 deg"\n', rotator='limits = ["0 deg", "82 deg"]')
+    data = folder.run(cut(40, 82, 2, top="drift = false"), lab)
+    caveat = next(each for each in caveats_of(data) if each.code == "steep-slopes")
+    stated_db = float(re.search(r"±(\S+) dB", caveat.message)[1])
+    assert stated_db == pytest.approx(errors_db(data, "dipole").max(), rel=0.3)
+    assert "margin_db" in caveat.figures
 
 
 @pytest.mark.parametrize("motion", ["stepped", pytest.param("continuous", marks=pytest.mark.slow)])
