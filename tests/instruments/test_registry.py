@@ -69,7 +69,7 @@ def test_the_drivers_stand_alone_and_load_visa_only_to_connect():
 
 
 def test_the_readme_counts_the_drivers():
-    assert f"The {len(BUILT_IN)} drivers" in (ROOT / "README.md").read_text(encoding="utf-8")
+    assert f"has {len(BUILT_IN)} drivers" in (ROOT / "README.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("name", [n for n in instruments.__all__ if is_dataclass(getattr(instruments, n))])

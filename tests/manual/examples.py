@@ -100,7 +100,8 @@ def _tidied(text):
 def _is_in(line, whole):
     place = 0
     for piece in re.split(r" ?\.\.\. ?", line):
-        if (place := _end_of(piece, whole, place)) is None:
+        place = _end_of(piece, whole, place)
+        if place is None:
             return False
     return True
 

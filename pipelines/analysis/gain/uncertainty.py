@@ -100,7 +100,9 @@ def budget_of(equation: Equation, stated: Stated, conversion_db: xr.DataArray | 
     standard = np.array([spread(term.standard_db, gain) for term in terms])
     known, measured = np.isfinite(standard), np.isfinite(gain.values)
     total = COVERAGE_FACTOR * np.sqrt(np.sum(np.where(known, standard, 0) ** 2, axis=0))
-    missing = [term.name for term, where in zip(terms, known, strict=True) if (measured & ~where).any()]
+    # Without any gain, a budget must not pass for complete.
+    needed = measured if measured.any() else ~measured
+    missing = [term.name for term, where in zip(terms, known, strict=True) if (needed & ~where).any()]
     found = standard[[term.name in ("gate", "echo") for term in terms]]
     found_db = COVERAGE_FACTOR * np.sqrt(np.nansum(found**2, axis=0))
     scatter = [weight * spread(_proven_scatter_db(part), gain) for weight, part in equation.parts]
