@@ -17,6 +17,7 @@ from pipelines.analysis.match.analyse import analyse_match
 from pipelines.analysis.match.wanted_bands import Band
 from pipelines.analysis.pattern.analyse import analyse_pattern
 from pipelines.analysis.pattern.cut.planes import has_pattern
+from pipelines.analysis.pattern.estimation.fits import sharing_fits
 from pipelines.model.caveats import Caveat
 from pipelines.model.dataset import has_phase, name_of, require_frequency
 from pipelines.model.errors import InputError
@@ -48,6 +49,7 @@ _ORDER = ("gain", "pattern", "mimo", "match", "efficiency", "phase", "comparison
 
 
 @one_blas_thread()
+@sharing_fits()
 def examine(
     source: Source,
     against: Sequence[Source],

@@ -1,6 +1,6 @@
 """Beam direction, beamwidth, lobes and nulls of many cuts at once, each with its uncertainty."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from typing import TypeVar
 
@@ -8,11 +8,11 @@ import numpy as np
 
 from pipelines.analysis.common.angles import BoolArray, IndexArray, highest, interpolate, measured_groups
 from pipelines.analysis.common.field_error import level_uncertainty_db, top_uncertainty_deg
-from pipelines.analysis.pattern.estimation.beam import Beam, Curve, beam_of, curve_of
-from pipelines.analysis.pattern.estimation.dropouts import bridged_dropouts
+from pipelines.analysis.pattern.estimation.beam import Beam, Curve
+from pipelines.analysis.pattern.estimation.fits import fits_of
 from pipelines.analysis.pattern.estimation.lobes_and_nulls import lobe_figures, null_figures, side_figures
-from pipelines.analysis.pattern.estimation.noise import Noise, noise_of
-from pipelines.analysis.pattern.estimation.windows import Circle, Floats, row_chunks
+from pipelines.analysis.pattern.estimation.noise import Noise
+from pipelines.analysis.pattern.estimation.windows import Circle, Floats
 from pipelines.model.dataset import FloatArray
 from pipelines.model.decibels import HALF_POWER_DB
 
@@ -147,8 +147,9 @@ _FLAGS = (
     "other_beam_possible",
     "is_null",
 )
-_VALUES_IN_BLOCK = 250_000
 _OVER_ANGLES = ("is_null", "level_db", "level_uncertainty_db")
+# These are in the unit of the cut. All other figures are angles or differences.
+_LEVELS = ("peak", "fitted_peak", "floor_db", "level_db")
 
 
 def cut_figures(angle_deg: FloatArray, values_db: FloatArray) -> CutFigures:
@@ -175,28 +176,26 @@ def _over_groups(
     for name in (field.name for field in fields(kind)):
         shape = values_db.shape if name in _OVER_ANGLES else values_db.shape[:1]
         columns[name] = np.zeros(shape, dtype=bool) if name in _FLAGS else np.full(shape, np.nan)
-    for rows, measured, circle in _blocks(angle_deg, values_db):
-        block: tuple[np.ndarray, ...] = (rows,) if measured.all() else np.ix_(rows, measured)
-        some_db, dropouts = bridged_dropouts(circle, values_db[block])
-        own = noise_of(circle, some_db[:, None]) if noise is None else noise.of_rows(rows)
-        curve = curve_of(circle, some_db, own, None if variance is None else variance[block])
-        if dropouts.any():
-            # It may be a true null between coarse steps, so the figures of the shape still show it.
-            curve = replace(curve, shown_db=np.where(dropouts, values_db[block], curve.shown_db))
-        beam = beam_of(curve)
-        columns["has_dropout"][rows] = dropouts.any(axis=1)
-        for name, values in (beam.figures | more(curve, beam)).items():
-            columns[name][block if name in _OVER_ANGLES else (rows,)] = values
+    radiating = np.flatnonzero(~np.isnan(highest(values_db)))
+    for group, measured in measured_groups(_part(values_db, radiating)):
+        rows, circle = radiating[group], Circle(angle_deg[measured])
+        own_variance = None if variance is None else _part(variance, rows, measured)
+        for served in fits_of(
+            circle, _part(values_db, rows, measured), noise and noise.of_rows(rows), own_variance
+        ):
+            fit, places = served.fit, rows[served.rows]
+            block: tuple[np.ndarray, ...] = (places,) if measured.all() else np.ix_(places, measured)
+            found = fit.beam.figures | more(fit.curve, fit.beam) | {"has_dropout": fit.has_dropout}
+            for name, values in found.items():
+                where = block if name in _OVER_ANGLES else (places,)
+                columns[name][where] = served.of(values, is_level=name in _LEVELS)
     return kind(**columns)
 
 
-def _blocks(angle_deg: FloatArray, values_db: FloatArray) -> Iterator[tuple[IndexArray, BoolArray, Circle]]:
-    """Rows that have the same angles, with those angles. A block is small enough to stay in the cache."""
-    radiating = np.flatnonzero(~np.isnan(highest(values_db)))
-    for group, measured in measured_groups(values_db[radiating]):
-        circle = Circle(angle_deg[measured])
-        for part in row_chunks(group.size, circle.size, _VALUES_IN_BLOCK):
-            yield radiating[group[part]], measured, circle
+def _part(values: Floats, rows: IndexArray, measured: BoolArray | None = None) -> Floats:
+    """The whole is not copied."""
+    values = values if rows.size == len(values) else values[rows]
+    return values if measured is None or measured.all() else values.compress(measured, axis=1)
 
 
 def _beside_the_beam(curve: Curve, beam: Beam) -> Columns:

@@ -107,8 +107,10 @@ def lowest_of_dips(
         slopes = np.diff(power, axis=1) / np.diff(x, axis=1)
         bend = (slopes[:, 1] - slopes[:, 0]) / (x[:, 2] - x[:, 0])
         slope = slopes[:, 0] - bend * x[:, 0]
+        bottom = -slope / (2 * bend)
+        # Where the smoothed cut is almost straight, the parabola's bottom lies far beyond the neighbours.
+        bottom = np.where((x[:, 0] < 0) & (x[:, 2] > 0), bottom.clip(x[:, 0], x[:, 2]), bottom)
+        drop = np.where(bend > 0, -bottom * (slope + bend * bottom), 0)
         # With a margin, because no dip is quite a parabola, and noise in its flanks moves its bottom.
-        drop = np.where(bend > 0, slope**2 / (4 * bend), 0) * (1.5 + error_db) + 0.02 * np.abs(
-            bend * x[:, 0] * x[:, 2]
-        )
+        drop = drop * (1.5 + error_db) + 0.02 * np.abs(bend * x[:, 0] * x[:, 2])
     return np.asarray(power_to_db((power[:, 1] - drop).clip(0)) - 2 * error_db)
