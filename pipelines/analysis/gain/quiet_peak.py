@@ -85,7 +85,9 @@ def _quiet_cuts(rows_db: FloatArray, best: IndexArray, top_db: FloatArray) -> Bo
 
 
 def _around(rows_db: FloatArray, index: IndexArray, steps: IndexArray) -> FloatArray:
-    return np.asarray(rows_db[np.arange(index.size), (index + steps[:, None]) % rows_db.shape[1]].T)
+    # Looking up the wrapped indices is quicker than dividing each.
+    wrapped = np.arange(steps[0], rows_db.shape[1] + steps[-1]) % rows_db.shape[1]
+    return np.asarray(rows_db[np.arange(index.size), wrapped[index + (steps - steps[0])[:, None]]].T)
 
 
 def _is_whole_turn(received_db: xr.DataArray) -> bool:

@@ -84,9 +84,10 @@ def gate(
     if lost := int((~np.isnan(s21.values[np.isnan(gated[..., 0])])).any(axis=-1).sum()):
         message = f"{lost} sweeps have gaps, so they cannot be gated and are left out"
         caveats.append(Caveat("gate-skips-sweeps", message))
-    changed = data.drop_vars(_OUTDATED, errors="ignore")
-    changed = changed.assign(s21=s21.copy(data=gated).transpose(*data["s21"].dims))
-    changed = changed.assign_coords(_coordinates(s21, band, gates))
+    coordinates = _coordinates(s21, band, gates)
+    # All at once and as bare variables, because xarray takes long to merge and to compare axes.
+    new = {"s21": s21.variable.copy(data=gated).transpose(*data["s21"].dims), **coordinates}
+    changed = data.drop_vars(_OUTDATED, errors="ignore").assign(new).set_coords(coordinates)
     first = next(iter(gates.values()))
     record: dict[str, object] = {
         "span_s": first.span_s,
@@ -126,7 +127,7 @@ def _band_of(data: xr.Dataset) -> Band:
         raise InputError(
             f"{option('gate')} needs a sweep of at least {MIN_POINTS} frequencies, and {name} has fewer"
         )
-    frequency_hz = data["frequency"].values.astype(float)
+    frequency_hz = data.variables["frequency"].values.astype(float)
     if not is_even(frequency_hz):
         raise InputError(f"{option('gate')} needs evenly spaced frequencies, and those of {name} are not")
     return Band(frequency_hz)
@@ -174,9 +175,9 @@ def _coordinates(
     for index, one in gates.items():
         error_db[index], noise_db[index], edge[index] = one.error_db, one.noise_db, band.edges(one.span_s)
     one_span = len({one.span_s for one in gates.values()}) == 1
-    edges = xr.Variable(axes, edge, {"units": "1"})
+    edges = (["frequency"], edge.reshape(-1, shape[-1]).any(axis=0)) if one_span else (axes, edge)
     return {
-        "gate_edge": edges.any(axes[:-1], keep_attrs=True) if one_span else edges,
+        "gate_edge": xr.Variable(*edges, {"units": "1"}),
         "gate_error": xr.Variable(axes, error_db, {"units": "dB"}),
         "sweep_noise": xr.Variable(axes, noise_db, {"units": "dB"}),
     }

@@ -109,10 +109,10 @@ def _strongest_line(steps: Any, joined: Any) -> tuple[float, complex] | None:
 def _steadiest_wave(steps: Any, joined: Any) -> tuple[float, complex] | None:
     """As ``_strongest_line``, but every part of the band has the same vote, however sharply it bends."""
     logarithm, is_complex = np.append(0, np.cumsum(steps)), np.iscomplexobj(steps)
+    in_gaps = np.append(0, np.cumsum(~joined))
     for lag in dict.fromkeys(max(round(steps.size / lags), 1) for lags in _OCTAVES):
         every = max(lag // 2, 1)
         bend = _bend(logarithm, lag)[::every]
-        in_gaps = np.append(0, np.cumsum(~joined))
         whole = (in_gaps[3 * lag - 1 :] == in_gaps[: 1 - 3 * lag])[::every]
         bend, size, votes = bend * whole, np.abs(bend), int(whole.sum())
         if votes < min(_FEWEST_VOTES, bend.size) or not (usual := np.sort(size[whole])[votes // 2]) > 0:
@@ -163,7 +163,7 @@ def _background(spectrum: FloatArray, top: int) -> float:
 
 def running_mean(values: FloatArray, reach: int) -> FloatArray:
     """Of each value and ``reach`` more on either side."""
-    width, padded = 2 * reach + 1, np.pad(values, reach, mode="symmetric")
+    width, padded = 2 * reach + 1, np.concatenate([values[:reach][::-1], values, values[::-1][:reach]])
     sums = np.cumsum(np.append(padded[:width].sum(), padded[width:] - padded[:-width]))
     return np.asarray(np.maximum(sums / width, 0))
 

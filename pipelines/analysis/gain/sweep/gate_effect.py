@@ -139,7 +139,14 @@ class GateEffect:
         return self._at_peak([one.error_db(gates.applied(one.trace)) for one in self.signals])
 
     def _at_peak(self, of_each_signal: Sequence[Any]) -> FloatArray:
+        if len(of_each_signal) == 1:
+            return np.asarray(of_each_signal[0], float)
         return np.asarray(np.choose(self.chosen, of_each_signal), float)
 
     def _flags(self, flagged: Any) -> xr.DataArray:
-        return xr.DataArray(flagged, {"frequency": self.ladder.band.frequency_hz})
+        return self._over_frequency.copy(deep=False, data=flagged)
+
+    @cached_property
+    def _over_frequency(self) -> xr.DataArray:
+        frequency_hz = self.ladder.band.frequency_hz
+        return xr.DataArray(frequency_hz, {"frequency": frequency_hz})

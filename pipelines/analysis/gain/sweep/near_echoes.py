@@ -30,6 +30,8 @@ _FEW_POLES, _NOTHING_LEFT = 2, 1e-3
 # this many times the noise power of one point, which is more than the luckiest wave gains by chance.
 _FAR_BETTER, _ABOVE_CHANCE = 3.0, 8.0
 _WEAKEST = 0.015
+# A sweep that strays from a smooth curve by less than this share of the weakest echo's ripple has no echo.
+_SMOOTH_SHARE = 0.2
 # An antenna's own shape can pass for a weak wave in the free fit, but hardly for a strong one. So a strong
 # wave needs only some of the usual evidence.
 _CLEAR, _STRONG, _SOME_EVIDENCE = 0.045, 0.07, 0.5
@@ -57,9 +59,12 @@ def near_echo(steps: ComplexArray, joined: Any, size: Any) -> tuple[float, compl
     levels = [np.arange(count) >= first for first in stretches[:, 0]]
     smooth = np.column_stack([*levels, np.vander(np.linspace(-1, 1, count), _SMOOTH_TERMS)[:, :-1]])
     basis = np.linalg.qr(smooth * weights[:, None])[0]
-    columns = np.column_stack([_terms(count), means(np.append(0, np.cumsum(steps)))]) * weights[:, None]
-    columns -= basis @ (basis.T @ columns)
-    terms, logarithm = columns[:, :-1], columns[:, -1]
+    logarithm = means(np.append(0, np.cumsum(steps))) * weights
+    logarithm -= basis @ (basis.T @ logarithm)
+    if np.linalg.norm(logarithm) < _SMOOTH_SHARE * _WEAKEST * np.linalg.norm(weights):
+        return None
+    terms = _terms(count) * weights[:, None]
+    terms -= basis @ (basis.T @ terms)
 
     # A fourth difference has 70 times the power of the noise, whose median is ln 2 of its mean.
     noise = float(np.median(np.abs(np.diff(logarithm[usable], 4)) ** 2)) / (70 * np.log(2))

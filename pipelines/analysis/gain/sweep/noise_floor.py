@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, special
+from scipy import fft
 
+from pipelines.analysis.gain.sweep.time_domain import kaiser_window
 from pipelines.model.dataset import FloatArray
 
 _BLOCK_POINTS = 96
@@ -21,10 +22,7 @@ def noise_floor_of(values: Any) -> FloatArray:
     """
     size = min(values.size, _BLOCK_POINTS)
     starts = np.linspace(0, values.size - size, 2 * values.size // size - 1).round().astype(int)
-    blocks, window = (
-        sliding_window_view(values, size)[starts],
-        special.i0(_KAISER_BETA * np.sqrt(1 - np.linspace(-1, 1, size) ** 2)),
-    )
+    blocks, window = sliding_window_view(values, size)[starts], kaiser_window(size, _KAISER_BETA)
     power = np.abs(fft.fft((blocks - blocks.mean(axis=1, keepdims=True)) * window)) ** 2
     # The power of a line of noise is exponentially distributed, so its median is ln 2 of its mean.
     variance = np.sort(power, axis=1)[:, size // 2] / np.log(2) / np.sum(window**2)

@@ -95,12 +95,18 @@ def _end_of_signal(added: Any, significant: Any, held: Any, total: Any, spans: F
     quietest, at_quietest = np.full(count, np.inf, np.float32), np.zeros(count, int)
     last, ended = np.zeros(count, int), np.zeros(count, bool)
     quiet = np.where(held > _ARRIVED * total, _QUIET * np.minimum(held, total), 0)
-    for rung, span in enumerate(spans[:-1].tolist()):
-        ended |= significant[rung] & (added[rung] > _RISE * span * quietest)
+    # Wider rungs change nothing once no slice stands out of the noise.
+    rungs = np.flatnonzero(significant.any(axis=1)).max(initial=-1) + 1
+    for rung, span in enumerate(spans[:rungs].tolist()):
+        as_quiet = span * quietest
+        ended |= significant[rung] & (added[rung] > _RISE * as_quiet)
+        if ended.all():
+            break
         # Two signals can cancel in one slice at one frequency, but not in the neighbouring ones as well.
         around = maximum_filter1d(added[rung : rung + 2].max(axis=0), 2 * int(0.5 / span) + 1)
-        quieter = ~ended & (around < quiet[rung]) & (around < span * quietest)
-        quietest[quieter], at_quietest[quieter] = around[quieter] / span, rung
+        quieter = ~ended & (around < np.minimum(quiet[rung], as_quiet))
+        np.divide(around, span, out=quietest, where=quieter)
+        at_quietest[quieter] = rung
         # Two more rungs take in what fades into the noise.
         last[significant[rung] & ~ended] = rung + 3
     cut_short = ended & (at_quietest < last)

@@ -69,7 +69,8 @@ def _has_a_sound_direction(data: xr.Dataset) -> bool:
     angles = [name for name in ANGLE_AXES if "s21" in data and name in data["s21"].dims]
     if not angles or has_no_signal_somewhere(data["s21"]):
         return False
-    first = xr.Dataset({"s21": data["s21"].isel(dict.fromkeys(angles, 0), drop=True)})
+    first = data[["s21"]].isel(dict.fromkeys(angles, 0), drop=True)
+    first.attrs = {}
     return not np.isnan(first["s21"].values).any() and without_filler(first, "s21") is first
 
 

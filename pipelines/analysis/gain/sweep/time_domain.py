@@ -1,12 +1,13 @@
 """A sweep over delay, and the gate as a filter. These work on plain arrays with evenly spaced frequencies."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 from scipy import fft, special
 
+from pipelines.analysis.pattern.estimation.windows import row_chunks
 from pipelines.model.dataset import ComplexArray, FloatArray
 from pipelines.model.decibels import field_to_db
 
@@ -71,9 +72,9 @@ class Band:
         """The factor that flattens the 1/f slope of the path."""
         return np.asarray(np.maximum(self.frequency_hz, self.step_hz) / self.frequency_hz.mean())
 
-    @cached_property
+    @property
     def window(self) -> FloatArray:
-        return np.asarray(special.i0(_KAISER_BETA * np.sqrt(1 - np.linspace(-1, 1, self.slope.size) ** 2)))
+        return kaiser_window(self.frequency_hz.size, _KAISER_BETA)
 
     def too_narrow(self, span_s: Any) -> Any:
         return span_s / 2 < self.resolution_s
@@ -109,10 +110,8 @@ class Band:
         if np.count_nonzero(shape) <= min(_FEW_DELAYS, len(traces) // 2):
             _through_open_delays(traces, weights, shape[0], restore[0], out)
             return
-        rows = max(_BLOCK_VALUES // shape.size, 1)
-        for first in range(0, len(traces), rows):
-            block = slice(first, first + rows)
-            np.multiply(_filtered(traces[block], weights, shape), restore, out=out[block])
+        for rows in row_chunks(len(traces), shape.size, _BLOCK_VALUES):
+            np.multiply(_filtered(traces[rows], weights, shape), restore, out=out[rows])
 
     def shapes(self, spans_s: FloatArray, centre_s: float) -> Any:
         count = self.frequency_hz.size
@@ -138,6 +137,14 @@ class Gates:
         return np.asarray(_filtered(trace[None], self.band.window, self._shapes) * self._restore)
 
 
+@lru_cache(maxsize=4)
+def kaiser_window(count: int, beta: float) -> FloatArray:
+    """Its ends are 1."""
+    window = np.asarray(special.i0(beta * np.sqrt(1 - np.linspace(-1, 1, count) ** 2)))
+    window.flags.writeable = False
+    return window
+
+
 def _filtered(traces: Any, weights: FloatArray, shapes: Any) -> Any:
     # Single precision is twice as quick, and rounds 130 dB below each trace's own level.
     padded = np.zeros((len(traces), shapes.shape[1]), np.complex64)
@@ -155,6 +162,7 @@ def _through_open_delays(
     delays = np.flatnonzero(shape)
     turn = np.exp(2j * np.pi / shape.size * np.arange(shape.size))
     waves = turn[np.outer(delays, np.arange(weights.size)) % shape.size]
+    # Single precision would move the band's ends by 0.0005 dB, and turn the peak of a flat pattern.
     with np.errstate(invalid="ignore"):
         impulses = traces @ (waves * weights).T * (shape[delays] / shape.size)
         np.matmul(impulses, waves.conj() * restore, out=out)

@@ -44,7 +44,8 @@ def on_even_steps(frequency_hz: FloatArray, trace: Any) -> tuple[FloatArray, Any
 
 
 def series_first(values: xr.DataArray) -> xr.DataArray:
-    return values.transpose(..., *(name for name in SAME_ANTENNA_AXES if name in values.dims), "frequency")
+    last = (*(name for name in SAME_ANTENNA_AXES if name in values.dims), "frequency")
+    return values if values.dims[-len(last) :] == last else values.transpose(..., *last)
 
 
 def series_axes(values: xr.DataArray) -> list[str]:
