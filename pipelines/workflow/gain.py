@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from pipelines.analysis.common.reflection import at_port, reflection_name
@@ -148,7 +149,7 @@ def gated_sweeps(
 
     span_s = None if str(span).strip().lower() == "auto" else parse_positive(span, "time", option("gate"))
     centre_s = parse_optional(centre, "time", option("gate_centre"))
-    distance_m = float(curves["distance"].max()) if "distance" in curves else None
+    distance_m = float(np.nanmax(curves["distance"].values)) if "distance" in curves else None
     gated = [time_gate.gate(measured_only(data), span_s, centre_s, distance_m=distance_m) for data in sweeps]
     return gated, [time_gate.time_chart(sweeps[0], gated[0])]
 

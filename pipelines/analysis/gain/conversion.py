@@ -62,15 +62,17 @@ def with_gain(data: xr.Dataset, setup: GainSetup, equations: Sequence[Equation])
         tested = equations[0].parts[0][1]
         # The record says what the gain was worked out from.
         used = {name: values.variable for name, values in tested.link.items()}
+        gain = _over_angles(equations[0])
         made = (
             tested.data.drop_vars(SAVED_UNCERTAINTIES.values(), errors="ignore")
-            .assign_coords(used)
-            .assign(gain=_over_angles(equations[0]))
+            # A bare variable spares xarray the comparing of axes.
+            .assign({**used, "gain": gain.variable if gain.dims == tested.received_db.dims else gain})
+            .set_coords(used)
         )
     made = made.copy()
     for name, unit in {"gain": "dBi", "frequency": "Hz", "antenna": "1", **_LINK_UNITS}.items():
         if name in made.variables and (name != "antenna" or not made[name].attrs):
-            made[name].attrs = {"units": unit}
+            made.variables[name].attrs = {"units": unit}
     made = made.assign_attrs(gain_kind="realised", gain_method=method)
     if any(partner.attrs.get("simulated") for partner in setup.partners):
         made.attrs["simulated"] = True

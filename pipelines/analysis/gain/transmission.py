@@ -73,7 +73,8 @@ class Transmission:
 
     @cached_property
     def gate_edge(self) -> xr.DataArray | None:
-        return None if (edge := self.recorded("gate_edge")) is None else edge.astype(bool)
+        edge = self.recorded("gate_edge")
+        return edge if edge is None or edge.dtype == bool else edge.astype(bool)
 
     @cached_property
     def level_db(self) -> xr.DataArray:
@@ -83,7 +84,7 @@ class Transmission:
             return self.peak.value_db
         peak_db = self.peak.value_db
         withheld = (spread(error_db, peak_db) > WITHHELD_DB) & ~spread(self.gate_edge, peak_db)
-        return peak_db.copy(data=np.where(withheld, np.nan, peak_db.values))
+        return peak_db.copy(deep=False, data=np.where(withheld, np.nan, peak_db.values))
 
     def recorded(self, name: str) -> xr.DataArray | None:
         """One of the coordinates in ``_RECORDED``, unless it is absent or empty."""

@@ -89,6 +89,7 @@ class Doubts:
         return [
             found
             for rows, caveat in each
+            if rows.any()
             for found in where_flagged(places.copy(data=rows.reshape(places.shape)), caveat)
         ]
 

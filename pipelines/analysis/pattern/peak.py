@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pipelines.analysis.common.angles import IndexArray, bracket, measured_groups
 from pipelines.analysis.common.further_axes import ANGLE_AXES, key_of, spread
 from pipelines.analysis.pattern.coverage import Doubts, complete_arcs, doubts_of_cut, no_doubts
 from pipelines.analysis.pattern.cut.beam_and_lobes import beam_figures
@@ -133,12 +134,11 @@ def _of_cut(best: Peak, cut_db: xr.DataArray, axis: str) -> Peak:
     vertical, places = axis == "elevation", best.value_db
     given_deg: FloatArray = cut_db[axis].values.astype(float)
     angle_deg, first = np.unique(signed_degrees(given_deg) if vertical else given_deg, return_index=True)
-    rows_db = cut_db.values.reshape(-1, given_deg.size)[:, first].astype(float, copy=False)
+    rows_db = cut_db.values.reshape(-1, given_deg.size).take(first, axis=1).astype(float, copy=False)
     beam = beam_figures(angle_deg, rows_db)
     fitted = np.flatnonzero(np.isfinite(beam.noise_db))
     at = best.index[axis].values.flatten()
-    off_deg = np.abs(signed_degrees(angle_deg - np.nan_to_num(beam.peak_angle_deg[fitted, None])))
-    at[fitted] = first[np.where(np.isnan(rows_db[fitted]), np.inf, off_deg).argmin(axis=1)]
+    at[fitted] = first[_nearest(angle_deg, rows_db[fitted], np.nan_to_num(beam.peak_angle_deg[fitted]))]
 
     def doubts_in(data: xr.Dataset) -> Doubts:
         arcs, ground = complete_arcs(data) if vertical else (), vertical and bool(data.attrs.get("ground"))
@@ -152,6 +152,17 @@ def _of_cut(best: Peak, cut_db: xr.DataArray, axis: str) -> Peak:
         direction_uncertainty_deg=_shaped(beam.peak_angle_uncertainty_deg, places),
         doubts_in=doubts_in,
     )
+
+
+def _nearest(angle_deg: FloatArray, rows_db: FloatArray, wanted_deg: FloatArray) -> IndexArray:
+    """The measured sample of each row that is nearest to its wanted angle. Of two, the first."""
+    found = np.zeros(len(rows_db), np.intp)
+    for rows, measured in measured_groups(rows_db):
+        columns, place = np.flatnonzero(measured), bracket(angle_deg[measured], wanted_deg[rows])
+        both = columns[np.sort([place.below, place.above], axis=0)]
+        off_deg = np.abs(signed_degrees(angle_deg[both] - wanted_deg[rows]))
+        found[rows] = np.where(off_deg[0] <= off_deg[1], *both)
+    return found
 
 
 def _shaped(values: np.ndarray, places: xr.DataArray) -> xr.DataArray:

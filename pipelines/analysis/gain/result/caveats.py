@@ -117,8 +117,8 @@ def ieee_caveats(equation: Equation, share_db: xr.DataArray | None) -> list[Cave
 def budget_caveats(equation: Equation, budgets: Sequence[Budget]) -> list[Caveat]:
     caveats = []
     edges = [part.gate_edge for _, part in equation.parts if part.gate_edge is not None]
-    if edges and (edge := reduce(or_, edges)).any():
-        sound = "at none of these points" if edge.all() else f"only at {in_words(~edge)}"
+    if edges and (edge := reduce(or_, edges)).values.any():
+        sound = "at none of these points" if edge.values.all() else f"only at {in_words(~edge)}"
         message = (
             f"the gated gain is reliable {sound}; points near the ends of the sweep are marked, and get no "
             "uncertainty"

@@ -67,6 +67,7 @@ def far_field(
 
 def _over_frequency(extreme: np.ufunc, arrays: Sequence[xr.DataArray]) -> Any:
     rows = [
-        array.transpose(..., "frequency").values.reshape(-1, array.sizes["frequency"]) for array in arrays
+        array.values.swapaxes(array.dims.index("frequency"), -1).reshape(-1, array.sizes["frequency"])
+        for array in arrays
     ]
     return extreme.reduce(np.concatenate(rows), axis=0)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pipelines.analysis.common.angles import BoolArray
-from pipelines.analysis.pattern.estimation.windows import Circle
+from pipelines.analysis.pattern.estimation.windows import Circle, wrapped
 from pipelines.model.dataset import FloatArray
 
 # A dropout lies this far below both neighbours, although these are this near to the peak.
@@ -12,7 +12,8 @@ _DEPTH_DB, _NEAR_PEAK_DB = 20.0, 6.0
 
 def bridged_dropouts(circle: Circle, values_db: FloatArray) -> tuple[FloatArray, BoolArray]:
     """The levels with each dropout replaced by the mean of its neighbours, and where the dropouts were."""
-    before_db, after_db = np.roll(values_db, 1, axis=1), np.roll(values_db, -1, axis=1)
+    padded_db = wrapped(values_db, 1)
+    before_db, after_db = padded_db[:, :-2], padded_db[:, 2:]
     lower_db = np.minimum(before_db, after_db)
     found = (values_db < lower_db - _DEPTH_DB) & (lower_db > values_db.max(axis=1)[:, None] - _NEAR_PEAK_DB)
     found &= circle.joined & np.roll(circle.joined, 1)

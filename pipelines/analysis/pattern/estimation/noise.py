@@ -113,10 +113,15 @@ def _rounding(level_db: FloatArray) -> tuple[FloatArray, FloatArray]:
     some_db = np.nan_to_num(level_db[:, :: max(1, level_db.shape[1] // 48)])
     some_db = np.where(some_db > LOWEST_DB, some_db, 0)
 
+    def on_grid(values: FloatArray, step: FloatArray | float) -> BoolArray:
+        return np.asarray((np.abs(values / step - np.round(values / step)) < 2e-3).all(axis=-1))
+
     def step_of(values: FloatArray, steps: tuple[float, ...]) -> FloatArray:
         found, varies = np.zeros(len(values)), np.ptp(values, axis=1) > 0
-        for step in steps:
-            found[varies & (np.abs(values / step - np.round(values / step)).max(axis=1) < 2e-3)] = step
+        # Most rows show in their first few values that they are not rounded.
+        rows = np.flatnonzero(varies & on_grid(values[:, :4], np.array(steps)[:, None, None]).any(axis=0))
+        for step in steps if rows.size else ():
+            found[rows[on_grid(values[rows], step)]] = step
         return found
 
     step_db, step_of_field = (
@@ -163,8 +168,9 @@ def _fitted(squares: Floats, per_floor: Floats, usable: BoolArray, worth: float)
     weak = usable & (per_floor >= ranked[rows, count * 3 // 4][:, None])
     start = _mean(squares, strong) + np.float32(1e-12)
     alone = start
+    counted = usable.astype(np.float32)
     for _ in range(_ROUNDS):
-        alone = _mean(np.minimum(squares, _MOST_VARIANCES * alone[:, None]), usable) / _KEPT_BY_CLIPPING
+        alone = _mean(np.minimum(squares, _MOST_VARIANCES * alone[:, None]), counted) / _KEPT_BY_CLIPPING
     found = np.array([np.sqrt(alone), 0 * alone, student_widening(count * worth)])
     # Only rows whose weak samples scatter more than the strong ones can have a floor.
     some = np.flatnonzero((_mean(squares, weak) > 2.5 * np.minimum(start, alone)) & (count > 7))
@@ -183,12 +189,13 @@ def _with_floor(
     floors = np.sort(np.where(weak, squares / per_floor, np.float32(np.inf)), axis=1)
     # The median of a squared normal value is 0.455 of its mean.
     floor = floors[np.arange(len(floors)), weak.sum(axis=1) // 2] / np.float32(0.455)
+    counted = usable.astype(np.float32)
     for _ in range(_ROUNDS):
         variance = scatter[:, None] + floor[:, None] * per_floor
         share = scatter[:, None] / variance
         ratio = np.minimum(squares / variance, _MOST_VARIANCES) / _KEPT_BY_CLIPPING
         # Each part learns from the squares that it rules.
-        of_scatter, of_floor = share**2 * usable, (1 - share) ** 2 * usable
+        of_scatter, of_floor = share**2 * counted, (1 - share) ** 2 * counted
         scatter = scatter * _mean(ratio, of_scatter) + np.float32(1e-12)
         floor = floor * _mean(ratio, of_floor)
     shows = (weak & (share < 0.3)).sum(axis=1) * 2 > weak.sum(axis=1)
@@ -196,5 +203,7 @@ def _with_floor(
 
 
 def _mean(values: Floats, weights: Floats | BoolArray) -> Floats:
-    total = weights.sum(axis=1, dtype=np.float32)
-    return np.asarray((values * weights).sum(axis=1) / np.maximum(total, np.float32(1e-30)))
+    # Products of vectors are several times as quick as sums along short rows.
+    weights = weights.astype(np.float32, copy=False)
+    total = weights @ np.ones(weights.shape[1], np.float32)
+    return np.asarray(np.vecdot(values, weights) / np.maximum(total, np.float32(1e-30)))

@@ -62,20 +62,22 @@ def smoothed(circle: Circle, values_db: FloatArray, variance: Floats) -> Smoothe
             cost_now = np.minimum(np.minimum(misfit, 6.3 + 0.3 * misfit), _MOST_COST) + price
             # The more windows there are, the more of them fit badly by chance.
             allowance = _ALLOWANCE + 3 * math.log(circle.size / (2 * each.half + 1))
-            accepted = _window_sums(cost_now - cost, each.half) < allowance
+            dearer = np.subtract(cost_now, cost, out=cost_now)
+            accepted = _window_sums(dearer, each.half) < allowance
             # A row in which two windows in turn fitted nowhere is finished.
-            going = widest.max(axis=1, keepdims=True) >= number - 3
+            going = widest.max(axis=1) >= number - 3
             if not going.any():
                 break
-            accepted &= going
-            cost += accepted * (cost_now - cost)
-            change_db += accepted * (change_before_db - change_db)
-            widest, change_before_db = np.maximum(widest, accepted * np.int8(number)), change_now_db
+            accepted[~going] = False
+            share = accepted.astype(np.float32)
+            cost += share * dearer
+            change_db += share * (change_before_db - change_db)
+            widest, change_before_db = np.maximum(widest, accepted.view(np.int8) * number), change_now_db
         mean_db = (level_db * weight).sum(axis=1, keepdims=True) / weight.sum(axis=1, keepdims=True)
         flat = ((level_db - mean_db) ** 2 * weight - cost).sum(axis=1) < _FLAT_ALLOWANCE
         found.level_db[rows] += change_db
-        found.variance[rows] *= gains[widest, np.arange(circle.size)]
-        found.half[rows] = np.array([0, *halves], np.int16)[widest]
+        found.variance[rows] *= gains.take(widest * np.intp(circle.size) + np.arange(circle.size))
+        found.half[rows] = np.array([0, *halves], np.int16).take(widest)
         found.flat[rows] = flat
         found.level_db[rows[flat]] = (top_db + mean_db)[flat]
         found.variance[rows[flat]] = 1 / weight[flat].sum(axis=1, keepdims=True)

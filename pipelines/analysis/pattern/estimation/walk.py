@@ -52,4 +52,5 @@ class Walk:
 
 def both_walks(circle: Circle, values_db: Floats, start: IndexArray) -> tuple[Walk, Walk]:
     level_db = from_start(values_db, start)
-    return Walk(circle, start, 1, level_db), Walk(circle, start, -1, level_db[:, ::-1])
+    # A copy is searched several times as fast as a reversed view.
+    return Walk(circle, start, 1, level_db), Walk(circle, start, -1, level_db[:, ::-1].copy())
