@@ -41,25 +41,26 @@ def array(
     output : path, optional
         A file in which to save the pattern, such as "array.h5" or "array.msi".
     frequency : str or numbers, optional
-        In place of the file's: "550 MHz", or a range with its step such as "470 MHz..700 MHz:10 MHz".
+        The frequencies, which replace those in the array's file: "550 MHz", or a range with its step such as
+        "470 MHz..700 MHz:10 MHz".
     elevation : str or float, optional
         The elevation of the horizontal cut, such as "-2 deg". By default the cut is the horizon.
     azimuth : str or float, optional
-        Take the vertical cut at this azimuth instead, such as "90 deg". With ``elevation``, both cuts are
-        taken.
+        The azimuth of a vertical cut, such as "90 deg". This cut replaces the horizontal cut. If you also
+        give ``elevation``, you get both cuts.
     sphere : bool, optional
-        Work out the whole sphere.
+        Calculate the whole sphere.
     step : str or float, optional
         The angle between two directions, such as "1 deg".
     off_bays, off_faces : str or list of int, optional
         The bays or faces to switch off, such as "1,2,5-8".
     tx_power : str, optional
-        The transmitter's power, such as "1 kW". This and the next two override ``[transmitter]``, and each
-        may be a file over frequency.
+        The transmitter's power, such as "1 kW". ``tx_power``, ``tx_loss`` and ``distance`` replace the values
+        in ``[transmitter]``. Each may also be a file with values over frequency.
     tx_loss : str, optional
         The loss of the line up to the antenna, such as "1.2 dB".
     distance : str or float, optional
-        Where to give the field strength, such as "1 km".
+        The distance at which the field strength is calculated, such as "1 km".
     linear : bool, optional
         Show the field on a linear scale in polar plots, not in dB.
     force : bool, optional
@@ -68,9 +69,9 @@ def array(
     Returns
     -------
     Result
-        ``cuts`` is as for ``pattern``. ``points`` has, for each frequency, the directivity, gain, ERP and
-        direction of the true peak, the beam tilt and the null fill. ``data`` holds the pattern, and
-        ``passed`` is false if a mask is not met.
+        ``cuts`` has the same columns as in the result of ``pattern``. ``points`` has a row for each
+        frequency. A row gives the directivity, gain, ERP and direction of the true peak, and also the beam
+        tilt and the null fill. ``data`` contains the pattern. ``passed`` is false if a mask is not met.
 
     Raises
     ------

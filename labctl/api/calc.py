@@ -1,4 +1,4 @@
-"""Calculators for the bench. Values are text with units, as on the command line."""
+"""Calculators for the bench. A value is text with its unit, or a bare number in SI units or degrees."""
 
 from labctl.api.keywords import takes_numbers
 from pipelines.analysis.calculators import bench as calculators
@@ -7,18 +7,8 @@ from pipelines.analysis.match.deembedding import checked_velocity_factor
 from pipelines.model.errors import InputError
 from pipelines.model.option_names import option
 from pipelines.model.result import Result
-from pipelines.model.units import (
-    parse_optional,
-    parse_quantity,
-)
-from pipelines.options.values import (
-    Angle,
-    Conductivity,
-    Frequency,
-    Impedance,
-    Length,
-    Value,
-)
+from pipelines.model.units import parse_optional, parse_quantity
+from pipelines.options.values import Angle, Conductivity, Frequency, Impedance, Length, Value
 from pipelines.workflow.calculator_inputs import (
     bounded_quantity,
     ellipse_from,
@@ -43,17 +33,18 @@ def convert(value: str, *, to: str | None = None) -> Result:
     value : str
         A number with its unit, such as "110 dBuV".
     to : str, optional
-        The unit that is wanted, such as "W". With it, any quantity can be converted.
+        The unit that you want, such as "W". If you give a unit, you can convert any kind of quantity.
 
     Returns
     -------
     Result
-        Each form under a key that ends in its unit. With ``to``, also ``value`` and ``unit``.
+        The result has a key for each form, and each key ends in its unit. With ``to``, the result also has
+        ``value`` and ``unit``.
 
     Raises
     ------
     InputError
-        If a value has no unit, a wrong one, or is impossible.
+        If a value is impossible, or its unit is missing or wrong.
 
     Examples
     --------
@@ -67,7 +58,7 @@ def convert(value: str, *, to: str | None = None) -> Result:
 def mismatch(
     value: Value | complex, *, impedance: Impedance = "50 ohm", efficiency: str | None = None
 ) -> Result:
-    """From a VSWR, a return loss or an impedance, work out the others and the mismatch loss.
+    """Convert between VSWR, return loss and mismatch loss. You can also start from an impedance.
 
     Parameters
     ----------
@@ -76,17 +67,18 @@ def mismatch(
     impedance : str or float, optional
         The reference impedance, such as "75 ohm".
     efficiency : str, optional
-        The radiation efficiency, such as "83 %". With it, the total efficiency is given too.
+        The radiation efficiency, such as "83 %". If you give it, you also get the total efficiency.
 
     Returns
     -------
     Result
-        ``vswr``, ``return_loss_db``, ``mismatch_loss_db`` and the share of the power that is reflected.
+        The result has ``vswr``, ``return_loss_db``, ``mismatch_loss_db`` and the percentage of the power that
+        is reflected.
 
     Raises
     ------
     InputError
-        If a value has no unit, a wrong one, or is impossible.
+        If a value is impossible, or its unit is missing or wrong.
 
     Examples
     --------
@@ -119,12 +111,13 @@ def far_field(*, frequency: Frequency, antenna_size: Length | None = None, gain:
     Returns
     -------
     Result
-        The distance in metres for each condition, and the largest of them as ``far_field_m``.
+        The result has the distance in metres for each condition. ``far_field_m`` is the largest of these
+        distances.
 
     Raises
     ------
     InputError
-        If a value has no unit, a wrong one, or is impossible.
+        If a value is impossible, or its unit is missing or wrong.
 
     Examples
     --------
@@ -152,7 +145,7 @@ def link(
     rx_gain: str = "0 dBi",
     rx_loss: str = "0 dB",
 ) -> Result:
-    """Work out the free-space path loss, and the level that a range will deliver.
+    """Calculate the free-space path loss, and the level that the receiver will get.
 
     Parameters
     ----------
@@ -161,7 +154,7 @@ def link(
     distance : str or float
         The distance between the antennas, such as "3 m".
     tx_power : str, optional
-        The power at the generator, such as "0 dBm". With it, the received level is given.
+        The power at the generator, such as "0 dBm". If you give it, you also get the received level.
     tx_gain, rx_gain : str, optional
         The gains of the transmitting and the receiving antenna, such as "2.15 dBi".
     tx_loss, rx_loss : str, optional
@@ -170,12 +163,13 @@ def link(
     Returns
     -------
     Result
-        ``path_loss_db``, the S21 of the whole link, and with a power the received level in dBm.
+        The result has ``path_loss_db`` and the S21 of the whole link. With ``tx_power``, it also has the
+        received level in dBm.
 
     Raises
     ------
     InputError
-        If a value has no unit, a wrong one, or is impossible.
+        If a value is impossible, or its unit is missing or wrong.
 
     Examples
     --------
@@ -193,18 +187,18 @@ def link(
 
 @takes_numbers
 def field(*, tx_power: str, distance: Length, tx_gain: str = "0 dBi", tx_loss: str = "0 dB") -> Result:
-    """Work out the field strength in the beam of an antenna, in free space.
+    """Calculate the field strength in the beam of an antenna, in free space.
 
     Parameters
     ----------
     tx_power : str
-        The power at the transmitter, such as "1 W". Without a gain and a loss, it is the EIRP.
+        The power at the transmitter, such as "1 W". If you give no gain and no loss, this power is the EIRP.
     distance : str or float
         The distance from the antenna, such as "10 m".
     tx_gain : str, optional
         The gain of the antenna, such as "2.15 dBi".
     tx_loss : str, optional
-        The loss of the cable to it, such as "1 dB".
+        The loss of the cable to the antenna, such as "1 dB".
 
     Returns
     -------
@@ -214,7 +208,7 @@ def field(*, tx_power: str, distance: Length, tx_gain: str = "0 dBi", tx_loss: s
     Raises
     ------
     InputError
-        If a value has no unit, a wrong one, or is impossible.
+        If a value is impossible, or its unit is missing or wrong.
 
     Examples
     --------
@@ -234,32 +228,32 @@ def line(
     phase: Angle | None = None,
     half_waves: float | None = None,
 ) -> Result:
-    """Work out a line's delay and phase from its length, or its length from a phase.
+    """Calculate a line's delay and phase from its length, or its length from a phase.
 
-    Give one of ``length``, ``phase`` and ``half_waves``. With none of them, the line is half a wave long.
+    Give one of ``length``, ``phase`` and ``half_waves``. By default, the line is half a wavelength long.
 
     Parameters
     ----------
     frequency : str or float
         The frequency, such as "145 MHz".
     velocity_factor : float
-        The speed in the line as a share of the speed of light, such as 0.66.
+        The speed in the line as a fraction of the speed of light, such as 0.66.
     length : str or float, optional
         The physical length, such as "0.94 m".
     phase : str or float, optional
-        The phase lag that is wanted, such as "90 deg".
+        The phase lag that you want, such as "90 deg".
     half_waves : float, optional
-        The number of half waves that is wanted.
+        The number of half wavelengths that you want.
 
     Returns
     -------
     Result
-        ``length_m``, ``delay_s`` and ``electrical_length_deg``.
+        The result has ``length_m``, ``delay_s`` and ``electrical_length_deg``.
 
     Raises
     ------
     InputError
-        If a value has no unit, a wrong one, or is impossible.
+        If a value is impossible, or its unit is missing or wrong.
 
     Examples
     --------
@@ -278,22 +272,23 @@ def chain(*parts: str, frequency: Frequency | None = None, velocity_factor: floa
     Parameters
     ----------
     *parts : str
-        Each is a lag such as "301 deg", a delay such as "2 ns", or a line such as "0.94 m". A line may have a
-        velocity factor of its own, as in "20 cm@1".
+        Each part is a phase lag such as "301 deg", a delay such as "2 ns", or a line such as "0.94 m". A line
+        may have a velocity factor of its own, as in "20 cm@1".
     frequency : str or float, optional
-        The frequency, such as "434 MHz". Delays and lines need it.
+        The frequency, such as "434 MHz". You need it if a part is a delay or a line.
     velocity_factor : float, optional
-        The velocity factor of the lines that have none of their own.
+        The velocity factor of each line that does not state its own.
 
     Returns
     -------
     Result
-        The whole lag as ``electrical_length_deg``, and the same within one turn as ``lag_deg``.
+        ``electrical_length_deg`` is the whole phase lag. ``lag_deg`` is the same lag, reduced to the range
+        from 0° to 360°.
 
     Raises
     ------
     InputError
-        If a value has no unit, a wrong one, or is impossible.
+        If a value is impossible, or its unit is missing or wrong.
 
     Examples
     --------
@@ -308,25 +303,26 @@ def chain(*parts: str, frequency: Frequency | None = None, velocity_factor: floa
 
 @takes_numbers
 def polarisation(first: Angle, second: Angle, *, angle: Angle = "0 deg") -> Result:
-    """Work out the loss between two antennas whose polarisations differ.
+    """Calculate the loss between two antennas whose polarisations differ.
 
     Parameters
     ----------
     first, second : str or float
-        Each is "horizontal", "vertical", a tilt such as "45 deg", "rhcp" or "lhcp". The last two may have an
-        axial ratio, as in "rhcp 3 dB".
+        The polarisations of the two antennas. Each is "horizontal", "vertical", a tilt such as "45 deg",
+        "rhcp" or "lhcp". A circular polarisation may have an axial ratio, as in "rhcp 3 dB".
     angle : str or float, optional
         How far the second antenna is turned about the line between the two, such as "30 deg".
 
     Returns
     -------
     Result
-        ``loss_db`` at that angle, and the least and the most loss at any angle. An infinite loss is None.
+        ``loss_db`` is the loss at ``angle``. The result also has the lowest and the highest loss at any
+        angle. An infinite loss is None.
 
     Raises
     ------
     InputError
-        If a value has no unit, a wrong one, or is impossible.
+        If a value is impossible, or its unit is missing or wrong.
 
     Examples
     --------
@@ -350,7 +346,7 @@ def ground(
     conductivity: Conductivity | None = None,
     beamwidth: Angle | None = None,
 ) -> Result:
-    """Work out the error that the reflection from the ground adds to a gain on an outdoor range.
+    """Calculate the error that the reflection from the ground adds to a gain on an outdoor range.
 
     Parameters
     ----------
@@ -361,25 +357,26 @@ def ground(
     tx_height, rx_height : str or float
         The heights of the two antennas above the ground, such as "2 m".
     polarisation : str, optional
-        "horizontal" or "vertical".
+        The polarisation of both antennas: "horizontal" or "vertical".
     ground : str, optional
-        "perfect", "sea", "average" or "city".
+        The kind of ground: "perfect", "sea", "average" or "city".
     permittivity : float, optional
-        The relative permittivity, in place of that ground's.
+        The relative permittivity of the ground. It replaces the value that belongs to ``ground``.
     conductivity : str or float, optional
-        The conductivity, such as "5 mS/m", in place of that ground's.
+        The conductivity of the ground, such as "5 mS/m". It replaces the value that belongs to ``ground``.
     beamwidth : str or float, optional
         The vertical beamwidth of both antennas, such as "60 deg".
 
     Returns
     -------
     Result
-        The error in dB for this set-up, and how far it can ripple up and down as height or distance change.
+        The result has the error in dB for this set-up. It also says how far the error can rise and fall when
+        the height or the distance changes.
 
     Raises
     ------
     InputError
-        If a value has no unit, a wrong one, or is impossible.
+        If a value is impossible, or its unit is missing or wrong.
 
     Examples
     --------

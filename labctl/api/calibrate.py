@@ -35,12 +35,12 @@ def calibrate(
 ) -> Result:
     """Guide the operator through the calibration standards, and store the VNA's error terms.
 
-    S11 takes an open, a short and a load; S21 takes a through. They are measured with the plan's settings. A
-    run uses the file if the bench names it as the VNA's ``calibration``.
+    S11 needs an open, a short and a load. S21 needs a through. The standards are measured with the settings
+    of the plan. A run uses the file if the bench names it as the VNA's ``calibration``.
 
-    With ``reference``, a reference antenna is measured in place of the standards. A run then gives gain
-    without distance, cable losses or the range antenna's gain, if ``[range]`` names the file as its
-    ``calibration``.
+    With ``reference``, a reference antenna is measured in place of the standards. Name the file as
+    ``calibration`` in the table ``[range]`` of the bench. A run then gives the gain, and does not need the
+    distance, the cable losses or the gain of the range antenna.
 
     Parameters
     ----------
@@ -52,43 +52,46 @@ def calibrate(
         The calibration file to write. Its name ends in .h5. By default it is the file that the bench names.
     through : str, optional
         Which of the cables to the antennas are in the through: "cables" for both, "ports" for none, "tx" or
-        "rx". Without it, the operator is asked.
+        "rx". By default, labctl asks the operator.
     reference : bool, optional
         Calibrate the range with a reference antenna, whose gain is the bench's ``reference_gain``.
     reference_gain : str or path, optional
-        The same, with this realised gain: "2.15 dBi", or a file over frequency.
+        Calibrate the range with a reference antenna that has this realised gain: "2.15 dBi", or a file over
+        frequency.
     simulate : bool, optional
-        Replace every instrument by its simulated counterpart.
+        Use simulated instruments in place of the real ones.
     force : bool, optional
         Overwrite the output if it exists already.
     trace : path, optional
         A file to which all traffic with the instruments is appended.
     operator : callable, optional
-        Stands in for the person at the terminal. It is called with each prompt, and returns nothing to go on,
-        "r" to repeat the last standard, "y" or "n" to say whether the cables are in the through, or "q" to
-        stop.
+        A function that answers in place of the person at the terminal. labctl calls it with each prompt. It
+        returns None to continue, "r" to repeat the last standard, or "q" to stop. When asked whether the
+        cables are in the through, it returns "y" or "n".
     on_progress : callable, optional
-        It is called with a result that counts the standards in ``done`` and ``total``. Its ``remark`` is a
-        warning that has just come up, or empty.
+        A function that labctl calls with a result. There, ``done`` and ``total`` count the standards, and
+        ``remark`` is a new warning or an empty text.
     stop : threading.Event, optional
-        Set it, from any thread, to give up as Ctrl-C does: RF goes off, and the rotators stop. This also
-        ends the wait at a prompt; for that, ``operator`` is then called in a thread of its own.
+        Set this event, from any thread, to stop the calibration as Ctrl-C does: RF goes off, and the rotators
+        stop. The event also ends the wait at a prompt. To make that possible, labctl calls ``operator`` in a
+        separate thread.
 
     Returns
     -------
     Result
-        ``standards`` lists what was measured, ``through`` says where that was made, and ``check_passed``
-        tells how the last check went. ``data`` holds the error terms and the raw readings. For a reference
-        antenna, ``range_losses`` gives the loss of the range, and ``data`` holds the sweeps.
+        ``standards`` lists the standards that were measured. ``through`` says which cables were in the
+        through. ``check_passed`` says whether the final check was good. ``data`` contains the error terms and
+        the raw readings. For a reference antenna, ``range_losses`` gives the loss of the range, and ``data``
+        contains the sweeps.
 
     Raises
     ------
     InputError
-        If the plan or the bench is wrong, or two standards still read alike after four tries.
+        If the plan or the bench is wrong, or two standards still give the same reading after four tries.
     InstrumentFault
         If an instrument does not answer, or reports an error.
     RunInterrupted
-        If the operator, a signal or ``stop`` stops it.
+        If it is stopped by the operator, by a signal such as Ctrl-C, or by ``stop``.
 
     Examples
     --------

@@ -16,8 +16,8 @@ def check(
 ) -> Result:
     """Try a plan on a bench without measuring, and estimate how long the run will take.
 
-    Both files are checked, the instruments are identified, and the settings are tried. Nothing moves, and RF
-    is switched off. The instruments keep the plan's settings afterwards.
+    labctl checks both files, identifies the instruments and tries the settings. Nothing moves, and RF is
+    switched off. The instruments keep the plan's settings afterwards.
 
     Parameters
     ----------
@@ -26,7 +26,7 @@ def check(
     bench : path or dict
         The TOML file that describes the instruments and the range.
     simulate : bool, optional
-        Replace every instrument by its simulated counterpart.
+        Use simulated instruments in place of the real ones.
     trace : path, optional
         A file to which all traffic with the instruments is appended.
 
@@ -34,14 +34,14 @@ def check(
     -------
     Result
         ``points_total``, ``duration_s`` and ``size_bytes`` describe the run. ``stepped_duration_s`` and
-        ``continuous_duration_s`` compare the two ways to turn. ``coarsest_step_deg`` and
-        ``far_field_distance_m`` follow from the antenna's size. ``instruments`` has a row for each
-        instrument, with its identity and the settings that it reads back.
+        ``continuous_duration_s`` are the durations with a rotator that stops at each angle, and with one that
+        turns continuously. ``coarsest_step_deg`` and ``far_field_distance_m`` follow from the antenna's size.
+        ``instruments`` has a row for each instrument, with its identity and the settings that it reads back.
 
     Raises
     ------
     InputError
-        If the plan or the bench is wrong, or an instrument cannot take a setting.
+        If the plan or the bench is wrong, or an instrument does not accept a setting.
     InstrumentFault
         If an instrument does not answer, or reports an error.
 

@@ -20,17 +20,17 @@ def compare(measured: Source, *simulated: Source, **options: Unpack[ForComparing
     Parameters
     ----------
     measured : path or data
-        A run, a file of any known format, or a data set from ``read``.
+        A run, a file of any known format, or data from Python, such as a data set from ``read``.
     *simulated : path or data
-        Simulations, NEC decks or other measurements. Several, or one with an axis that the measurement
-        lacks, are ranked.
+        Simulations, NEC decks or other measurements. If you give several files, labctl ranks them by how well
+        they fit. It also ranks the cases in a file with an extra axis, such as a swept length.
     **options
 
     Returns
     -------
     Result
-        ``cuts`` holds the deviations in percent. ``beams``, ``gains`` and ``matches`` hold both sides'
-        figures, and ``wanted_bands`` the worst VSWR of each file in each ``band``.
+        ``cuts`` contains the deviations in percent. ``beams``, ``gains`` and ``matches`` contain the figures
+        of both files. ``wanted_bands`` has the worst VSWR of each file in each ``band``.
 
     Raises
     ------
@@ -46,5 +46,5 @@ def compare(measured: Source, *simulated: Source, **options: Unpack[ForComparing
     [4.89, 7.3, 4.75]
     """
     if not simulated:
-        raise InputError("compare needs a second file to hold the measurement against")
+        raise InputError("compare needs a second file, such as a simulation, to compare the measurement with")
     return compare_files(measured, simulated, options)

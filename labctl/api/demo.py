@@ -28,7 +28,7 @@ def demo(folder: PathLike = "labctl-demo", *, force: bool = False, progress: boo
     Returns
     -------
     Result
-        The key figures, the ``verdict``, and the path of the ``report``.
+        The result has the key figures, the ``verdict``, and the path of the ``report``.
 
     Raises
     ------

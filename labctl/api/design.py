@@ -1,8 +1,8 @@
 """Design a wire antenna or a coil.
 
-An antenna's result holds its cutting list and, under "deck", a NEC deck with named symbols, which ``output``
-also writes to a file. ``labctl.plot`` draws it. Lengths of a dipole, monopole or Yagi may be given in
-wavelengths: "0.25 lambda".
+The result for an antenna contains a cutting list, and a NEC deck with named symbols under the key "deck".
+``output`` also writes the deck to a file. ``labctl.plot`` draws the antenna. You may give the lengths of a
+dipole, a monopole or a Yagi in wavelengths, as in "0.25 lambda".
 """
 
 from labctl.api.keywords import takes_numbers
@@ -48,36 +48,37 @@ def lpda(
 ) -> Result:
     """Design a log-periodic dipole array (LPDA). Its beam points to azimuth 0°.
 
-    Give either ``gain``, or ``tau`` and perhaps ``sigma``.
+    Give either ``gain`` or ``tau``. With ``tau``, you may also give ``sigma``.
 
     Parameters
     ----------
     start, stop : str or float
         The lowest and the highest frequency, such as "108 MHz" and "137 MHz".
     gain : str, optional
-        The gain that is wanted, from "6 dBi" to "12 dBi".
+        The gain that you want, from "6 dBi" to "12 dBi".
     tau : float, optional
-        The length of each rod as a share of the length of the one behind it.
+        The length of each rod as a fraction of the length of the rod behind it.
     sigma : float, optional
-        The gap between two rods as a share of twice the longer one's length.
+        The gap between two rods as a fraction of twice the length of the longer rod.
     diameter : str or float, optional
-        The diameter of the thinnest rod. If it is not given, it is 5 mm, or less above about 1 GHz.
+        The diameter of the thinnest rod. The default is 5 mm. Above about 1 GHz, the default is thinner.
     impedance : str or float, optional
         The impedance of the feed line, such as "50 ohm".
     compact : bool, optional
-        About halve the length of the boom, at the cost of gain.
+        Make the boom about half as long. The gain is then lower.
     stub : bool, optional
         End the feeder in a shorted stub behind the longest rod.
     top_load : str, optional
-        The share of each arm that is bent backwards, such as "25 %".
+        The percentage of each arm that is bent backwards, such as "25 %".
     shorten : str, optional
-        The share of each arm that is then saved by a coil, such as "15 %".
+        The percentage of each arm that is then saved by a coil, such as "15 %".
     coil_diameter, coil_length : str or float, optional
         The size of the former for those coils, such as "15 mm".
     conductivity : str or float, optional
-        The conductivity of the metal, such as "56 MS/m" for copper. By default it is that of aluminium.
+        The conductivity of the metal, such as "56 MS/m" for copper. The default is aluminium.
     engine : str or path, optional
-        "pynec", "nec2c", or the path of a NEC-2 program. By default, the first that is found.
+        The simulator: "pynec", "nec2c", or the path of a NEC-2 program. By default, labctl uses the first
+        simulator that it finds.
     output : path, optional
         A file for the NEC deck. Its name ends in .nec.
     force : bool, optional
@@ -86,8 +87,8 @@ def lpda(
     Returns
     -------
     Result
-        The ``cutting_list`` in millimetres, the simulated figures, and the NEC ``deck``. A caveat says so if
-        the design misses its aim.
+        The result has the ``cutting_list`` in millimetres, the simulated figures, and the NEC ``deck``. If
+        the design does not reach its goal, a caveat says so.
 
     Raises
     ------
@@ -117,23 +118,23 @@ def coil(
     Parameters
     ----------
     inductance : str or float
-        The inductance that is wanted, such as "290 nH".
+        The inductance that you want, such as "290 nH".
     diameter, length : str or float
         The diameter of the former and the length of the winding, such as "15.5 mm".
     frequency : str or float
         The frequency at which Q is given, such as "108 MHz".
     conductivity : str or float, optional
-        The conductivity of the wire. By default it is that of copper.
+        The conductivity of the wire. The default is copper.
 
     Returns
     -------
     Result
-        The ``turns``, the wire, Q, the self-capacitance and the self-resonance.
+        The result has the ``turns``, the wire, Q, the self-capacitance and the self-resonance.
 
     Raises
     ------
     InputError
-        If a value has no unit, a wrong one, or is not above zero.
+        If a value is not above zero, or its unit is missing or wrong.
 
     Examples
     --------
@@ -171,22 +172,23 @@ def dipole(
     diameter : str or float, optional
         The diameter of the rod or wire, such as "2 mm".
     length : str or float, optional
-        A fixed length, such as "49 cm" or "0.25 lambda". Without it, simulation finds the length.
+        A fixed length, such as "49 cm" or "0.25 lambda". By default, labctl finds the length by simulation.
     tune : str, optional
-        What that length is chosen for: "resonance", or the best "match".
+        The goal when labctl finds the length: "resonance", or the best "match".
     impedance : str or float, optional
         The impedance of the feed line, such as "50 ohm".
     vertical : bool, optional
         Stand the dipole upright.
     height : str or float, optional
-        The height of its centre above the ground, such as "10 m". Without it, the dipole is in free space.
+        The height of its centre above the ground, such as "10 m". By default, the dipole is in free space.
     ground : str, optional
-        "perfect", "sea", "average", "city", or a permittivity and a conductivity such as "13, 5 mS/m". With a
-        height, the default is "average".
+        The kind of ground: "perfect", "sea", "average", "city", or a permittivity and a conductivity such as
+        "13, 5 mS/m". With a height, the default is "average".
     conductivity : str or float, optional
-        The conductivity of the metal, such as "56 MS/m" for copper. By default it is that of aluminium.
+        The conductivity of the metal, such as "56 MS/m" for copper. The default is aluminium.
     engine : str or path, optional
-        "pynec", "nec2c", or the path of a NEC-2 program. By default, the first that is found.
+        The simulator: "pynec", "nec2c", or the path of a NEC-2 program. By default, labctl uses the first
+        simulator that it finds.
     output : path, optional
         A file for the NEC deck. Its name ends in .nec.
     force : bool, optional
@@ -195,8 +197,8 @@ def dipole(
     Returns
     -------
     Result
-        The ``cutting_list`` in millimetres, the simulated figures, and the NEC ``deck``. A caveat says so if
-        the design misses its aim.
+        The result has the ``cutting_list`` in millimetres, the simulated figures, and the NEC ``deck``. If
+        the design does not reach its goal, a caveat says so.
 
     Raises
     ------
@@ -241,30 +243,31 @@ def monopole(
     diameter : str or float, optional
         The diameter of the rod or wire, such as "2 mm".
     length : str or float, optional
-        A fixed length, such as "49 cm" or "0.25 lambda". Without it, simulation finds the length.
+        A fixed length, such as "49 cm" or "0.25 lambda". By default, labctl finds the length by simulation.
     tune : str, optional
-        What that length is chosen for: "resonance", or the best "match".
+        The goal when labctl finds the length: "resonance", or the best "match".
     impedance : str or float, optional
         The impedance of the feed line, such as "50 ohm".
     radials : int, optional
         The number of radials.
     radial_angle : str or float, optional
-        Their angle from the whip, such as "135 deg". By default they are horizontal.
+        The angle between the whip and the radials, such as "135 deg". By default, the radials are horizontal.
     radial_length : str or float, optional
-        Their length, such as "0.25 lambda".
+        The length of the radials, such as "0.25 lambda".
     plate : str or numbers, optional
         The size of a ground plate, such as "60 cm x 40 cm".
     offset : str or numbers, optional
         How far the whip stands from the centre of the plate, such as "10 cm x 0 cm".
     height : str or float, optional
-        The height of the radials or the plate, such as "2 m". Without it, they are in free space.
+        The height of the radials or the plate, such as "2 m". By default, the antenna is in free space.
     ground : str, optional
-        "perfect", "sea", "average", "city", or a permittivity and a conductivity such as "13, 5 mS/m". A whip
-        with no radials or plate stands on perfect ground by default.
+        The kind of ground: "perfect", "sea", "average", "city", or a permittivity and a conductivity such as
+        "13, 5 mS/m". A whip with no radials or plate stands on perfect ground by default.
     conductivity : str or float, optional
-        The conductivity of the metal, such as "56 MS/m" for copper. By default it is that of aluminium.
+        The conductivity of the metal, such as "56 MS/m" for copper. The default is aluminium.
     engine : str or path, optional
-        "pynec", "nec2c", or the path of a NEC-2 program. By default, the first that is found.
+        The simulator: "pynec", "nec2c", or the path of a NEC-2 program. By default, labctl uses the first
+        simulator that it finds.
     output : path, optional
         A file for the NEC deck. Its name ends in .nec.
     force : bool, optional
@@ -273,8 +276,8 @@ def monopole(
     Returns
     -------
     Result
-        The ``cutting_list`` in millimetres, the simulated figures, and the NEC ``deck``. A caveat says so if
-        the design misses its aim.
+        The result has the ``cutting_list`` in millimetres, the simulated figures, and the NEC ``deck``. If
+        the design does not reach its goal, a caveat says so.
 
     Raises
     ------
@@ -313,18 +316,19 @@ def yagi(
     frequency : str or float
         The design frequency, such as "145 MHz".
     elements : int, optional
-        The number of elements, with the reflector and the driven one.
+        The number of elements, including the reflector and the driven element.
     diameter : str or float, optional
-        The diameter of the rods, such as "6 mm". If it is not given, it is a stock size that suits the
-        frequency.
+        The diameter of the rods, such as "6 mm". The default is a standard size that suits the frequency.
     spacing : str or float, optional
-        One distance between all elements, such as "0.2 lambda". Without it, their places are optimised too.
+        One distance between all elements, such as "0.2 lambda". By default, labctl also optimises the
+        positions of the elements.
     impedance : str or float, optional
         The impedance of the feed line, such as "50 ohm".
     conductivity : str or float, optional
-        The conductivity of the metal, such as "56 MS/m" for copper. By default it is that of aluminium.
+        The conductivity of the metal, such as "56 MS/m" for copper. The default is aluminium.
     engine : str or path, optional
-        "pynec", "nec2c", or the path of a NEC-2 program. By default, the first that is found.
+        The simulator: "pynec", "nec2c", or the path of a NEC-2 program. By default, labctl uses the first
+        simulator that it finds.
     output : path, optional
         A file for the NEC deck. Its name ends in .nec.
     force : bool, optional
@@ -333,8 +337,8 @@ def yagi(
     Returns
     -------
     Result
-        The ``cutting_list`` in millimetres, the simulated figures, and the NEC ``deck``. A caveat says so if
-        the design misses its aim.
+        The result has the ``cutting_list`` in millimetres, the simulated figures, and the NEC ``deck``. If
+        the design does not reach its goal, a caveat says so.
 
     Raises
     ------

@@ -13,9 +13,9 @@ def drivers(name: str | None = None) -> Result:
     Returns
     -------
     Result
-        ``drivers`` has a row for each. Its ``verified`` is "independent" (checked against another program
-        that speaks the protocol), "sources" (written from public sources) or "experimental". Its ``notes``
-        say what is unconfirmed.
+        ``drivers`` has a row for each driver. The column ``verified`` is "independent" (checked against
+        another program that speaks the protocol), "sources" (written from public sources) or "experimental".
+        The column ``notes`` says what has not been confirmed.
 
     Raises
     ------

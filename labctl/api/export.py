@@ -27,13 +27,13 @@ def export(
     Parameters
     ----------
     source : path or data
-        A run, a file of any known format, or a data set from ``read``.
+        A run, a file of any known format, or data from Python, such as a data set from ``read``.
     output : path
         The file to write. Its extension picks the format: .h5, .csv, .xlsx, Touchstone (.s1p, .s2p, …, .ts),
         .msi, NSMA (.adf), Radio Mobile (.ant), EDX (.pat), spherical waves (.sph),
         or a table of amplitude and phase (.txt).
     format : str, optional
-        The format to write, whatever the extension, such as "csv" or "touchstone".
+        The format to write, such as "csv" or "touchstone". It overrides the extension.
     force : bool, optional
         Overwrite the output if it exists already.
     **options
@@ -41,12 +41,12 @@ def export(
     Returns
     -------
     Result
-        ``output`` and ``format`` say what was written, and the caveats say what the format could not hold.
+        ``output`` and ``format`` say what was written, and the caveats say what the format could not store.
 
     Raises
     ------
     InputError
-        If the data cannot be read, the format cannot hold it, or the output cannot be written.
+        If the data cannot be read, the format cannot store it, or the output cannot be written.
 
     Examples
     --------

@@ -18,15 +18,16 @@ def farfield(
     force: bool = False,
     **options: Unpack[ForFarField],
 ) -> Result:
-    """Work out the far field from a spherical scan, a planar scan or a single cut, measured with phase.
+    """Calculate the far field from a spherical scan, a planar scan or a single cut, measured with phase.
 
-    The same expansion interpolates a coarse far-field sphere, and removes echoes by mode filtering. A run
-    records its range. For any other file, give the distance, and for absolute gain the probe's gain.
+    The function can also interpolate a coarse far-field sphere, and remove echoes by mode filtering. A run
+    records the distance. For any other file, you must give the distance. For the absolute gain, also give the
+    gain of the probe.
 
     Parameters
     ----------
     source : path or data
-        A run, a file of any known format, or a data set from ``read``.
+        A run, a file of any known format, or data from Python, such as a data set from ``read``.
     output : path, optional
         A file in which to save the far field, such as "far.h5".
     aperture : path, optional
@@ -38,8 +39,9 @@ def farfield(
     Returns
     -------
     Result
-        The figures of ``pattern`` for the far field, and ``transforms`` with a row for each frequency that
-        says how good the transform is. ``data`` holds the far field, with its gain and its phase.
+        The result has the same figures as ``pattern``, for the far field. ``transforms`` has a row for each
+        frequency, which says how good the transform is. ``data`` contains the far field, with its gain and
+        its phase.
 
     Raises
     ------

@@ -18,18 +18,18 @@ def gain(
     force: bool = False,
     **options: Unpack[ForGain],
 ) -> Result:
-    """Work out the realised gain at the beam peak, with its link budget and its uncertainty.
+    """Calculate the realised gain at the beam peak, with its link budget and its uncertainty.
 
-    A run usually records its range. For any other file, give the distance, the range antenna's gain and the
-    cable losses. If the file holds gain already, its peak is returned.
+    A run usually records the values of its range. For any other file, give the distance, the range antenna's
+    gain and the cable losses. If the file already contains gain, you get the peak of that gain.
 
     Parameters
     ----------
     source : path or data
-        A run, a file of any known format, or a data set from ``read``.
-        For the three-antenna method from three files, this is the pair A-B.
+        A run, a file of any known format, or data from Python, such as a data set from ``read``. For the
+        three-antenna method from three files, this is the pair A-B.
     *other_pairs : path or data
-        For that method, the pairs A-C and B-C.
+        The files of the pairs A-C and B-C, for the three-antenna method.
     output : path, optional
         A file in which to save the gain at all angles, such as "gain.h5".
     force : bool, optional
@@ -40,7 +40,7 @@ def gain(
     -------
     Result
         ``points`` has a row for each frequency, with ``gain_dbi`` and ``uncertainty_db`` (k = 2). The
-        uncertainty is None unless the whole ``budget`` is known. ``data`` holds the gain at all angles.
+        uncertainty is None unless the whole ``budget`` is known. ``data`` contains the gain at all angles.
 
     Raises
     ------

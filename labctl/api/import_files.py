@@ -24,13 +24,13 @@ def import_files(
 ) -> Result:
     """Convert a file, a folder of Touchstone files or a list of files to one file.
 
-    ``name_pattern`` says what the names of several files mean. Files that each state another single frequency
-    need none. An .h5 output records the SHA-256 of each input.
+    ``name_pattern`` says what the names of several files mean. You need no pattern if each file contains one
+    frequency, and the frequencies all differ. An .h5 output records the SHA-256 of each input.
 
     Parameters
     ----------
     sources : path or list of paths
-        The files or folders. A name may hold wildcards.
+        The files or folders. A name may contain wildcards.
     output : path
         The file to write, usually .h5.
     force : bool, optional
@@ -40,12 +40,12 @@ def import_files(
     Returns
     -------
     Result
-        ``axes`` and ``variables`` describe what was written, and ``data`` holds it.
+        ``axes`` and ``variables`` describe what was written, and ``data`` contains it.
 
     Raises
     ------
     InputError
-        If the data cannot be read, the format cannot hold it, or the output cannot be written.
+        If the data cannot be read, the format cannot store it, or the output cannot be written.
 
     Examples
     --------

@@ -14,20 +14,21 @@ from pipelines.options.reading import Reading
 def info(source: Source, **options: Unpack[Reading]) -> Result:
     """Describe a file of any known format: its axes, its values, and how much of a run is done.
 
-    A table that does not say what its columns hold is described too. The caveats then name what to supply.
+    A table that does not say what its columns contain is described too. The caveats then say which options
+    you must give.
 
     Parameters
     ----------
     source : path or data
-        A run, a file of any known format, or a data set from ``read``.
+        A run, a file of any known format, or data from Python, such as a data set from ``read``.
     **options
 
     Returns
     -------
     Result
         ``axes`` gives the number of points on each axis, and ``values`` the range of each variable. For a
-        run, ``power_dbm`` is the planned power, and ``connections`` holds the address and the limits of each
-        instrument of its bench.
+        run, ``power_dbm`` is the planned power, and ``connections`` contains the address and the limits of
+        each instrument of its bench.
 
     Raises
     ------

@@ -18,34 +18,36 @@ def init(
 ) -> Result:
     """Write a commented plan.toml and bench.toml, from your answers or from a template.
 
-    Without a template, labctl asks for your instruments, the band, the distance and the cables. It tries each
-    answer on the instruments, and writes files that pass ``check``. A template asks nothing, and runs on
+    Without a template, labctl asks for your instruments, the band, the distance and the cables. labctl tries
+    each answer on the instruments, and writes files that pass ``check``. A template asks nothing, and runs on
     simulated instruments as it is.
 
     Parameters
     ----------
     template : str, optional
-        What to measure, such as "match", "pattern", "sphere" or "trimming". An unknown name lists them all.
+        What to measure, such as "match", "pattern", "sphere" or "trimming". If the name is unknown, the error
+        lists all templates.
     folder : path, optional
-        Where to write the two files. It is made if it does not exist.
+        The folder for the two files. It is created if it does not exist.
     force : bool, optional
         Overwrite the files if they exist already.
     ask : bool, optional
         Ask the questions although a template is named.
     operator : callable, optional
-        Stands in for the person at the terminal. It is called with each question, and returns the answer.
-        Nothing stands for Enter, and "q" stops.
+        A function that answers in place of the person at the terminal. labctl calls it with each question,
+        and it returns the answer. None means the Enter key, and "q" stops.
 
     Returns
     -------
     Result
-        ``outputs`` holds the paths of the plan and the bench. ``next`` is the command that runs them, and
-        ``then`` the one for the result. After questions, ``first`` is the command that calibrates, if any.
+        ``outputs`` contains the paths of the plan and the bench. ``next`` is the command that runs the plan,
+        and ``then`` is the command that analyses the run. If your answers show that a calibration is needed,
+        ``first`` is the command that calibrates.
 
     Raises
     ------
     InputError
-        If there is no such template, nobody to ask, or a file cannot be written.
+        If the template does not exist, nobody can answer the questions, or a file cannot be written.
     RunInterrupted
         If the operator stops it. Nothing is written then.
 

@@ -16,15 +16,16 @@ def match(
 ) -> Result:
     """Find an antenna's VSWR, return loss and impedance, the bands where it is matched, and its resonances.
 
-    For a trimming series, which holds S11 at several lengths, the best length is found too. A feed line can
-    be removed, either by its measurement or by its length, velocity factor and loss.
+    A trimming series contains S11 at several lengths. For such a series, you also get the best length. To
+    remove a feed line from S11, give a measurement of the line, or its length, velocity factor and loss.
 
     Parameters
     ----------
     source : path or data
-        A run, a file of any known format, or a data set from ``read``. It must hold S11.
+        A run, a file of any known format, or data from Python, such as a data set from ``read``. It must
+        contain S11.
     output : path, optional
-        A file in which to save the S11 that results, such as "antenna.s1p".
+        A file in which to save the corrected S11, such as "antenna.s1p".
     force : bool, optional
         Overwrite files that exist already.
     **options
@@ -33,12 +34,13 @@ def match(
     -------
     Result
         ``points`` has a row for each frequency. ``bands`` lists where the VSWR is under the limit, and
-        ``resonances`` where the reactance is zero, with their Q. ``data`` holds the S11 that was used.
+        ``resonances`` lists where the reactance is zero, with the Q there. ``data`` contains the S11 that was
+        used.
 
     Raises
     ------
     InputError
-        If a file or an option is wrong, or the data holds no S11.
+        If a file or an option is wrong, or the data contains no S11.
 
     Examples
     --------

@@ -19,8 +19,8 @@ def mimo(
 ) -> Result:
     """Find the envelope correlation (ECC) of each pair of ports, and the coverage of the best port.
 
-    The correlation comes from complex patterns with both polarisations, or from S-parameters. If both are
-    given, they stand side by side.
+    The correlation comes from complex patterns with both polarisations, or from S-parameters. If you give
+    both, you get both results.
 
     Parameters
     ----------
@@ -29,7 +29,8 @@ def mimo(
     *others : path or data
         The spheres of the other ports, and at most one file of S-parameters.
     output : path, optional
-        Saves the patterns as one file with the axis "port", for ``verify`` and ``report``.
+        A file in which to save all patterns, with the axis "port". ``verify`` and ``report`` can read this
+        file.
     force : bool, optional
         Overwrite an existing file.
     **options
@@ -37,8 +38,9 @@ def mimo(
     Returns
     -------
     Result
-        ``pairs`` has a row for each pair and frequency, with its ``ecc``. ``ports`` has the efficiency or
-        TRP of each port, and ``coverage`` the level at each percentile, first for the best port.
+        ``pairs`` has a row for each pair and frequency, with its ``ecc``. ``ports`` has the efficiency or TRP
+        of each port, and ``coverage`` has the level at each percentile. Its first rows are for the best port
+        in each direction.
 
     Raises
     ------

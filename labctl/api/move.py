@@ -45,7 +45,9 @@ def move(
     simulate: bool = False,
     trace: PathLike | None = None,
 ) -> Result:
-    """Read a rotator's angle, or turn it. The limits hold as in a run, and so does the safe ending.
+    """Read the angle of a rotator, or turn the rotator.
+
+    As in a run, the limits apply, and the rotator always stops at the end.
 
     Parameters
     ----------
@@ -54,19 +56,19 @@ def move(
     bench : path or dict, optional
         A bench file that names the rotator. Its limits, ``zero`` and ``turns`` then apply.
     driver : str, optional
-        The rotator's driver. Without it or a bench, the controller is asked what it is.
+        The rotator's driver. Without a driver or a bench, labctl asks the controller what it is.
     resource : str, optional
-        Its port, such as "COM3" or "localhost:4533".
+        The port of the instrument, such as "COM3" or "localhost:4533".
     baud_rate : int, optional
-        The speed of its serial port, in baud.
+        The speed of the serial port, in baud.
     axis : str, optional
-        "azimuth", "elevation", "roll" or "polarisation". For a scanner's "x" or "y", ``angle`` and ``by`` are
-        lengths, and the result has ``place_m``.
+        The axis to turn: "azimuth", "elevation", "roll" or "polarisation". For a scanner's "x" or "y",
+        ``angle`` and ``by`` are lengths, and the result has ``place_m``.
     by : str or float, optional
         Turn by this much from where the antenna stands, such as "5 deg".
     jog : callable, optional
-        It is asked for commands several times a second, and must not wait. It returns None if it has none, or
-        a text such as "by -5 deg", "to 90 deg", "stop" or "quit".
+        A function that labctl calls several times a second, so it must return at once. It returns None, or a
+        command such as "by -5 deg", "to 90 deg", "stop" or "quit".
     peak : bool, optional
         Search for the strongest signal, and turn there. This gives the bench's ``zero``.
     find_turns : bool, optional
@@ -82,13 +84,15 @@ def move(
     step : str or float, optional
         The step of the search's first pass. The default is 10°, or less for a narrow span.
     on_reading : callable, optional
-        It is called again and again with a result that also has ``target_deg``, ``moving`` and ``remark``.
+        A function that labctl calls with each reading. The reading is a result that also has ``target_deg``,
+        ``moving`` and ``remark``.
     stop : threading.Event, optional
-        Set it, from any thread, to stop the rotator and return.
+        Set this event, from any thread, to stop the rotator and return.
     operator : callable, optional
-        Stands in for the person at the terminal. It is called with each prompt, and returns the answer.
+        A function that answers in place of the person at the terminal. labctl calls it with each prompt, and
+        it returns the answer.
     simulate : bool, optional
-        Replace every instrument by its simulated counterpart.
+        Use simulated instruments in place of the real ones.
     trace : path, optional
         A file to which all traffic with the instruments' drivers is appended.
 
@@ -96,7 +100,7 @@ def move(
     -------
     Result
         ``angle_deg`` is the angle in the pattern, and ``position_deg`` is on the controller's own scale. A
-        signal is in ``s21_db`` or ``level_dbm``. ``peak`` adds ``zero_deg``, and ``find_turns`` adds
+        measured signal is in ``s21_db`` or ``level_dbm``. ``peak`` adds ``zero_deg``, and ``find_turns`` adds
         ``turns``.
 
     Raises
@@ -106,7 +110,7 @@ def move(
     InstrumentFault
         If an instrument does not answer, or the rotator stalls or runs away.
     RunInterrupted
-        If a signal stops it.
+        If it is stopped by a signal such as Ctrl-C.
 
     Examples
     --------

@@ -35,35 +35,38 @@ def nec(
     Parameters
     ----------
     deck : path
-        The model.
+        The file with the model.
     output : path, optional
-        A file in which to save the result, such as "model.h5". One that ends in .nec gets the deck in plain
-        NEC-2 cards instead.
+        A file in which to save the result, such as "model.h5". If the name ends in .nec, labctl writes the
+        deck as plain NEC-2 cards instead.
     frequency : str or numbers, optional
-        In place of the deck's: "122.5 MHz", or a range with its step such as "108 MHz..137 MHz:0.5 MHz".
+        The frequencies, which replace those in the deck: "122.5 MHz", or a range with its step such as "108
+        MHz..137 MHz:0.5 MHz".
     azimuth, elevation : str or numbers, optional
-        The directions, in place of the deck's: "0 deg", or a range such as "0 deg..359 deg:1 deg".
+        The directions, which replace those in the deck: "0 deg", or a range such as "0 deg..359 deg:1 deg".
     like : path or data, optional
-        A measurement whose frequencies and directions are taken.
+        A measurement. The simulation uses the same frequencies and directions.
     set : dict, optional
         Other values for the deck's symbols, as in ``{"length": "40cm..44cm:1cm"}``. A symbol with several
         values becomes an axis.
     impedance : str or float, optional
-        The reference impedance of S11, such as "75 ohm". If it is not given, it is the one that the model
-        states, or else 50 Ω.
+        The reference impedance of S11, such as "75 ohm". The default is the impedance that the model states,
+        or else 50 Ω.
     engine : str or path, optional
-        "pynec", "nec2c", or the path of a NEC-2 program. By default, the first that is found.
+        The simulator: "pynec", "nec2c", or the path of a NEC-2 program. By default, labctl uses the first
+        simulator that it finds.
     timeout : str or float, optional
         The time after which the engine is stopped, such as "10 min".
     jobs : int, optional
-        How many engine processes run at the same time. By default, up to one for each core.
+        How many engine processes run at the same time. The default is up to one process for each processor
+        core.
     force : bool, optional
         Overwrite the output if it exists already.
 
     Returns
     -------
     Result
-        ``points`` has a row for each frequency. ``data`` holds S11, gain, the complex field and the
+        ``points`` has a row for each frequency. ``data`` contains S11, gain, the complex field and the
         efficiency.
 
     Raises

@@ -14,25 +14,26 @@ def pattern(source: Source, **options: Unpack[ForPattern]) -> Result:
     """Find a pattern's beam direction, beamwidth, front-to-back ratio, side lobes and nulls.
 
     A sphere is cut through its beam, horizontally and vertically, and also gives directivity and efficiency.
-    A run that records its range is shown as gain.
+    If a run records the values of its range, the pattern is shown as gain.
 
     Parameters
     ----------
     source : path or data
-        A run, a file of any known format, or a data set from ``read``.
+        A run, a file of any known format, or data from Python, such as a data set from ``read``.
     **options
 
     Returns
     -------
     Result
-        ``cuts`` has a row for each frequency of the horizontal cut, and then of the vertical one. A figure
-        that does not exist, such as the beamwidth of an omnidirectional antenna, is None. ``spheres`` and
-        ``polarisations`` are filled where the data allows.
+        ``cuts`` has a row for each frequency of the horizontal cut, and then the same rows for the vertical
+        cut. A figure that does not exist, such as the beamwidth of an omnidirectional antenna, is None.
+        ``spheres`` and ``polarisations`` have rows only if the data contains a sphere or several
+        polarisations.
 
     Raises
     ------
     InputError
-        If a file or an option is wrong, or the data holds no pattern.
+        If a file or an option is wrong, or the data contains no pattern.
 
     Examples
     --------

@@ -11,15 +11,19 @@ from pipelines.workflow.phase import phase_of
 
 @takes_options
 def phase(source: Source, *other_outputs: Source, **options: Unpack[ForPhase]) -> Result:
-    """Find the unwrapped phase and the group delay; for a cut, also the phase around it and the phase centre.
+    """Find the unwrapped phase and the group delay.
 
-    S11 is taken to be that of an open line, so its delay is half the round trip. Several files, or one with
-    more than two ports, are taken to be the outputs of a splitter, and give its balance.
+    For a cut, also find the phase over angle and the phase centre.
+
+    labctl treats S11 as the reflection of an open line, so the delay is half the round trip. It treats
+    several files, or a file with more than two ports, as the outputs of a splitter. You then get the balance
+    of the splitter.
 
     Parameters
     ----------
     source : path or data
-        A run, a file of any known format, or a data set from ``read``. It must hold phase.
+        A run, a file of any known format, or data from Python, such as a data set from ``read``. It must
+        contain phase.
     *other_outputs : path or data
         The sweeps of a splitter's other outputs.
     **options

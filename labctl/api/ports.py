@@ -16,18 +16,18 @@ def ports(
     Parameters
     ----------
     resources : str or list of str, optional
-        Only these, such as "COM3" or "192.168.1.20:5025".
+        List only these resources, such as "COM3" or "192.168.1.20:5025".
     identify : bool, optional
-        Open each USB port, or each of the ``resources``, and ask with harmless queries what is on it. Opening
-        a port restarts most Arduinos.
+        Open each USB port, or each of the ``resources``, and send harmless queries to identify the
+        instrument. Opening a port restarts most Arduinos.
     baud_rate : int, optional
-        The only speed at which to ask, in baud. Without it, the usual ones are tried.
+        The only speed at which to ask, in baud. By default, labctl tries the usual speeds.
 
     Returns
     -------
     Result
-        ``ports`` has a row for each, with its ``resource``, ``description``, ``driver`` and ``usb_id``. A
-        device that has answered also has its ``identity`` and its ``baud_rate``.
+        ``ports`` has a row for each port, with its ``resource``, ``description``, ``driver`` and ``usb_id``.
+        A device that has answered also has its ``identity`` and its ``baud_rate``.
 
     Raises
     ------

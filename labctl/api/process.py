@@ -29,15 +29,15 @@ def process(
 ) -> Result:
     """Apply a recipe to many files, with a folder of results for each, and write summary.csv.
 
-    The files are only read. One is skipped if its bytes, the recipe and labctl's version are as they were
-    the last time. One that fails does not stop the others.
+    The files are never changed. A file is skipped if its contents, the recipe and the version of labctl are
+    the same as last time. A file that fails does not stop the other files.
 
     Parameters
     ----------
     recipe : path or dict
         A TOML file that says what to do with each file.
     sources : path or list of paths
-        The files. A name may hold wildcards, as in "runs/*.h5".
+        The files. A name may contain wildcards, as in "runs/*.h5".
     output : path
         The folder for the results.
     jobs : int, optional

@@ -18,19 +18,20 @@ def read(source: Source, **options: Unpack[Reading]) -> xr.Dataset:
     Parameters
     ----------
     source : path or data
-        The file or folder. Given a data set, the options are applied to that.
+        The file or folder. You may also give data from Python, and labctl applies the options to that data.
     **options
 
     Returns
     -------
     xarray.Dataset
         Frequencies are in Hz and angles in degrees, and each variable has a ``units`` attribute. A fact that
-        the file lacks is absent. The attributes ``warnings`` and ``caveats`` say what to be wary of.
+        the file lacks is absent. The attributes ``warnings`` and ``caveats`` say what you should know before
+        you trust the data.
 
     Raises
     ------
     InputError
-        If the file cannot be read, or does not say what it holds. The message names the cure.
+        If the file cannot be read, or does not say what it contains. The message says what to do.
 
     Examples
     --------

@@ -26,12 +26,12 @@ def report(
     force: bool = False,
     **options: Unpack[ForReport],
 ) -> Result:
-    """Write one HTML page with all that the data gives: verdict, patterns, gain, match, budgets and set-up.
+    """Write a report as one HTML page, with the verdict, patterns, gain, match, budgets and set-up.
 
     Parameters
     ----------
     source : path or data
-        A run, a file of any known format, or a data set from ``read``.
+        A run, a file of any known format, or data from Python, such as a data set from ``read``.
     output : path
         The page to write. Its name ends in .html.
     against : path, data or a list of them, optional
@@ -39,7 +39,7 @@ def report(
     requirements : path or dict, optional
         A TOML file with limits, as for ``verify``.
     title : str, optional
-        The heading of the page. By default it is the name of the run.
+        The heading of the page. The default is the name of the run, or else of the antenna or the file.
     figures : path, optional
         A folder in which each plot is also saved.
     figure_format : str, optional
@@ -53,8 +53,9 @@ def report(
     Returns
     -------
     Result
-        The ``verdict``, the key figures, and in ``outputs`` the files that were written. ``passed`` is false
-        if there are requirements and not all of them are met.
+        The result has the ``verdict``. ``bands`` has the key figures of each band. Keys such as
+        ``min_gain_dbi`` cover the whole sweep. ``outputs`` lists the files that were written. ``passed`` is
+        false if there are requirements and not all of them are met.
 
     Raises
     ------

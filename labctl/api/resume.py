@@ -26,11 +26,11 @@ def resume(
     on_progress: Callable[[Result], object] | None = None,
     stop: threading.Event | None = None,
 ) -> Result:
-    """Measure the points that a run lacks, by the plan and the bench inside it.
+    """Measure the missing points of a run, with the plan and the bench that the run file contains.
 
-    A finished run is left alone. If the run was not made on this machine, the person at the terminal is first
-    shown the addresses, power and limits, and asked. Nobody is asked without a terminal, or if an
-    ``operator`` is given.
+    A finished run is not changed. If the run was made on another computer, labctl first shows the addresses,
+    the power and the limits, and asks you to confirm them. It does not ask if there is no terminal, or if you
+    give an ``operator``.
 
     Parameters
     ----------
@@ -40,23 +40,25 @@ def resume(
         A bench file to use in place of the stored one. It is needed if an address has changed, or if the
         stored bench names a VISA library that pyvisa does not find by itself.
     allow_changes : bool, optional
-        Go on even if an instrument's identity or settings differ from the run's. The run then carries a
-        caveat.
+        Continue even if the identity or the settings of an instrument differ from those in the run file. The
+        run then carries a caveat.
     trace : path, optional
         A file to which all traffic with the instruments is appended.
     operator : callable, optional
-        Stands in for the person at the terminal. It is called with each prompt. It returns nothing to go on,
-        "r" to repeat the last step, "n TEXT" to write a note on it, or "q" to stop.
+        A function that answers in place of the person at the terminal. labctl calls it with each prompt. It
+        returns None to continue, "r" to repeat the last step, "n TEXT" to write a note about that step, or
+        "q" to stop.
     progress : bool, optional
         Show the addresses, power and limits, and then the progress, on standard error.
     yes : bool, optional
         Do not ask, even if the run was made on another machine.
     on_progress : callable, optional
-        It is called with a result that counts the points in ``done`` and ``total``. Its ``remark`` is a
-        warning that has just come up, or empty.
+        A function that labctl calls with a result. There, ``done`` and ``total`` count the points, and
+        ``remark`` is a new warning or an empty text.
     stop : threading.Event, optional
-        Set it, from any thread, to stop the run as Ctrl-C does: RF goes off, and the rotators stop. This also
-        ends the wait at a prompt; for that, ``operator`` is then called in a thread of its own.
+        Set this event, from any thread, to stop the run as Ctrl-C does: RF goes off, and the rotators stop.
+        The event also ends the wait at a prompt. To make that possible, labctl calls ``operator`` in a
+        separate thread.
 
     Returns
     -------
@@ -67,11 +69,11 @@ def resume(
     Raises
     ------
     InputError
-        If the file is no run, it names a library, or an instrument differs from the run's.
+        If the file is not a run, the stored bench names a VISA library, or an instrument has changed.
     InstrumentFault
         If an instrument does not answer, or reports an error.
     RunInterrupted
-        If the operator, a signal or ``stop`` stops it.
+        If it is stopped by the operator, by a signal such as Ctrl-C, or by ``stop``.
 
     Examples
     --------

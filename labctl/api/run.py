@@ -30,8 +30,8 @@ def run(
 ) -> Result:
     """Measure a plan on a bench, and store each point in a run file.
 
-    However the run ends, RF goes off and the rotators stop. If it is cut short, ``resume`` finishes it.
-    ``read`` gives its data.
+    RF goes off and the rotators stop at the end, even after an error. If the run is interrupted, ``resume``
+    finishes it. ``read`` gives you the data of the run.
 
     Parameters
     ----------
@@ -42,24 +42,25 @@ def run(
     output : path
         The run file to write. Its name ends in .h5.
     simulate : bool, optional
-        Replace every instrument by its simulated counterpart.
+        Use simulated instruments in place of the real ones.
     force : bool, optional
         Overwrite the output if it exists already.
     trace : path, optional
         A file to which all traffic with the instruments is appended.
     operator : callable, optional
-        Stands in for the person at the terminal. It is called with each prompt. It returns nothing to go on,
-        "r" to repeat the last step, "n TEXT" to write a note on it, or "q" to stop. In a series of lengths it
-        may return the length that was really cut, such as "48.5 cm". If the plan has ``[trimming]``, "q"
-        finishes the run.
+        A function that answers in place of the person at the terminal. labctl calls it with each prompt. It
+        returns None to continue, "r" to repeat the last step, "n TEXT" to write a note about that step, or
+        "q" to stop. In a series of lengths it may return the length that was really cut, such as "48.5 cm".
+        If the plan has ``[trimming]``, "q" finishes the run.
     progress : bool, optional
         Show the progress on standard error.
     on_progress : callable, optional
-        It is called with a result that counts the points in ``done`` and ``total``. Its ``remark`` is a
-        warning that has just come up, or empty.
+        A function that labctl calls with a result. There, ``done`` and ``total`` count the points, and
+        ``remark`` is a new warning or an empty text.
     stop : threading.Event, optional
-        Set it, from any thread, to stop the run as Ctrl-C does: RF goes off, and the rotators stop. This also
-        ends the wait at a prompt; for that, ``operator`` is then called in a thread of its own.
+        Set this event, from any thread, to stop the run as Ctrl-C does: RF goes off, and the rotators stop.
+        The event also ends the wait at a prompt. To make that possible, labctl calls ``operator`` in a
+        separate thread.
 
     Returns
     -------
@@ -70,11 +71,11 @@ def run(
     Raises
     ------
     InputError
-        If the plan or the bench is wrong, or an instrument cannot take a setting.
+        If the plan or the bench is wrong, or an instrument does not accept a setting.
     InstrumentFault
         If an instrument does not answer, or reports an error.
     RunInterrupted
-        If the operator, a signal or ``stop`` stops it.
+        If it is stopped by the operator, by a signal such as Ctrl-C, or by ``stop``.
 
     Examples
     --------

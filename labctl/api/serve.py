@@ -21,20 +21,22 @@ def serve(
     duration: Time | None = None,
     ready: Callable[[Result], object] | None = None,
 ) -> Result:
-    """Serve the simulated counterpart of each instrument of a bench to other programs, on 127.0.0.1.
+    """Simulate each instrument of a bench for other programs, which connect to 127.0.0.1.
 
     Parameters
     ----------
     bench : path or dict
         The bench file. The resources in it are not used.
     port : int, optional
-        The first of consecutive TCP ports. With 0, free ports are taken.
+        The TCP port of the first instrument. The other instruments get the next ports. With 0, labctl chooses
+        free ports.
     serial : bool, optional
-        Serve on pseudo-terminals in place of TCP ports. Windows has none.
+        Serve on pseudo-terminals in place of TCP ports. This does not work on Windows.
     duration : str or float, optional
-        How long to go on after ``ready`` has returned, such as "10 s". Without it, serving ends at Ctrl-C.
+        How long to continue after ``ready`` has returned, such as "10 s". By default, the instruments are
+        served until Ctrl-C.
     ready : callable, optional
-        It is called with the result as soon as the instruments listen.
+        A function that labctl calls with the result as soon as the instruments listen.
 
     Returns
     -------

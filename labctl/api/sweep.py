@@ -47,46 +47,47 @@ def sweep(
     trace: PathLike | None = None,
     **options: Unpack[ForSweep],
 ) -> Result:
-    """Sweep a VNA and find the antenna's match, once or again and again. RF goes off however it ends.
+    """Sweep a VNA and find the antenna's match, once or repeatedly. RF always goes off at the end.
 
     Parameters
     ----------
     frequency : str or numbers, optional
-        The band, such as "430 MHz..440 MHz". Without it, the stored calibration's frequencies are taken.
+        The band, such as "430 MHz..440 MHz". The default is the frequencies of the stored calibration.
     bench : path or dict, optional
         A bench file that names the VNA. Its power limit and its calibration then apply.
     driver : str, optional
-        The VNA's driver. Without it or a bench, the instrument is asked what it is.
+        The VNA's driver. Without a driver or a bench, labctl asks the instrument what it is.
     resource : str, optional
-        Its port, such as "COM3" or "host:5025". Without it or a bench, the only likely VNA on USB is taken.
+        The port of the instrument, such as "COM3" or "host:5025". Without a resource or a bench, labctl uses
+        the VNA on USB, if it finds exactly one.
     baud_rate : int, optional
-        The speed of its serial port, in baud.
+        The speed of the serial port, in baud.
     points : int, optional
         The number of frequencies. The default is 101.
     power : str, optional
-        The source's power, such as "-10 dBm". Without it, the VNA keeps its own.
+        The source's power, such as "-10 dBm". By default, the VNA keeps its present setting.
     bandwidth : str or float, optional
-        The IF bandwidth, such as "1 kHz". Without it, the VNA keeps its own.
+        The IF bandwidth, such as "1 kHz". By default, the VNA keeps its present setting.
     averages : int, optional
         How many sweeps are averaged for each result.
     calibration : path, optional
         A file from ``calibrate``, which is applied to each sweep.
     calibrated_range : str or numbers, optional
-        The band in which the VNA's own calibration was made, for a VNA that does not tell.
+        The band in which the VNA's own calibration was made, if the VNA cannot report that band.
     output : path, optional
         A file for the last sweep: .s1p, .h5, .csv or .xlsx. For .s2p, S21 is measured too.
     force : bool, optional
         Overwrite the output if it exists already.
     live : bool, optional
-        Go on sweeping until Ctrl-C, ``stop`` or the end of ``duration``.
+        Keep sweeping until Ctrl-C, ``stop`` or the end of ``duration``.
     duration : str or float, optional
-        How long live sweeps go on, such as "60 s".
+        How long the live sweeps continue, such as "60 s".
     on_sweep : callable, optional
-        It is called with the result of each sweep.
+        A function that labctl calls with the result of each sweep.
     stop : threading.Event, optional
-        Set it, from any thread, to end live sweeps at once. The last whole sweep is the result.
+        Set this event, from any thread, to end live sweeps at once. The last whole sweep is the result.
     simulate : bool, optional
-        Replace the VNA by its simulated counterpart.
+        Use a simulated VNA in place of the real one.
     trace : path, optional
         A file to which all traffic with the VNA's driver is appended.
     **options
@@ -94,13 +95,14 @@ def sweep(
     Returns
     -------
     Result
-        What ``match`` gives for the last sweep, with the VNA's ``driver``, ``resource`` and ``identity``, and
-        the number of ``sweeps``. ``correction`` is "on", "interpolated", "unknown" or "off".
+        The result is that of ``match`` for the last sweep. It also has the VNA's ``driver``, ``resource`` and
+        ``identity``, and the number of ``sweeps``. ``correction`` is "on", "interpolated", "unknown" or
+        "off".
 
     Raises
     ------
     InputError
-        If an option is wrong, or the VNA cannot take a setting.
+        If an option is wrong, or the VNA does not accept a setting.
     InstrumentFault
         If the VNA does not answer, or reports an error. The last whole sweep is still saved.
     RunInterrupted

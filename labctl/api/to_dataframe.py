@@ -18,14 +18,14 @@ def to_dataframe(source: Source, **options: Unpack[Reading]) -> pd.DataFrame:
     Parameters
     ----------
     source : path or data
-        A run, a file of any known format, or a data set from ``read``.
+        A run, a file of any known format, or data from Python, such as a data set from ``read``.
     **options
 
     Returns
     -------
     pandas.DataFrame
-        Each title ends in its unit. ``attrs`` holds ``caveats`` and ``warnings``, where labctl finds them
-        again. What a run has recorded about its range is left out.
+        Each column name ends in its unit. ``attrs`` contains ``caveats`` and ``warnings``, where labctl finds
+        them again. What a run has recorded about its range is left out.
 
     Raises
     ------

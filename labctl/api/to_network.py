@@ -22,7 +22,7 @@ def to_network(source: Source, **options: Unpack[Reading]) -> skrf.Network:
     Parameters
     ----------
     source : path or data
-        A run, a file of any known format, or a data set from ``read``.
+        A run, a file of any known format, or data from Python, such as a data set from ``read``.
     **options
 
     Returns
@@ -33,7 +33,7 @@ def to_network(source: Source, **options: Unpack[Reading]) -> skrf.Network:
     Raises
     ------
     InputError
-        If the data has no S-parameters with phase, or holds more than one sweep.
+        If the data has no S-parameters with phase, or contains more than one sweep.
 
     Examples
     --------

@@ -27,21 +27,22 @@ def ui(
 ) -> Result:
     """Open the lab in a browser: work at the bench, measure, explore files, and edit arrays.
 
-    It needs the extra ``ui``. The pages are served on 127.0.0.1 only, to whoever has the whole address, and
-    they touch only files below the current folder. When it ends, the rotators stop and RF goes off.
+    This needs the extra ``ui``. The pages are served on 127.0.0.1 only, and a browser needs the whole address
+    with its token. The pages can use only files below the current folder. When the function ends, the
+    rotators stop and RF goes off.
 
     Parameters
     ----------
     file : path, optional
         A file to explore first. It must lie below the current folder.
     port : int, optional
-        The TCP port of the pages. 0 takes any free one.
+        The TCP port of the pages. With 0, labctl chooses a free port.
     browser : bool, optional
         Open the first page in the browser.
     duration : str or float, optional
-        How long to serve the pages, such as "10 s". By default, until Ctrl-C.
+        How long to serve the pages, such as "10 s". The default is until Ctrl-C.
     ready : callable, optional
-        It is called with the result as soon as the pages are up.
+        A function that labctl calls with the result as soon as the pages are up.
 
     Returns
     -------
@@ -53,7 +54,7 @@ def ui(
     InputError
         If the extra is not installed, the file is missing or lies outside the folder, or the port is taken.
     RunInterrupted
-        If the end cut a run short. The message says how to resume it.
+        If a run was still going on at the end. The message says how to resume it.
 
     Examples
     --------

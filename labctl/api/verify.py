@@ -15,7 +15,7 @@ from pipelines.workflow.compare import verify_file
 def verify(
     source: Source, *, requirements: Document, against: Source | None = None, **options: Unpack[ForComparing]
 ) -> Result:
-    """Check an antenna against requirements. Each is "pass", "fail" or "not tested".
+    """Check whether an antenna meets its requirements. Each gets the status "pass", "fail" or "not tested".
 
     A requirement is not tested if the data cannot give its figure, or if a caveat puts that figure in doubt.
     The options for gain and match act as they do in ``gain`` and ``match``. Each ``band`` is one more
@@ -24,7 +24,7 @@ def verify(
     Parameters
     ----------
     source : path or data
-        A run, a file of any known format, or a data set from ``read``.
+        A run, a file of any known format, or data from Python, such as a data set from ``read``.
     requirements : path or dict
         A TOML file with the limits for each band.
     against : path or data, optional
@@ -35,13 +35,13 @@ def verify(
     -------
     Result
         ``requirements`` has a row for each limit, with its ``status``, ``worst`` value and ``margin``. The
-        ``verdict`` is "fail" if any limit fails, "incomplete" if none does but one is not tested, and
-        otherwise "pass". Only then is ``passed`` true.
+        ``verdict`` is "fail" if any limit fails. It is "incomplete" if no limit fails but a limit is not
+        tested. Otherwise it is "pass", and ``passed`` is true.
 
     Raises
     ------
     InputError
-        If a file or an option is wrong. A requirement that fails raises nothing.
+        If a file or an option is wrong. A requirement that fails does not raise an error.
 
     Examples
     --------

@@ -26,7 +26,7 @@ def watch(
     ready: Callable[[Result], object] | None = None,
     serve: bool = True,
 ) -> Result:
-    """Show a run in the browser while it goes on: the cut so far, and the latest sweep.
+    """Show a run in the browser while it is being measured: the cut so far, and the latest sweep.
 
     The page is served on 127.0.0.1 only. The run is only read, so watching cannot disturb it.
 
@@ -37,26 +37,27 @@ def watch(
     frequency : str or numbers, optional
         The frequencies whose cuts are drawn, such as "122.5 MHz".
     port : int, optional
-        The TCP port of the page. 0 takes any free one.
+        The TCP port of the page. With 0, labctl chooses a free port.
     browser : bool, optional
         Open the page in the browser.
     duration : str or float, optional
-        How long to serve the page, such as "10 s". By default, until Ctrl-C.
+        How long to serve the page, such as "10 s". The default is until Ctrl-C.
     ready : callable, optional
-        It is called with the result as soon as the page is up.
+        A function that labctl calls with the result as soon as the page is up.
     serve : bool, optional
-        With False no page is served, and the result holds what the page would show now, with its plots.
+        With False no page is served, and the result contains what the page would show now, with its plots.
 
     Returns
     -------
     Result
-        ``url`` is the address of the page. Without a page: ``points_done``, ``points_total``, ``finished``,
-        why the run has ``stopped``, the latest ``reading`` in words, and the operator's ``notes``.
+        ``url`` is the address of the page. Without a page, the result has ``points_done``, ``points_total``,
+        ``finished`` and the operator's ``notes``. ``stopped`` says why the run has stopped, and ``reading``
+        describes the latest reading.
 
     Raises
     ------
     InputError
-        If the file is no run, or the port is taken.
+        If the file is not a run, or the port is taken.
 
     Examples
     --------
@@ -72,7 +73,9 @@ def watch(
     with serving(view, port) as url:
         simulated = read_summary(Path(run))["simulated"]
         result = Result(
-            f"Watching {run}; Ctrl-C stops this, and not the run", {"url": url}, simulated=simulated
+            f"Watching {run}; Ctrl-C closes this page, and the run continues",
+            {"url": url},
+            simulated=simulated,
         )
         if ready:
             ready(result)

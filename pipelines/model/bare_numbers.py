@@ -92,7 +92,7 @@ def _frequency(value_hz: float, name: str) -> str:
     digits = _digits(value_hz)
     if 0 < value_hz < LOWEST_BARE_FREQUENCY_HZ and not name.strip("`").endswith(_WIDTHS):
         raise InputError(
-            f"{name}: a bare number is in Hz, and {digits} Hz is no radio frequency; if you mean MHz, write "
+            f"{name}: a bare number is in Hz, and {digits} Hz is too low for radio; if you mean MHz, write "
             f'{value_hz:.10g}e6 or "{digits} MHz", and if you do mean Hz, write "{digits} Hz"'
         )
     for unit, scale in (("GHz", 1e9), ("MHz", 1e6), ("kHz", 1e3)):
@@ -122,7 +122,7 @@ def each_in(unit: str) -> Numbers:
 def one_in(unit: str) -> Numbers:
     def convert(given: Any, name: str) -> Any:
         if isinstance(given, list | tuple):
-            raise InputError(f"{name}: takes one value, and no list")
+            raise InputError(f"{name}: takes one value, not a list")
         return with_unit(given, unit, name)
 
     return Numbers(f"a number is in {unit}", convert)

@@ -15,12 +15,14 @@ UNCLASSIFIED = "unclassified"
 
 @dataclass(frozen=True)
 class Caveat:
-    """Something to know before trusting a result.
+    """A warning that a program can act on. It says what you should know before you trust a result.
 
-    ``code`` is a short name, such as "frequency-gap", that never changes, so scripts can test for it.
-    ``message`` says the same for people, and may change. ``figures`` holds the JSON keys whose values are in
-    doubt; it is empty for a harmless remark. ``spans_hz`` holds the (lowest, highest) frequency of each
-    stretch that is affected; it is empty if all frequencies are.
+    ``code`` is a short name, such as "frequency-gap". It never changes, so a script can test for it.
+    ``message`` explains the caveat in words, and may change.
+
+    ``figures`` lists the JSON keys whose values may be wrong. It is empty for a harmless remark. ``spans_hz``
+    lists the lowest and the highest frequency of each range that is affected. It is empty if all frequencies
+    are affected.
     """
 
     code: str
@@ -32,7 +34,7 @@ class Caveat:
         return self.message
 
     def doubts(self, figure: str, low_hz: float = 0.0, high_hz: float = float("inf")) -> bool:
-        """Whether the figure with this JSON key is in doubt anywhere from ``low_hz`` to ``high_hz``."""
+        """Say whether the figure with this JSON key may be wrong anywhere from ``low_hz`` to ``high_hz``."""
         return touches(self, (low_hz, high_hz)) and figure in self.figures
 
     def about(self, name: str) -> Caveat:

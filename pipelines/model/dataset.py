@@ -100,7 +100,8 @@ def _wrap_azimuth(data: xr.Dataset) -> xr.Dataset:
         return merged
     message = (
         f"azimuth {given_deg[differing[0]]:g}° repeats the direction {wrapped_deg[differing[0]]:g}° with "
-        f"other values ({len(set(differing))} such); the first reading of each direction is used"
+        f"other values (repeated directions: {len(set(differing))}); "
+        "the first reading of each direction is used"
     )
     return with_caveats(merged, Caveat("repeated-direction", message))
 

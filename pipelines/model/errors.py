@@ -8,13 +8,13 @@ from pipelines.model.option_names import option
 
 
 class LabctlError(Exception):
-    """Base of all errors that are not bugs."""
+    """The base class of the errors that labctl raises on purpose. Catch it to catch them all."""
 
     exit_code = 2
 
 
 class InputError(LabctlError, ValueError):
-    """A file, flag or argument is wrong, or lacks a fact that the job needs."""
+    """A file, an option or an argument is wrong, or a value that labctl needs is missing."""
 
 
 class InstrumentFault(LabctlError):
@@ -24,7 +24,7 @@ class InstrumentFault(LabctlError):
 
 
 class RunInterrupted(LabctlError):
-    """The operator or a signal stopped a run; it can be resumed."""
+    """The operator or a signal such as Ctrl-C stopped a run. ``labctl.resume`` can finish the run."""
 
     exit_code = 130
 
@@ -36,7 +36,7 @@ def describe_error(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}"
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-        return f"a temporary file cannot be written: {error.strerror}; make room, or set TMPDIR"
+        return f"a temporary file cannot be written: {error.strerror}; free some disk space, or set TMPDIR"
     if isinstance(error, MemoryError):
         return f"out of memory; pick part of the data with {option('frequency')} or {option('select')}"
     return f"unexpected {type(error).__name__}: {error}\nThis is a bug in labctl; --debug shows where."

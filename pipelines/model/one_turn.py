@@ -39,7 +39,7 @@ def with_angles(data: xr.Dataset, angles: str, turn_time: str | None) -> xr.Data
     if axis is None:
         has = "has angles of its own" if {"azimuth", "elevation"} & {*data.dims} else "is neither"
         raise InputError(
-            f"{option('angles')} is for a lone column or a trace over time, and {name_of(data)} {has}"
+            f"{option('angles')} is for a single column or a trace over time, and {name_of(data)} {has}"
         )
     start_deg, end_deg, mark = parsed_angles(angles)
     data = data.sortby(axis)
@@ -54,7 +54,8 @@ def with_angles(data: xr.Dataset, angles: str, turn_time: str | None) -> xr.Data
         has_end = mark == "=" or (not mark and (not is_whole_turn or _ends_on_a_reading(data, axis)))
         first, last = along[0], along[-1] + (0 if has_end else np.ptp(along) / (along.size - 1))
         how = "the last reading is at the end" if has_end else "the last reading is one step before the end"
-        how += f" (for the other, write {'..<' if has_end else '..='})" if is_whole_turn and not mark else ""
+        other = "one step before the end, write ..<" if has_end else "at the end, write ..="
+        how += f" (if it is {other})" if is_whole_turn and not mark else ""
     turned_deg = np.round((along - first) / (last - first) * abs(end_deg - start_deg), 9)
     inside = (turned_deg >= 0) & (turned_deg <= abs(end_deg - start_deg))
     kept = inside & (turned_deg < TURN_DEG)
@@ -85,7 +86,7 @@ def parsed_angles(text: str) -> tuple[float, float, str]:
     match = _RANGE.fullmatch(checked_range(text, option("angles")).strip())
     if match is None:
         raise InputError(
-            f"{option('angles')}: '{text}' is no range; write it as in {option('angles', '0 deg..360 deg')}"
+            f"{option('angles')}: '{text}' is not a range; write as in {option('angles', '0 deg..360 deg')}"
         )
     start_deg, end_deg = (
         round(parse_quantity(end, "angle", option("angles")), 9) for end in (match[1], match[3])
@@ -145,5 +146,5 @@ def _unless_closed(data: xr.Dataset, axis: str) -> list[Caveat]:
     cure = (
         f"{option('turn_time')} says when the turn began and ended" if axis == "time" else "check the angles"
     )
-    said = f"the first and last readings differ by {jump_db:.1f} dB, so this may be no whole turn; {cure}"
+    said = f"the first and last readings differ by {jump_db:.1f} dB, so this may not be a whole turn; {cure}"
     return [Caveat("turn-not-closed", said, SHAPE_FIGURES)]

@@ -34,12 +34,15 @@ class Views(Protocol):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Mapping[str, Any]):
-    """A read-only mapping with the same keys and values as the command's ``--json``.
+    """What a function of labctl returns. It is a read-only mapping with the keys and values of ``--json``.
 
-    ``caveats`` says what to know before trusting the figures, and ``warnings`` holds the same as plain
-    sentences. ``data`` is the data set that the command made, if it makes one. ``passed`` is false if a
-    requirement failed. ``table()`` gives a DataFrame, and ``plot()`` a figure. The other attributes serve
-    labctl's own output and may change.
+    ``result["points"]`` reads a key. ``table()`` gives a pandas DataFrame, and ``plot()`` gives a matplotlib
+    figure. A notebook shows the figures, the tables and the plots of a result.
+
+    ``caveats`` lists what you should know before you trust the figures. ``warnings`` has the same messages as
+    plain text. ``data`` is the data set that the function made, or None. ``passed`` is false if a requirement
+    is not met. ``simulated`` is true if the data comes from a simulated bench. The other attributes are for
+    labctl's own use, and may change.
     """
 
     # Set when ``labctl`` is imported.
@@ -89,20 +92,21 @@ class Result(Mapping[str, Any]):
         return list(self.figures)
 
     def table(self, name: str | None = None) -> pd.DataFrame:
-        """A list of rows, such as ``"cuts"``, as a DataFrame whose columns are the JSON keys.
+        """Give a table of the result, such as ``"cuts"``, as a DataFrame. The columns are the JSON keys.
 
-        Without a name, this is the main table, or else the single figures as one row. A figure that does not
-        exist is NaN. The DataFrame's ``attrs`` hold the caveats.
+        Without a name, you get the main table. A result without a table gives its figures as one row. A
+        figure that does not exist is NaN. The ``attrs`` of the DataFrame contain the caveats.
         """
         from pipelines.model.result_frames import frame_of_table
 
         return frame_of_table(self, name)
 
     def plot(self, path: str | os.PathLike[str] | None = None, **keywords: Any) -> Figure:
-        """All plots as one matplotlib figure. This is ``labctl.plot(result)``, and takes its keywords."""
+        """Draw all plots as one matplotlib figure. The keywords are those of ``labctl.plot``."""
         return self.views.as_figure(self, path, **keywords)
 
     def to_json(self) -> str:
+        """Give the result as the JSON text that ``--json`` prints."""
         return json.dumps(self.figures, indent=2, allow_nan=False)
 
 

@@ -104,5 +104,5 @@ def _index_of(axis: xr.DataArray, text: str) -> int:
         known = ", ".join(f"{v:g}" if values.dtype.kind == "f" else str(v) for v in values[:12])
         more = ", …" if values.size > 12 else ""
         in_units = "" if units == "1" else f" ({units})"
-        raise InputError(f"{option('select')}: no {axis.name} '{text}'; there is {known}{more}{in_units}")
+        raise InputError(f"{option('select')}: no {axis.name} '{text}'; choose from {known}{more}{in_units}")
     return int(np.argmax(matches))

@@ -31,7 +31,7 @@ def parse_zone(given: object) -> Zone:
         reach_deg = parse_quantity(near[1], "angle")
         return _checked(given, f"horizon ±{reach_deg:g}°", -reach_deg, reach_deg)
     if not (span := re.fullmatch(r"(theta|θ|elevation)[ =:]*(.+?) ?(?:\.\.| to ) ?(.+)", text)):
-        raise InputError(f"'{given}' is no zone; write it as {_FORMS}")
+        raise InputError(f"'{given}' is not a zone; write it as {_FORMS}")
     first = span[2] if split_quantity(span[2])[1] else f"{span[2]} {split_quantity(span[3])[1]}".strip()
     low_deg, high_deg = sorted(parse_quantity(end, "angle") for end in (first, span[3]))
     ends = f"{low_deg:g}° to {high_deg:g}°".replace("-", "−")
@@ -43,7 +43,7 @@ def parse_zone(given: object) -> Zone:
 def _checked(given: object, name: str, lowest_deg: float, highest_deg: float) -> Zone:
     if not -90 <= lowest_deg < highest_deg <= 90:
         raise InputError(
-            f"'{given}' is no zone; it needs two different angles, with θ from 0° to 180° or elevation "
+            f"'{given}' is not a zone; it needs two different angles, with θ from 0° to 180° or elevation "
             "from −90° to 90°"
         )
     return Zone(name, lowest_deg, highest_deg)
@@ -53,7 +53,7 @@ def parse_percentile(given: object) -> float:
     """In percent, from 5 or "5 %"."""
     value, unit = split_quantity(str(given))
     if unit not in ("", "%") or not 0 < value < 100:
-        raise InputError(f"'{given}' is no percentile; write one above 0 and below 100, as in \"5 %\"")
+        raise InputError(f"'{given}' is not a percentile; write one above 0 and below 100, as in \"5 %\"")
     if not unit and value < 1:
         raise InputError(f"'{given}' may mean {value:g} % or {100 * value:g} %; write it with the % sign")
     return value

@@ -74,7 +74,9 @@ def serving(view: LiveView, port: int) -> Iterator[str]:
     try:
         server = _Server(view, port)
     except (OSError, OverflowError) as error:
-        raise InputError(f"{option('port')}: cannot listen on {port}: {error}; 0 takes a free one") from None
+        raise InputError(
+            f"{option('port')}: cannot listen on {port}: {error}; give 0 to use any free port"
+        ) from None
     with server:
         threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
         try:

@@ -26,7 +26,7 @@ _CORRECTIONS = {
     "on": "on",
     "interpolated": "interpolated from other frequencies",
     "off": "OFF: the data is uncorrected",
-    "unknown": "unknown: the instrument does not tell",
+    "unknown": "unknown: the instrument does not report it",
 }
 
 

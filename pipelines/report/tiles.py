@@ -69,7 +69,11 @@ def _of_a_match(inside: Findings, band: ShownBand, vswr: Headline) -> Iterator[H
     row = next(row for row in match["bands"] if row["start_hz"] == band.start_hz)
     width = format_frequency(float(f"{row['width_hz']:.4g}"))
     cut_short = bool(row["beyond_sweep"])
-    remark = "it goes on beyond the sweep" if cut_short else f"{row['width_percent']:.1f} % of its centre"
+    remark = (
+        "the band continues beyond the sweep"
+        if cut_short
+        else f"{row['width_percent']:.1f} % of the centre frequency"
+    )
     # That the band may be wider is said by "at least".
     in_doubt = any(
         c.doubts("width_hz", *band.span_hz) for c in match.caveats if c.code != "band-may-be-wider"

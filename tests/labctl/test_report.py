@@ -89,7 +89,7 @@ def test_a_total_reflection_is_the_worst_vswr_not_a_gap(tmp_path):
     data = make_dataset({"s11": (("frequency",), [0.2, 1.01, np.nan])}, {"frequency": [1e8, 2e8, 3e8]})
     result = labctl.report(data, tmp_path / "r.html")
     assert "VSWR 1.50 to ∞" in words(tmp_path / "r.html") and result["max_vswr"] is None
-    assert "no command remakes" in words(tmp_path / "r.html")
+    assert "no command can make this report again" in words(tmp_path / "r.html")
 
 
 @pytest.mark.slow

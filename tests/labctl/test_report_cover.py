@@ -70,7 +70,7 @@ def test_from_python_with_a_dict():
     labctl.report(WHIP, "r.html", details=details, serial_number=7, signature="Approved by")
     text = words(Path("r.html"))
     assert "Antenna under test Whip Serial number 7" in text and "Approved by Date" in text
-    assert "no command remakes" in text
+    assert "no command can make this report again" in text
 
 
 def test_a_recipe_remakes_its_report_for_a_new_photo():

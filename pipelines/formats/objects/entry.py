@@ -24,7 +24,7 @@ def dataset_of_object(source: Any, hints: Hints) -> xr.Dataset:
     if not (networks := _networks_in(source)):
         raise InputError(_refusal(source))
     if hints.columns or hints.sheet:
-        raise InputError(f"{option('columns')} and {option('sheet')} are for tables, and a Network is none")
+        raise InputError(f"{option('columns')} and {option('sheet')} are for tables, not for a Network")
     from pipelines.formats.objects.networks import dataset_of_network, dataset_of_networks
 
     is_one = networks[0] is source
@@ -45,7 +45,7 @@ def _networks_in(source: Any) -> list[Any]:
 def _refusal(source: Any) -> str:
     if isinstance(source, Result):
         cure = "what it was made from" if source.data is None else "result.data"
-        return f"the result '{source.title}' is no data set; pass {cure}"
+        return f"the result '{source.title}' is not a data set; pass {cure}"
     cure = "; for columns, use pandas.DataFrame(columns)" if isinstance(source, Mapping) else ""
     return (
         f"labctl cannot read data from this {type(source).__name__}; give a file, an xarray Dataset or "

@@ -144,7 +144,7 @@ def _sweep_of(data: xr.Dataset) -> xr.Dataset:
             for name, axis in further.items()
         }
         raise InputError(
-            f"{name_of(data)} has several points of {' and '.join(further)}, and a Network holds one sweep; "
+            f"{name_of(data)} has several points of {' and '.join(further)}, and a Network is one sweep; "
             f"pick one, as in {option('select', example)}"
         )
     return part

@@ -50,15 +50,15 @@ def _of_one_variable(array: xr.DataArray) -> tuple[xr.Dataset, Whole | None]:
     if not (is_s_parameter(name) or name in (*_VALUES, *_OF_THE_WHOLE_ANTENNA)):
         called = "has no name" if array.name is None else f"is called '{name}'"
         raise InputError(
-            f"the DataArray {called}, which does not say what it holds; name it s11, s21, level, gain or "
+            f"the DataArray {called}, which does not say what it contains; name it s11, s21, level, gain or "
             'field, as in array.rename("s21")'
         )
     data, whole = without_memory(array.to_dataset())
     if whole:
         return data.assign_attrs(whole.attrs), whole
     message = (
-        "a lone DataArray does not bring the attributes of a data set, such as its caveats, so any "
-        f'S-parameter is taken to refer to 50 Ω; if there is a data set, pass data[["{name}"]]'
+        "this DataArray has no reference impedance and no caveats, so 50 Ω is assumed for S-parameters; "
+        f'if it comes from a data set, pass data[["{name}"]]'
     )
     return with_caveats(data, Caveat("attributes-missing", message)), None
 
@@ -107,7 +107,7 @@ def _with_doubt_about_unit(data: xr.Dataset) -> xr.Dataset:
     if not 0 < top_hz < LOWEST_BARE_FREQUENCY_HZ:
         return data
     message = (
-        f"the highest frequency of {name_of(data)} is {top_hz:g} Hz, which is no radio frequency; "
+        f"the highest frequency of {name_of(data)} is {top_hz:g} Hz, which is too low for radio; "
         "if the numbers are in MHz or GHz, convert them to Hz"
     )
     figures = ("frequency_hz", *SEARCH_FIGURES, *LEVEL_FIGURES)
@@ -212,8 +212,8 @@ def _with_sound_axis(data: xr.Dataset, axis: str) -> xr.Dataset:
         return data
     if data[axis].dims != (axis,):
         raise InputError(
-            f"{name_of(data)}: {axis} changes along {', '.join(map(str, data[axis].dims))}, and is no axis "
-            f"of its own; select with a number, a list or a slice, or use swap_dims"
+            f"{name_of(data)}: {axis} changes along {', '.join(map(str, data[axis].dims))}, and is not "
+            f"an axis of its own; select with a number, a list or a slice, or use swap_dims"
         )
     values = data[axis].values
     if values.dtype.kind not in "iuf" or not np.isfinite(values).all():

@@ -202,7 +202,7 @@ def test_stacked_and_repeated_points(wholes):
     [
         (lambda data: data.sel(frequency=slice(108, 137)), "leaves no frequency"),
         (lambda data: 20 * np.log10(abs(data.s21)), "not in dB"),
-        (lambda data: data.isel(azimuth=abs(data.s21).argmax("azimuth")), "no axis of its own"),
+        (lambda data: data.isel(azimuth=abs(data.s21).argmax("azimuth")), "not an axis of its own"),
         (lambda data: data.drop_vars("azimuth"), "has no values"),
         (lambda data: data.where(data.azimuth < 0), "no measured point"),
         (lambda data: data.s21.values, "cannot read data from this ndarray"),
