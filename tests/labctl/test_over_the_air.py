@@ -124,11 +124,11 @@ def test_the_run_of_an_active_dipole(tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"zone": "0 deg..30 deg"}, "is no zone"),
+        ({"zone": "0 deg..30 deg"}, "is not a zone"),
         ({"zone": "theta=0..120"}, "has no unit"),
         ({"zone": "elevation=0 deg..120 deg"}, "elevation from −90° to 90°"),
         ({"percentile": "0.5"}, "may mean 0.5 % or 50 %"),
-        ({"percentile": 0}, "is no percentile"),
+        ({"percentile": 0}, "is not a percentile"),
         ({"percentile": list(range(1, 102))}, "the limit is 100"),
         ({"layout": "smal"}, "did you mean 'small'"),
     ],

@@ -108,7 +108,7 @@ def test_a_trace_that_is_longer_than_the_turn():
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ({"angles": "360 deg"}, "is no range"),
+        ({"angles": "360 deg"}, "is not a range"),
         ({"angles": "0..360"}, "has no unit"),
         ({"angles": "5 deg..5 deg"}, "must differ"),
         ({"turn_time": "9 s"}, "needs the angles too"),
