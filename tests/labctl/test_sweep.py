@@ -99,7 +99,7 @@ def test_the_only_likely_vna_is_found_and_no_other_is_guessed(cli, tmp_path, mon
         assert outcome_with(vna).json["driver"] == "nanovna-f"
         for message, plugged in {
             "2 ports": [vna, tinysa],
-            "is no VNA": [tinysa],
+            "is not a VNA": [tinysa],
             "No serial port": [],
         }.items():
             outcome = outcome_with(*plugged)
