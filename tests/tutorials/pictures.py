@@ -1,10 +1,14 @@
-"""Remakes docs/tutorials/pictures/ by following the tutorials: python -m tests.tutorials.pictures [NAME...]"""
+"""Remakes docs/tutorials/pictures/ by following the tutorials.
+
+python -m tests.tutorials.pictures [TUTORIAL...]
+"""
 
 import contextlib
 import os
 import subprocess
 import sys
 import tempfile
+from pathlib import Path
 from typing import NamedTuple
 
 from PIL import Image
@@ -31,6 +35,25 @@ PICTURES = {
         "gain": Picture("gain.png"),
         "report": Picture("report.html"),
     },
+    "trim-a-whip": {
+        "before": Picture("before.png", (1, 4)),
+        "after": Picture("after.png", (1, 4)),
+        "lengths": Picture("lengths.png", (2,)),
+        "report": Picture("report.html"),
+    },
+    "iot-efficiency": {
+        "match": Picture("match.png", (1, 4)),
+        "efficiency": Picture("far.png", (10, 11)),
+        "sphere": Picture("far.png", (7, 8)),
+        "report": Picture("report.html"),
+    },
+    "array": {
+        "yagi": Picture("yagi.png"),
+        "element": Picture("element.png"),
+        "pair": Picture("pair.png", (1, 2)),
+        "model": Picture("model.png"),
+        "close": Picture("close.png"),
+    },
 }
 
 
@@ -50,8 +73,8 @@ def top_of_page(path):
 
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=need_program("chromium", "chromium"))
-        page = browser.new_page(viewport={"width": 1000, "height": 700})
-        page.goto(f"file://{os.path.abspath(path)}")
+        page = browser.new_page(viewport={"width": 1000, "height": 900})
+        page.goto(Path(path).resolve().as_uri())
         page.screenshot(path="page.png")
     return Image.open("page.png")
 
@@ -67,9 +90,12 @@ def side_by_side(sheet, panels):
 
 
 def save(picture, path):
-    image = top_of_page(picture.source) if picture.source.endswith(".html") else Image.open(picture.source)
-    image = side_by_side(image, picture.panels) if picture.panels else image.convert("RGB")
-    image.thumbnail((1408, 700), Image.Resampling.LANCZOS)
+    if picture.source.endswith(".html"):
+        image = top_of_page(picture.source).convert("RGB")
+    else:
+        image = Image.open(picture.source).convert("RGB")
+        image = side_by_side(image, picture.panels) if picture.panels else image
+        image.thumbnail((2 * PANEL[0], PANEL[1]), Image.Resampling.LANCZOS)
     image.quantize(128, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(path, optimize=True)
     print(f"{path.name}: {path.stat().st_size} bytes")
 
