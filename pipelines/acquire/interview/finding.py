@@ -29,7 +29,7 @@ def show_devices(questions: Questions, devices: Sequence[Device]) -> None:
     lines = [f"  {number}  {d.resource}: {d.description}" for number, d in enumerate(devices, 1)]
     questions.tell(
         ("\n".join(["Plugged in now:", *lines]) if lines else "No serial or USB instrument is plugged in.")
-        + '\nGive an instrument by its number here, or by its address.\n'
+        + "\nGive an instrument by its number here, or by its address.\n"
         'Examples are "COM3", "/dev/ttyACM0" and "TCPIP::vna.example::5025::SOCKET".\n'
         'To try labctl without hardware, answer "simulated". You may add a driver, as in "simulated nanovna".'
     )
@@ -85,7 +85,7 @@ def _driver_at(resource: str, role: str, drivers: list[str], questions: Question
     questions.tell("  Asking what it is ...")
     answer = identify(resource, role)
     if answer.driver and role not in roles_of(answer.driver):
-        raise InputError(f"{resource} answers as '{answer.identity}', which is no {_CALLED[role]}")
+        raise InputError(f"{resource} answers as '{answer.identity}', which is not the {_CALLED[role]}")
     if answer.driver is None:
         answer = _ask_for_driver(answer, role, drivers, questions)
     else:

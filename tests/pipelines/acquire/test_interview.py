@@ -113,7 +113,13 @@ def test_a_wrong_answer_is_explained_and_asked_again(tmp_path, serve):
             how_many_degrees=["200", "0", "10"],
         )
         labctl.init("pattern", tmp_path, operator=person)
-    for cause in ("no number 7", "which is no VNA", "'868' has no unit", "lower end", "'-10' has no unit"):
+    for cause in (
+        "no number 7",
+        "which is not the VNA",
+        "'868' has no unit",
+        "lower end",
+        "'-10' has no unit",
+    ):
         assert cause in person.complaints
     assert not any(person.answers.values())
     plan, bench = written(tmp_path)
