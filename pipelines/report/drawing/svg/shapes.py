@@ -18,6 +18,8 @@ UNITS_PER_IN = UNITS_PER_PT * POINTS_PER_IN
 _FARTHEST_IN = 1000
 # In a strip of this many units, only the first, the last, the highest and the lowest sample can be seen.
 _STRIP, _MANY_POINTS = 5, 1000
+_SHORT = 200
+_SHORT_STEPS = np.array([f"{step: d}" for step in range(-_SHORT, _SHORT + 1)], dtype=object)
 # Shares of the font's size: how far letters reach above and below their line, and how much wider bold is.
 _ASCENT, _DESCENT, _BOLD = 0.76, 0.22, 1.13
 # In radii.
@@ -39,14 +41,21 @@ def path_data(places: np.ndarray) -> str:
         kept = _visible(points, stretch)
         points, stretch = points[kept], stretch[kept]
     starts = [0, *(np.flatnonzero(np.diff(stretch)) + 1).tolist()]
-    steps = np.diff(points, axis=0).ravel().tolist()
+    steps = _written(np.diff(points, axis=0).ravel())
     parts = [
-        # The text of a whole list is made sooner than that of each number.
-        f"M{points[start, 0]} {points[start, 1]}l{str(steps[2 * start : 2 * end - 2])[1:-1]}"
+        f"M{points[start, 0]} {points[start, 1]}l{''.join(steps[2 * start : 2 * end - 2])}"
         for start, end in zip(starts, [*starts[1:], len(points)], strict=True)
         if end - start > 1
     ]
-    return "".join(parts).replace(",", "").replace(" -", "-")
+    return "".join(parts)
+
+
+def _written(steps: np.ndarray) -> list[str]:
+    """Each with a space or a minus sign before it. Looking up the short ones is quicker than writing each."""
+    texts = _SHORT_STEPS.take(steps + _SHORT, mode="clip")
+    long = np.abs(steps) > _SHORT
+    texts[long] = [f"{step: d}" for step in steps[long].tolist()]
+    return list(texts.tolist())
 
 
 def _in_units(places: np.ndarray) -> np.ndarray:
