@@ -40,3 +40,8 @@ def test_a_shortened_table_keeps_its_middle_row():
 
 def test_a_calibration_standard_is_no_uncertainty():
     assert (label_of("standard"), label_of("standard_db")) == ("standard", "standard, k = 1")
+
+
+def test_a_value_in_place_of_a_table_is_named_in_plain_words():
+    with pytest.raises(labctl.InputError, match=r"bands no\. 1: must be a table with keys"):
+        labctl.verify(WHIP, requirements={"bands": [145e6]})
