@@ -8,16 +8,15 @@ from tests.conftest import ROOT
 from tests.source_code import caveat_codes, is_text, modules, name_of, nodes
 
 
-def test_the_docs_explain_every_caveat():
+def test_troubleshooting_explains_every_caveat_and_no_other():
     codes = set(caveat_codes())
     assert "frequency-gap" in codes
-    pages = "\n".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
-    explained = {
-        code
-        for cell in re.findall(r"^\|([^|]*)\|", pages, re.MULTILINE)
-        for code in re.findall(r"`(.+?)`", cell)
-    }
+    page = (ROOT / "docs" / "troubleshooting.md").read_text("utf-8").partition("## Caveats")[2]
+    cells = re.findall(r"^\|([^|]*)\|", page, re.MULTILINE)
+    explained = {code for cell in cells for code in re.findall(r"`(.+?)`", cell)}
     assert sorted(codes - explained) == []
+    texts = {node.value for _, node in nodes(ast.Constant, "pipelines", "labctl") if is_text(node)}
+    assert sorted(explained - texts) == []
 
 
 def test_every_warning_has_a_code():
