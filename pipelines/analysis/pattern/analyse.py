@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pipelines.analysis.common.further_axes import key_of, rows_over
+from pipelines.analysis.common.further_axes import columns_over, key_of
 from pipelines.analysis.pattern.caveats import cut_caveats
 from pipelines.analysis.pattern.charts import pattern_charts, selectable_charts
 from pipelines.analysis.pattern.cut.planes import CutChoice, Cuts, Pattern, pattern_of
@@ -23,7 +23,7 @@ from pipelines.analysis.pattern.polarisation.figures import is_mostly_linear, is
 from pipelines.model.caveats import Caveat
 from pipelines.model.charts import Chart
 from pipelines.model.dataset import name_of
-from pipelines.model.result import Result, result_of
+from pipelines.model.result import PlainRows, Result, result_of
 
 METHOD = "the highest sample is the peak; the −3.01 dB points are interpolated linearly in dB"
 METHOD_IN_NOISE = "a noisy cut is smoothed first, and its peak is the top of a fitted curve"
@@ -84,7 +84,7 @@ def analyse_pattern(
         "polarisation": pattern.levels.polarisation,
         "layout": "small" if small else "beam",
         "assumptions": list(dict.fromkeys(assumptions)),
-        "cuts": [row for cuts in pattern.cuts for row in cut_rows(cuts, data)],
+        "cuts": _cut_rows(pattern.cuts, data),
         **spheres.figures,
         **polarisations.figures,
     }
@@ -112,7 +112,16 @@ def analyse_pattern(
     )
 
 
-def cut_rows(cuts: Cuts, data: xr.Dataset) -> list[dict[str, Any]]:
+def _cut_rows(every: Sequence[Cuts], data: xr.Dataset) -> PlainRows:
+    rows = PlainRows(*(_cut_columns(cuts, data) for cuts in every))
+    planes = ((cuts.angle_deg, cuts.figures.is_null) for cuts in every)
+    nulls_deg = (angle_deg[is_null].tolist() for angle_deg, flags in planes for is_null in flags)
+    for row, angles_deg in zip(rows, nulls_deg, strict=True):
+        row["nulls_deg"] = angles_deg
+    return rows
+
+
+def _cut_columns(cuts: Cuts, data: xr.Dataset) -> dict[str, np.ndarray]:
     found = cuts.figures
     columns: dict[str, Any] = {
         "plane": cuts.plane,
@@ -130,10 +139,7 @@ def cut_rows(cuts: Cuts, data: xr.Dataset) -> list[dict[str, Any]]:
         key: np.broadcast_to(values, len(found.peak)).reshape(cuts.places.shape)
         for key, values in columns.items()
     }
-    rows, angle_deg = rows_over(cuts.places, data, shaped), cuts.angle_deg
-    for row, is_null in zip(rows, found.is_null, strict=True):
-        row["nulls_deg"] = angle_deg[is_null]
-    return rows
+    return columns_over(cuts.places, data, shaped)
 
 
 def _with_polarisation_figures(caveats: list[Caveat], telling_key: str) -> list[Caveat]:
