@@ -1,7 +1,7 @@
 """What to do next with an antenna that is being trimmed. What is cut off cannot be put back."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -42,6 +42,7 @@ def next_cut(steps: Sequence[Step]) -> NextCut:
         return NextCut("contradiction")
     optimum = optimum_of(last, steps[:-1])
     assert optimum is not None
+    optimum = _inside_the_limits(optimum)
     excess_m, hand_m = last.length_m - optimum.length_m, last.hand_error_m
     # A narrow antenna must come nearer, as far as a hand can.
     close_m = min(CLOSE_ENOUGH * optimum.length_m, max(optimum.room_m, 2 * hand_m))
@@ -56,6 +57,12 @@ def next_cut(steps: Sequence[Step]) -> NextCut:
     if length_m is None or (_took_nothing_off(steps) and _took_nothing_off(steps[:-1])):
         return NextCut("right" if is_seen and excess_m <= close_m else "unsure", optimum)
     return NextCut("cut", optimum, length_m)
+
+
+def _inside_the_limits(optimum: Optimum) -> Optimum:
+    """The advice ends a little above its aim. So where a longer antenna misses a limit, it aims shorter."""
+    by_m = min(CLOSE_ENOUGH * optimum.length_m, optimum.spare_m / 2)
+    return replace(optimum, length_m=optimum.length_m - by_m, longest_m=optimum.longest_m - by_m)
 
 
 def _safe_length_m(optimum: Optimum, last: Step, close_m: float) -> float | None:

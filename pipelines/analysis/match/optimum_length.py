@@ -62,6 +62,7 @@ class Optimum:
     Both count from the stated length of one step, which the others show to be really ``offset_m`` longer.
     ``worst_vswr`` is what each band will then have. ``room_m`` is how much longer the antenna may be before
     the first band gets clearly worse. ``learnt`` is false while no second step shows what a cut does.
+    If any longer antenna misses a limit, ``spare_m`` is how much shorter it may be and still meet them all.
     """
 
     length_m: float
@@ -71,6 +72,7 @@ class Optimum:
     worst_vswr: FloatArray
     room_m: float
     learnt: bool
+    spare_m: float = 0.0
 
 
 def best_row(worst: FloatArray, limits: FloatArray, allowed: NDArray[np.bool_] | None = None) -> int:
@@ -137,7 +139,16 @@ def optimum_of(step: Step, others: Sequence[Step]) -> Optimum | None:
         vswr_of(np.clip(worst[best], 0, 1)),
         float(lengths_m[worse[-1]] - lengths_m[best]) if worse.size else np.inf,
         bool(known),
+        _spare_m(lengths_m, (worst <= limits).all(axis=1), best),
     )
+
+
+def _spare_m(lengths_m: FloatArray, meets_all: NDArray[np.bool_], best: int) -> float:
+    """The lengths fall from row to row."""
+    if not best or meets_all[best - 1] or not meets_all[best]:
+        return 0.0
+    shortest = best + int(np.argmin(np.append(meets_all[best:], False))) - 1
+    return float(lengths_m[best] - lengths_m[shortest])
 
 
 def _sensitivities(step: Step, others: Sequence[Step], shift: float) -> list[Sensitivity]:

@@ -46,6 +46,14 @@ def test_the_template_follows_the_advice_and_match_and_report_know_its_band(tmp_
     assert "optimum length" in (tmp_path / "report.html").read_text("utf-8").lower()
 
 
+def test_the_advice_ends_within_a_limit_that_a_longer_whip_would_miss(folder):
+    # The first band wants 52 cm, and the second is within its limit only below 51.4 cm.
+    bands = '[trimming]\nbands = ["137 MHz..138 MHz", "144 MHz..148 MHz"]\n'
+    folder.run(trimming(bands, FROM_54), WHIP, simulate=True)
+    last = labctl.match(folder.output)["trimming"][-1]
+    assert last["holds"] and 0.508 < last["length_m"] < 0.514
+
+
 def test_typed_lengths_are_the_runs_and_q_finishes_it(folder):
     operator = answers("55 cm", "52,5 cm", "n bent", "507mm", "q")
     data = folder.run(trimming(TARGET, "limit = 1.8\n", FROM_54), WHIP, operator=operator)
