@@ -200,7 +200,7 @@ def _open(driver: Driver, label: str, make_link: Callable[[], Connection], setti
     except BaseException as error:
         link.close()
         if isinstance(error, InstrumentError):
-            error.on_connecting_to(link.resource)
+            error.unreached = link.resource
         raise
 
 

@@ -124,6 +124,7 @@ def _results(demo, folder):
     (folder / "turning").mkdir()
     turning = Folder(folder / "turning").write(cut(30, 60, 10), mast(antenna="dipole"))
     yield "run continuous", labctl.run(*turning, folder / "turning.h5")
+    yield "info", labctl.info(folder / "turning.h5")
     yield "resume", labctl.resume(run)
     yield "watch", labctl.watch(run, duration="0 s")
     yield "watch without a page", labctl.watch(run, serve=False)

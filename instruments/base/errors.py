@@ -1,17 +1,11 @@
 """What drivers raise. Nothing from pyvisa, pyserial or a socket gets past them."""
 
-from typing import Self
-
 
 class InstrumentError(Exception):
     """The instrument reported an error, or did not do what it was told."""
 
-    # The resource, if the error came while it was being opened and first spoken to.
     unreached: str | None = None
-
-    def on_connecting_to(self, resource: str) -> Self:
-        self.unreached = resource
-        return self
+    """The resource, if the error came while labctl opened it and first spoke to it. Otherwise None."""
 
 
 class LinkError(InstrumentError):

@@ -33,7 +33,9 @@ def identify(resource: str, role: str | None = None, baud_rate: int | None = Non
         try:
             return _asked(_described(resource, plugged_in()), role, baud_rate)
         except InstrumentError as error:
-            raise type(error)(f"{resource}: {error}").on_connecting_to(resource) from error
+            named = type(error)(f"{resource}: {error}")
+            named.unreached = resource
+            raise named from error
 
 
 def find_instrument(role: str, resource: str | None, driver: str | None, baud_rate: int | None) -> Device:

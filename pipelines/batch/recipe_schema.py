@@ -68,7 +68,9 @@ def _key(annotation: Any, default: Any, description: str) -> tuple[Any, Any]:
 
 
 def _table(name: str, description: str, /, **own_keys: Any) -> Any:
-    keys = {key: _option_key(key, declared) for key, declared in options_in_table(name).items()}
+    keys: dict[str, Any] = {
+        key: _option_key(key, declared) for key, declared in options_in_table(name).items()
+    }
     return create_model(name.title(), __base__=Section, __doc__=description, **(keys | own_keys))
 
 
