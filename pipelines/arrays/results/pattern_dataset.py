@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pipelines.analysis.pattern.cut.omnidirectional import is_round
 from pipelines.arrays.elements.doubted_figures import GAIN_FIGURES, VERTICAL_FIGURES
 from pipelines.arrays.elements.element import isotropic, magnitude_of
 from pipelines.arrays.elements.tabulated import PARTLY_KNOWN
@@ -35,6 +36,7 @@ MIN_STEP_DEG = 0.001
 
 _LOOK_UP_COST = 30
 _CANCELLED = 1e-13
+_MOST_RING_DIRECTIONS = 720
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ def synthesise(antenna: Antenna, view: OutputAngles) -> Synthesis:
     fields = {
         ending: np.empty((1 + antenna.vector, *grid.shape, count), complex) for ending, grid in grids.items()
     }
-    beams, rows = [], []
+    beams, rows, round_beams = [], [], []
     for index in range(count):
         radiators = antenna.radiators(index)
         for ending, grid in grids.items():
@@ -114,6 +116,8 @@ def synthesise(antenna: Antenna, view: OutputAngles) -> Synthesis:
         beams.append(beam := beam_of(antenna, index, radiators, survey))
         vertical = _vertical_figures(antenna, index, radiators, view, beam)
         rows.append({"frequency_hz": antenna.frequency_hz[index], **beam.figures(), **vertical})
+        if view.azimuth_deg is not None and not view.sphere:
+            round_beams.append(_is_omnidirectional(antenna, index, radiators, vertical["beam_tilt_deg"]))
     _check_field(antenna, fields[""])
     caveats = gain_caveats(antenna, [beam.evidence for beam in beams])
     if antenna.knows_vertical and any(np.isnan(beam.directivity) for beam in beams):
@@ -125,6 +129,8 @@ def synthesise(antenna: Antenna, view: OutputAngles) -> Synthesis:
         caveats.append(Caveat("array-no-directivity", said, ("directivity_dbi", *unchecked)))
     scales = np.array([beam.gain_scale for beam in beams])
     data = _dataset(antenna, view, grids, fields, scales)
+    if round_beams:
+        data = data.assign_coords(omnidirectional=("frequency", round_beams))
     return Synthesis(data, rows, scales, caveats, all(beam.balanced for beam in beams))
 
 
@@ -180,6 +186,15 @@ def _vertical_figures(
         return dict.fromkeys(VERTICAL_FIGURES, np.nan)
     lobe_deg = antenna.resolving_steps_deg(index)[0]
     return vertical_figures(radiators, azimuth_deg, lobe_deg, flat=not antenna.knows_vertical)
+
+
+def _is_omnidirectional(antenna: Antenna, index: int, radiators: Radiators, tilt_deg: float) -> bool:
+    """A vertical cut cannot show this, and its side lobe depends on it."""
+    if np.isnan(tilt_deg):
+        return False
+    count = min(int(np.ceil(360 / _survey_steps_deg(antenna, index)[1])), _MOST_RING_DIRECTIONS)
+    ring = Grid.of(-tilt_deg, even_angles_deg(0, 360, 360 / count)[:-1])
+    return bool(is_round(power_to_db(power_of(radiators.field(ring))).ravel()))
 
 
 def _check_field(antenna: Antenna, field: ComplexArray) -> None:

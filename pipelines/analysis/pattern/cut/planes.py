@@ -12,11 +12,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from pipelines.analysis.common.angles import interpolate, nearest_like_lobe
+from pipelines.analysis.common.angles import BoolArray, interpolate, nearest_like_lobe
 from pipelines.analysis.common.field_error import field_error_db
 from pipelines.analysis.common.gaps import SAME_ANGLE_DEG
 from pipelines.analysis.pattern.coverage import no_doubts
 from pipelines.analysis.pattern.cut.beam_and_lobes import CutFigures, cut_figures
+from pipelines.analysis.pattern.cut.omnidirectional import round_at_peak, round_in_data, with_ring_as_one_beam
 from pipelines.analysis.pattern.cut.uncertain_angles import with_uncertain_angles
 from pipelines.analysis.pattern.figure_keys import CUT_FIGURES, OVER_THE_AIR_FIGURES, SPHERE_PEAK_FIGURES
 from pipelines.analysis.pattern.polarisation.levels import Levels, levels_of, pattern_variable
@@ -74,6 +75,8 @@ class Cuts:
     angle_uncertainty_deg: float = 0.0
     # For each row, an error of the field that the data states and the cut itself cannot show.
     error_db: FloatArray | None = None
+    # For each row of a vertical cut, whether the beam is known to be a ring around the vertical axis.
+    omnidirectional: BoolArray | None = None
 
     @property
     def angle_deg(self) -> FloatArray:
@@ -91,7 +94,10 @@ class Cuts:
 
     @cached_property
     def figures(self) -> CutFigures:
-        found = with_uncertain_angles(cut_figures(self.angle_deg, self.values_db), self.angle_uncertainty_deg)
+        found = cut_figures(self.angle_deg, self.values_db)
+        if self.omnidirectional is not None:
+            found = with_ring_as_one_beam(found, self.angle_deg, self.values_db, self.omnidirectional)
+        found = with_uncertain_angles(found, self.angle_uncertainty_deg)
         found = found if self.error_db is None else found.with_field_error(self.angle_deg, self.error_db)
         return found.interpolated(self.interpolated_step_deg) if self.interpolated_step_deg else found
 
@@ -157,6 +163,9 @@ def pattern_of(data: xr.Dataset, choice: CutChoice | None = None) -> Pattern:
     whole_sphere = sphere_of(whole.db if whole.polarisation == "total" else levels.db)
     if whole_sphere is None:
         cuts = [_with_error_of(data, _lone_cut(each, choice, name_of(data))) for each in every]
+        if cuts[-1].plane == "vertical":
+            ripple_db = cuts[0].over_places(cuts[0].figures.ripple_db) if len(cuts) > 1 else None
+            cuts[-1] = replace(cuts[-1], omnidirectional=round_in_data(data, ripple_db, cuts[-1].places))
         return Pattern(_of_run(cuts, data), levels, None, (*levels.caveats, *_roll_caveats(levels.db)))
     sphere = (
         whole_sphere if whole is levels else sphere_of(levels.db, check_polarisation=False) or whole_sphere
@@ -199,7 +208,8 @@ def vertical_cut(sphere: Sphere, azimuth_deg: ArrayLike, unit: str) -> Cuts:
     values_db = sphere.towards(
         np.where(behind, signed_degrees(180 - angle_deg), angle_deg), round_ + 180 * behind
     )
-    return _cuts("vertical", sphere, angle_deg, values_db, unit, azimuth_deg=round_)
+    cuts = _cuts("vertical", sphere, angle_deg, values_db, unit, azimuth_deg=round_)
+    return replace(cuts, omnidirectional=round_at_peak(sphere, angle_deg, values_db))
 
 
 def rolled_cuts(sphere: Sphere, roll_deg: xr.DataArray, unit: str) -> Cuts:
