@@ -107,15 +107,16 @@ def time_chart(before: xr.Dataset, after: xr.Dataset) -> Lines:
     pairs = zip(groups(series_first(before["s21"])), groups(series_first(after["s21"])), strict=True)
     orders = ((strongest_first(gated), measured, gated) for (_, measured), (_, gated) in pairs)
     order, *both = next(found for found in orders if found[0].size)
-    curves = []
-    for label, traces in zip(("measured", "gated"), both, strict=True):
-        profile = band.profile(traces[order[:_STRONGEST_TRACES]])
-        offset_s = profile.offset_s(centre_s)
-        shown = np.flatnonzero((offset_s > -4 * span_s) & (offset_s < 16 * span_s))
-        shown = shown[np.argsort(offset_s[shown])]
-        curves.append(Curve(label, centre_s + offset_s[shown], profile.relative_db[shown] + profile.peak_db))
+    measured, gated = (band.profile(traces[order[:_STRONGEST_TRACES]]) for traces in both)
+    offset_s = gated.offset_s(centre_s)
+    shown = np.flatnonzero((offset_s > -4 * span_s) & (offset_s < 16 * span_s))
+    shown = shown[np.argsort(offset_s[shown])]
+    curves = [
+        Curve(label, centre_s + offset_s[shown], profile.relative_db[shown] + profile.peak_db)
+        for label, profile in (("measured", measured), ("gated", gated))
+    ]
     marks = [Mark("gate", centre_s - span_s / 2, centre_s + span_s / 2)]
-    limits = (profile.peak_db - 55, profile.peak_db + 5)
+    limits = (gated.peak_db - 55, gated.peak_db + 5)
     return Lines("Time domain", "Delay", "s", "S21", "dB", curves, marks, limits)
 
 

@@ -32,7 +32,7 @@ class Profile:
     period_s: float
     peak_db: float
 
-    @property
+    @cached_property
     def delay_s(self) -> FloatArray:
         return np.linspace(0, self.period_s, self.relative_db.size, endpoint=False)
 
