@@ -25,6 +25,7 @@ POWER_BALANCE_DB = 0.3
 POLE_SPREAD = 0.25
 
 _GAIN_AND_DIRECTIVITY = (*GAIN_FIGURES, "directivity_dbi")
+_CHANGED_BY_COUPLING = (*_GAIN_AND_DIRECTIVITY, "beamwidth_deg", *WEAK_FIELD_FIGURES)
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ def gain_caveats(antenna: Antenna, evidence: Sequence[GainEvidence]) -> list[Cav
     several = antenna.kinds.size > 1 and not antenna.embedded
     if several and any(pattern.couples for pattern in antenna.patterns):
         found += _coupling(antenna, column("gain_change_db"), column("small_elements"))
+    if antenna.kinds.size > 1 and antenna.embedded:
+        found += _maybe_measured_alone(antenna)
     if several and antenna.absolute and not antenna.knows_vertical:
         said = (
             "only a horizontal cut of the element is known, so the gain assumes that the "
@@ -75,6 +78,19 @@ def gain_caveats(antenna: Antenna, evidence: Sequence[GainEvidence]) -> list[Cav
     )
 
 
+def _maybe_measured_alone(antenna: Antenna) -> list[Caveat]:
+    """Embedded patterns with one origin of phase all stand in one place. Others may lack the coupling."""
+    distance_m, first, second = antenna.closest_pair
+    apart = xr.DataArray(distance_m / wavelength_m(antenna.frequency_hz), {"frequency": antenna.frequency_hz})
+    said = (
+        f"each element has its own pattern file, so labctl assumes that each was measured inside the array; "
+        f"if they were measured alone, the coupling is missing, and elements {first} and {second} are only "
+        f"{float(apart[0]):.2f} λ apart"
+    )
+    close = (apart > 0) & (apart < COUPLING_WAVELENGTHS * (1 - 1e-3))
+    return where_flagged(close, Caveat("array-embedded-assumed", said, _CHANGED_BY_COUPLING))
+
+
 def _coupling(antenna: Antenna, change_db: xr.DataArray, small: xr.DataArray) -> list[Caveat]:
     distance_m, first, second = antenna.closest_pair
     apart = change_db.copy(data=distance_m / wavelength_m(antenna.frequency_hz))
@@ -85,8 +101,8 @@ def _coupling(antenna: Antenna, change_db: xr.DataArray, small: xr.DataArray) ->
         "embedded pattern"
     )
     beyond_estimate = close & ~(small & (apart >= NEAR_FIELD_WAVELENGTHS * (1 - 1e-3)))
-    code, everything = "array-close-elements", (*_GAIN_AND_DIRECTIVITY, "beamwidth_deg", *WEAK_FIELD_FIGURES)
-    found = where_flagged(beyond_estimate, Caveat(code, said, everything))
+    code = "array-close-elements"
+    found = where_flagged(beyond_estimate, Caveat(code, said, _CHANGED_BY_COUPLING))
     found += where_flagged(close & ~beyond_estimate, Caveat(code, said, WEAK_FIELD_FIGURES))
     moved = (change_db > GAIN_CHANGE_DB) & ~beyond_estimate
     worst_db = float(change_db.where(moved, 0).max())

@@ -59,6 +59,13 @@ def test_the_closest_pair_needs_embedded_patterns_and_says_so(element):
     assert "0.49 λ apart" in result.warnings[0]
 
 
+def test_a_file_for_each_of_two_close_elements_does_not_pass_for_embedded_patterns():
+    files = [str(FOLDER / name / "element.csv") for name in ("quad", "lopsided")]
+    elements = [place | {"pattern": file} for place, file in zip(ELEMENTS["splayed"], files, strict=True)]
+    caveats = {each.code: each for each in predict("quad", "splayed", elements=elements).caveats}
+    assert "gain_dbi" in caveats["array-embedded-assumed"].figures
+
+
 @pytest.mark.parametrize("slip", [{"mirror": True}, {"phase": "reversed"}, {"phase": "ignored"}])
 def test_a_mirror_or_a_wrong_sign_of_phase_would_not_pass(slip):
     assert (
