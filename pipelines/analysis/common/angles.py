@@ -113,7 +113,7 @@ def peak_index(angle_deg: FloatArray, values_db: FloatArray) -> IndexArray:
     """
     tied = values_db >= highest(values_db)[:, None] - SAME_LEVEL_DB
     if np.count_nonzero(tied) == len(tied) and tied.any(axis=1).all():
-        return np.asarray(tied.argmax(axis=1))
+        return _first_true(tied)
     # Of two lobes equally far from 0°, the one at the positive angle.
     nearest = np.argsort(np.abs(signed_degrees(angle_deg) - SAME_ANGLE_DEG), kind="stable")
     first = nearest[tied[:, nearest].argmax(axis=1)]
@@ -124,6 +124,16 @@ def peak_index(angle_deg: FloatArray, values_db: FloatArray) -> IndexArray:
     behind = (tied & joined)[:, ::-1].argmin(axis=1)
     first[flat] += np.trunc((ahead - behind) / 2).astype(np.intp)
     return np.asarray(first % angle_deg.size)
+
+
+def _first_true(one_in_each_row: BoolArray) -> IndexArray:
+    """``argmax`` would first copy an array that is stored column by column, as a gain's cuts are."""
+    if not one_in_each_row.flags.f_contiguous:
+        return np.asarray(one_in_each_row.argmax(axis=1))
+    columns, rows = np.divmod(np.flatnonzero(one_in_each_row.T), max(len(one_in_each_row), 1))
+    found = np.empty_like(columns)
+    found[rows] = columns
+    return found
 
 
 def nearest_like_lobe(

@@ -110,7 +110,9 @@ def _over_angles(equation: Equation) -> xr.DataArray:
     if not set(gain_dbi.dims) <= set(received_db.dims):
         return received_db + (gain_dbi - equation.turned.peak.value_db)
     with np.errstate(invalid="ignore"):
-        offset_db = gain_dbi.copy(data=gain_dbi.values - spread(equation.turned.peak.value_db, gain_dbi))
+        offset_db = gain_dbi.copy(
+            deep=False, data=gain_dbi.values - spread(equation.turned.peak.value_db, gain_dbi)
+        )
         return received_db.copy(deep=False, data=received_db.values + spread(offset_db, received_db))
 
 

@@ -101,7 +101,9 @@ class Transmission:
         if "distance" not in self.link:
             return None
         distance_m = self.link["distance"]
-        return distance_m.copy(data=path_loss_db(distance_m.values, distance_m["frequency"].values))
+        return distance_m.copy(
+            deep=False, data=path_loss_db(distance_m.values, distance_m["frequency"].values)
+        )
 
     @property
     def tx_cable_db(self) -> xr.DataArray | float | None:

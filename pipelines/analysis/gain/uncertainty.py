@@ -109,11 +109,11 @@ def budget_of(equation: Equation, stated: Stated, conversion_db: xr.DataArray | 
     data_db = np.sqrt(found_db**2 + np.nansum(np.square(scatter), axis=0))
     return Budget(
         terms,
-        gain.copy(data=np.where(known.any(axis=0) & measured, total, np.nan)),
-        gain.copy(data=np.where(known.all(axis=0) & measured, total, np.nan)),
+        gain.copy(deep=False, data=np.where(known.any(axis=0) & measured, total, np.nan)),
+        gain.copy(deep=False, data=np.where(known.all(axis=0) & measured, total, np.nan)),
         list(dict.fromkeys(missing)),
-        gain.copy(data=found_db),
-        gain.copy(data=np.where(measured & (data_db > _LEAST_FOUND_DB), data_db, np.nan)),
+        gain.copy(deep=False, data=found_db),
+        gain.copy(deep=False, data=np.where(measured & (data_db > _LEAST_FOUND_DB), data_db, np.nan)),
     )
 
 
@@ -200,14 +200,14 @@ def _noise(part: Transmission, weight: float, stated: Stated) -> Term:
         widened = fitted | (widened & tells_noise)
     if not widened.any():
         return term
-    value_db = peak_db.copy(data=scale * np.where(widened, found_db, expanded_db))
+    value_db = peak_db.copy(deep=False, data=scale * np.where(widened, found_db, expanded_db))
     return replace(
         term,
         distribution=term.distribution or "normal",
         value=value_db,
         unit="dB",
         sensitivity=weight,
-        widened=peak_db.copy(data=widened),
+        widened=peak_db.copy(deep=False, data=widened),
     )
 
 
@@ -234,7 +234,7 @@ def _proven_scatter_db(part: Transmission) -> xr.DataArray:
     peak, scatter_db = part.peak, _scatter_db(part)
     proven_db = peak.proven_uncertainty_db
     return proven_db.copy(
-        data=np.where(scatter_db <= peak.uncertainty_db.values, proven_db.values, scatter_db)
+        deep=False, data=np.where(scatter_db <= peak.uncertainty_db.values, proven_db.values, scatter_db)
     )
 
 

@@ -74,7 +74,9 @@ def proven(uncertainty: xr.DataArray, *, noisy: xr.DataArray | xr.Variable) -> x
     Where the samples are too few to tell noise from shape, the uncertainty is only an upper bound, and half
     of it counts.
     """
-    return uncertainty.copy(data=uncertainty.values * np.where(spread(noisy, uncertainty), 1, 0.5))
+    return uncertainty.copy(
+        deep=False, data=uncertainty.values * np.where(spread(noisy, uncertainty), 1, 0.5)
+    )
 
 
 def polarisation_pair(values: xr.DataArray) -> list[str]:
@@ -166,7 +168,7 @@ def _nearest(angle_deg: FloatArray, rows_db: FloatArray, wanted_deg: FloatArray)
 
 
 def _shaped(values: np.ndarray, places: xr.DataArray) -> xr.DataArray:
-    return places.copy(data=values.reshape(places.shape))
+    return places.copy(deep=False, data=values.reshape(places.shape))
 
 
 def strongest(

@@ -103,7 +103,7 @@ def _require_values(data: xr.Dataset) -> None:
 
 def _with_doubt_about_unit(data: xr.Dataset) -> xr.Dataset:
     """An axis that was divided by 1e6 for a plot still says "Hz", and a Network takes bare numbers as Hz."""
-    top_hz = float(data["frequency"].max()) if "frequency" in data.coords else 0.0
+    top_hz = float(data["frequency"].values.max()) if "frequency" in data.coords else 0.0
     if not 0 < top_hz < LOWEST_BARE_FREQUENCY_HZ:
         return data
     message = (
