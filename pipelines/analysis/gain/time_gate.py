@@ -176,9 +176,10 @@ def _coordinates(
     for index, one in gates.items():
         error_db[index], noise_db[index], edge[index] = one.error_db, one.noise_db, band.edges(one.span_s)
     one_span = len({one.span_s for one in gates.values()}) == 1
-    edges = (["frequency"], edge.reshape(-1, shape[-1]).any(axis=0)) if one_span else (axes, edge)
+    at_any_point = edge.reshape(-1, shape[-1]).any(axis=0)
+    edge_axes, edges = (["frequency"], at_any_point) if one_span else (axes, edge)
     return {
-        "gate_edge": xr.Variable(*edges, {"units": "1"}),
+        "gate_edge": xr.Variable(edge_axes, edges, {"units": "1"}),
         "gate_error": xr.Variable(axes, error_db, {"units": "dB"}),
         "sweep_noise": xr.Variable(axes, noise_db, {"units": "dB"}),
     }
