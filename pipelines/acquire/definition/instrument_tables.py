@@ -232,24 +232,26 @@ class Rotator(Drive):
     """The position at which the antenna faces the range antenna: "40 deg". The pattern's angle is 0° there.
     """
     limits_deg: tuple[Degrees, Degrees] | None = Field(default=None, alias="limits")
-    """The lowest and the highest position that labctl may use: ["-180 deg", "180 deg"]. The default is the
-    controller's own limits, or else 0° and 360°.
+    """The lowest and the highest position that labctl may use: ["-180 deg", "180 deg"]. The default is one
+    turn from ``end_stop``. Without that key, it is the controller's own limits, or else 0° and 360°.
     """
     end_stop_deg: Degrees | None = Field(default=None, alias="end_stop")
-    """The position of the mechanical stop: "0 deg" for north, or "180 deg" for south. Without this key,
-    labctl watches each move and stops one that starts in the wrong direction.
+    """The position at which the rotator cannot turn further counter-clockwise: "0 deg" for a stop in the
+    north, or "180 deg" for a stop in the south. Without this key, labctl watches each move and stops one that
+    starts in the wrong direction.
     """
     resolution_deg: Annotated[Degrees, Field(gt=0)] | None = Field(default=None, alias="resolution")
     """The controller's smallest step: "1 deg". State it only if it is coarser than the driver assumes."""
     speed_deg_per_s: Annotated[float, quantity("angular speed"), Field(gt=0)] | None = Field(
         default=None, alias="speed"
     )
-    """The speed of the rotator: "6 deg/s". The driver "grbl" moves at this speed. For time estimates, labctl
+    """The speed of the rotator: "6 deg/s". The driver "grbl" moves at this speed. The driver "text" times its
+    moves by it if the controller reports nothing. For time estimates and for sweeping while turning, labctl
     assumes 6 deg/s if you leave this key out.
     """
     tolerance_deg: Annotated[Degrees, Field(gt=0)] | None = Field(default=None, alias="tolerance")
     """How close to its target the rotator must come: "1 deg". The default is 0.5°, or one step of the
-    controller if that is larger.
+    controller if that is larger. A reading of 359.9° counts as close to 0°.
     """
     overshoot_deg: Annotated[Degrees, Field(ge=0)] = Field(default=0.0, alias="overshoot")
     """Removes backlash: every move ends with at least this much travel in the rising direction, such as "2

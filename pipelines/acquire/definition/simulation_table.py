@@ -97,7 +97,7 @@ class Device(Section):
     bandwidth_hz: Annotated[float, quantity("frequency"), Field(ge=0)] = Field(default=0.0, alias="bandwidth")
     """The width of the modulated signal: "125 kHz". 0 Hz is an unmodulated carrier."""
     duty: Annotated[float, quantity("fraction"), Field(gt=0, le=1)] = 1.0
-    """The share of the time in which the device sends: "60 %"."""
+    """The share of the time in which the device sends: "60 %". The default is "100 %"."""
 
 
 class Whip(Section):
@@ -145,8 +145,8 @@ class Simulation(LinkValues):
     "reference" is a dipole unless you name another antenna.
     """
     design_hz: Hertz | None = Field(default=None, alias="design_frequency")
-    """The frequency that the LPDA, the whip or the array is made for: "868 MHz". Without this key, the
-    antenna is scaled to the plan's band.
+    """The frequency that the antenna "lpda", "whip", "array" or "iot" is made for: "868 MHz". Without this
+    key, the antenna is scaled to the plan's band.
     """
     near_field: StrictBool | None = None
     """Set this to true to simulate the near field of "dipole", "lpda", "whip", "array" or "iot". By default
@@ -180,7 +180,7 @@ class Simulation(LinkValues):
     ramp_s: Annotated[Duration, Field(le=60)] = Field(default=0.0, alias="ramp_time")
     """The time that a rotator needs to reach full speed, and to brake: "0.5 s"."""
     speed_ripple: Annotated[float, quantity("fraction"), Field(ge=0, le=0.5)] = 0.0
-    """The most by which a rotator's speed varies: "5 %"."""
+    """The most by which a rotator's speed varies: "5 %". The default is "0 %"."""
     reading_delay_s: Annotated[Duration, Field(le=60)] = Field(default=0.0, alias="reading_delay")
     """How old a rotator's position reading is when it arrives: "80 ms"."""
     reading_jitter_s: Annotated[Duration, Field(le=60)] = Field(default=0.0, alias="reading_jitter")
