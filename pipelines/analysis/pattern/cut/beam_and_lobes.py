@@ -192,7 +192,7 @@ def _over_groups(
     return kind(**columns)
 
 
-def _part(values: Floats, rows: IndexArray, measured: BoolArray | None = None) -> Floats:
+def _part(values: np.ndarray, rows: IndexArray, measured: BoolArray | None = None) -> np.ndarray:
     """The whole is not copied."""
     values = values if rows.size == len(values) else values[rows]
     return values if measured is None or measured.all() else values.compress(measured, axis=1)
