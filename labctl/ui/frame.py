@@ -9,19 +9,21 @@ from nicegui import ui
 
 from labctl.ui.lab import Lab, log_if_a_bug
 from labctl.ui.parts.calls import Problem, in_thread
+from labctl.ui.parts.files import DROP_ANYWHERE, FileField
 from pipelines.model.errors import describe_error
 
 VIEWS = {"bench": "Bench", "measure": "Measure", "explore": "Explore", "array": "Array"}
 
 _HERE = Path(__file__).parent
 _STOP = """async () => {
-  const tell = (message, failed) => Quasar.Notify.create(
-    {message, color: failed ? "negative" : "dark", timeout: failed ? 0 : 3000, closeBtn: failed && "Close"});
+  const tell = (message, failed) => Quasar.Notify.create(failed
+    ? {message, position: "top", color: "negative", timeout: 0, closeBtn: "Close"}
+    : {message, position: "top", color: "dark", timeout: 4000, classes: "no-pointer-events"});
   try {
     const reply = await (await fetch(window.path_prefix + "/stop", {method: "POST"})).json();
     tell(reply.message, reply.failed);
   } catch {
-    tell("labctl does not answer. If anything still moves or sends, switch it off by hand.", true);
+    tell("labctl does not answer. If anything still moves or transmits, switch it off by hand.", true);
   }
 }"""
 # NiceGUI asks Plotly to resize a chart that has just been hidden, which is harmless.
@@ -53,10 +55,12 @@ def _set_the_look(name: str) -> None:
     for sheet in (_HERE / "style.css", _HERE / name / "style.css"):
         if sheet.is_file():
             ui.add_head_html(f"<style>{sheet.read_text('utf-8')}</style>")
-    ui.add_head_html(_QUIET_RESIZE)
-    for field in (ui.input, ui.number, ui.select, ui.textarea):
+    # A script that is added later, when a slow view has loaded, would not run.
+    ui.add_head_html(_QUIET_RESIZE + DROP_ANYWHERE)
+    for field in (ui.input, FileField, ui.number, ui.select, ui.textarea):
         field.default_props("outlined dense stack-label hide-bottom-space")
-    ui.input.default_props("spellcheck=false autocomplete=off")
+    for typed in (ui.input, FileField):
+        typed.default_props("spellcheck=false autocomplete=off")
     ui.button.default_props("unelevated no-caps")
     ui.toggle.default_props("unelevated no-caps")
     ui.tabs.default_props("dense no-caps align=left")
@@ -74,13 +78,14 @@ def _header(lab: Lab, shown: str) -> None:
                     link.props("aria-current=page")
         ui.label(lab.folder.root.name).classes("lab-folder").tooltip(str(lab.folder.root))
         status = ui.label().classes("lab-status").props("role=status")
-        stop = ui.button("Stop", icon="stop", color="negative").classes("lab-stop").props("id=stop")
+        stop = ui.button("Stop", icon="stop", color=None).classes("lab-stop").props("id=stop")
         stop.on("click", js_handler=_STOP).tooltip("Stops the rotators, and switches RF off")
 
     def refresh() -> None:
         job = lab.job if lab.busy else None
         status.text = "Bench idle" if job is None else "Stopping…" if job.stop.is_set() else job.title
         status.classes(replace="lab-status busy" if job else "lab-status")
+        stop.classes(replace="lab-stop" if job else "lab-stop idle")
 
     refresh()
     ui.timer(0.25, refresh)

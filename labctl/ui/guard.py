@@ -15,7 +15,7 @@ from pipelines.files.text import MAX_TEXT_BYTES
 HOST = "127.0.0.1"
 MAX_UPLOAD_BYTES = MAX_TEXT_BYTES
 
-_NO_TOKEN = "Open the whole address that labctl ui printed. It is a new one at each start."
+_NO_TOKEN = "Open the whole address that labctl ui printed. The address is different after each start."
 # Vue compiles its templates, and Plotly its shaders, with eval.
 _POLICY = (
     "default-src 'self' data: blob:; script-src 'self' 'unsafe-inline' 'unsafe-eval' blob:; "

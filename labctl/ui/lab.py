@@ -43,6 +43,14 @@ class Job:
         return not self.ended.is_set()
 
 
+class BenchInUse(InputError):
+    def __init__(self, job: Job) -> None:
+        super().__init__(
+            f"the bench is in use ({job.title}). Wait until it is free, or press Stop at the top right."
+        )
+        self.job = job
+
+
 class Lab:
     def __init__(self, root: Path) -> None:
         self.folder = Folder(root)
@@ -78,9 +86,9 @@ class Lab:
         """Run ``work(job)`` in a thread of its own. ``title``, such as "Turning", stands in the header."""
         with self._lock:
             if self._closed_s < math.inf:
-                raise InputError("labctl ui is ending, so nothing more is started")
+                raise InputError("labctl ui is ending, so it cannot start anything new")
             if self.job is not None and self.job.running:
-                raise InputError(f"the bench is in use ({self.job.title}); wait for that to end, or stop it")
+                raise BenchInUse(self.job)
             self.job = job = Job(title)
             threading.Thread(target=self._work, args=(job, work), name="bench").start()
         return job

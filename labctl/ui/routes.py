@@ -11,6 +11,7 @@ from pipelines.model.errors import InputError, InstrumentFault
 
 # A report may run its own script, but as a stranger to the lab's pages.
 _SANDBOX = {"Content-Security-Policy": "sandbox allow-scripts allow-modals", "Cache-Control": "no-store"}
+_IDLE = "Nothing is running here. This button cannot stop what another program has started."
 
 
 def add_to(app: FastAPI) -> None:
@@ -42,7 +43,7 @@ async def _stop(request: Request) -> dict[str, object]:
         problems.append(not_ended(job))
     elif job and job.error and (isinstance(job.error, InstrumentFault) or "Take care" in str(job.error)):
         problems.append(str(job.error))
-    done = f"Stopped: {job.title}." if job else "Nothing was running."
+    done = f"Stopped: {job.title}." if job else _IDLE
     return {"message": " ".join(problems) or done, "failed": bool(problems)}
 
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import functools
+import math
 import socket
 import threading
 from collections.abc import Iterator
@@ -9,7 +10,7 @@ from contextlib import AsyncExitStack, contextmanager
 
 import uvicorn
 from fastapi import FastAPI
-from nicegui import Client, ui
+from nicegui import Client, binding, ui
 from starlette.types import Receive, Scope, Send
 
 from labctl.ui import routes
@@ -33,6 +34,8 @@ def _application() -> tuple[FastAPI, asyncio.AbstractEventLoop]:
     """NiceGUI can be started only once in a process, so it and its loop stay for a later call."""
     app = FastAPI(openapi_url=None)
     routes.add_to(app)
+    # On a busy computer NiceGUI would print warnings that mean nothing to the user.
+    binding.MAX_PROPAGATION_TIME = math.inf
     ui.run_with(
         app,
         title="labctl",
@@ -54,7 +57,7 @@ def _application() -> tuple[FastAPI, asyncio.AbstractEventLoop]:
 def serving(lab: Lab, port: int) -> Iterator[str]:
     """Gives the address, with its token."""
     if not _IN_USE.acquire(blocking=False):
-        raise InputError("this program serves the lab already; end that first")
+        raise InputError("this program is already running labctl.ui(); end that call first")
     try:
         with _listening(port) as listener:
             app, loop = _application()
@@ -95,4 +98,6 @@ def _listening(port: int) -> socket.socket:
     try:
         return socket.create_server((HOST, port))
     except (OSError, OverflowError) as error:
-        raise InputError(f"{option('port')}: cannot listen on {port}: {error}; 0 takes a free one") from None
+        raise InputError(
+            f"{option('port')}: cannot listen on {port}: {error}; use 0 to get a free port"
+        ) from None

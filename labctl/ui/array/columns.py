@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from labctl.ui.measuring.toml_edits import Table
+from labctl.ui.toml_tables import Table
 from pipelines.model.errors import InputError
 from pipelines.model.units import split_quantity
 

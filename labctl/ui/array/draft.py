@@ -9,7 +9,7 @@ from typing import Any
 
 from labctl.ui.array.toml_text import TomlText, rows_of
 from labctl.ui.folder import Folder
-from labctl.ui.measuring.toml_edits import Place, Table, value_at
+from labctl.ui.toml_tables import Place, Table, line_end_of, value_at
 from pipelines.files.output import write_text
 from pipelines.files.text import decode, read_bytes
 from pipelines.model.errors import InputError
@@ -41,7 +41,7 @@ class Draft:
     def open(self, folder: Folder, name: str) -> None:
         content = read_bytes(folder.path(name), MAX_FILE_BYTES)
         toml = TomlText(decode(content, name), name)
-        self._start(toml, folder.name_of(name), "\r\n" if b"\r\n" in content else "\n")
+        self._start(toml, folder.name_of(name), line_end_of(content))
 
     def _start(self, toml: TomlText, name: str | None, line_end: str) -> None:
         self.toml, self.name, self._line_end = toml, name, line_end

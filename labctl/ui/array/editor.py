@@ -9,8 +9,8 @@ from labctl.ui.array.layout import MAX_ELEMENTS, SHORTHANDS, Scale, listed, unit
 from labctl.ui.array.prediction import Prediction, predict
 from labctl.ui.array.toml_text import TomlText, rows_of
 from labctl.ui.lab import Lab
-from labctl.ui.measuring.toml_edits import Place, Table
 from labctl.ui.parts.calls import Newest, Problem, call
+from labctl.ui.toml_tables import Place, Table
 from pipelines.files.kept_reads import KeptReads
 from pipelines.model.errors import InputError
 from pipelines.model.units import SPEED_OF_LIGHT_M_PER_S
@@ -24,6 +24,8 @@ class Editor:
     def __init__(self, lab: Lab) -> None:
         self.lab, self.draft, self.problem = lab, lab.state(Draft), Problem()
         self.unit, self.selected = unit_of(self.draft.table), 0
+        # Until the view has chosen the side from which to show it.
+        self.is_new_layout = True
         self.cut: dict[str, str] = {}
         self.prediction = Prediction()
         self.on_change: list[Callable[[], object]] = []
@@ -105,11 +107,14 @@ class Editor:
         """In the place of all elements."""
         rows = await call(self.lab, listed, self.draft.table, key, layout)
         self.unit, self.selected = unit_of({"elements": rows}), 0
+        self.is_new_layout = True
         await self.edit(lambda toml: toml.replace(_LAYOUTS, "elements", rows))
 
     def _as_list(self, toml: TomlText) -> TomlText:
         if isinstance(toml.table.get("elements"), str) or (self._layout_now() and not self.rows):
-            raise InputError("These elements cannot be changed one by one here.")
+            raise InputError(
+                "The editor cannot change these elements one by one. See the note below the table."
+            )
         if self._layout_now():
             toml.replace(_LAYOUTS, "elements", self.rows)
         return toml
@@ -127,7 +132,7 @@ class Editor:
         )
 
     async def _predict(self) -> None:
-        version, found = self.draft.version, Prediction(message="labctl could not work out this array.")
+        version, found = self.draft.version, Prediction(message="labctl could not calculate this array.")
         try:
             found = await call(self.lab, predict, self.draft.description(), self._reads, **self.cut)
             if found.result is not None:

@@ -7,7 +7,7 @@ from nicegui import events, ui
 
 from labctl.ui.array.columns import MASK, element_columns
 from labctl.ui.array.editor import Editor
-from labctl.ui.array.layout import MAX_ELEMENTS, SHORTHANDS
+from labctl.ui.array.layout import MAX_ELEMENTS, SHORTHANDS, clearest_side
 from labctl.ui.array.quick_start import quick_start
 from labctl.ui.array.toml_text import rows_of
 from labctl.ui.array.widgets import Plan, Sheet, set_props
@@ -24,7 +24,7 @@ def small_toggle(options: dict[str, str], value: str) -> ui.toggle:
 def show_plan(editor: Editor) -> None:
     with panel().classes("array-plan"):
         with line():
-            heading("Plan")
+            heading("Layout")
             side = small_toggle({"top": "Top", "front": "Front", "side": "Side"}, "top")
             unit = small_toggle({"m": "m", "λ": "λ"}, editor.unit)
         plan, hint = Plan(), note()
@@ -39,6 +39,8 @@ def show_plan(editor: Editor) -> None:
                 for each in result["elements"][:MAX_ELEMENTS]
             ]
         plan.show(rows, editor.scale, fixed=fixed)
+        if editor.is_new_layout and editor.is_current:
+            editor.is_new_layout, side.value = False, clearest_side(plan.props["places"])
         set_props(plan, side=side.value, selected=-1 if fixed else editor.selected)
         unit.value, hint.visible = editor.unit, not fixed
         turning = ", or its ring to turn it" if side.value == "top" else ""
@@ -110,7 +112,7 @@ def _remark(editor: Editor) -> str:
     elif (count := len(rows_of(table, "elements"))) > MAX_ELEMENTS:
         said.append(f"These are the first {MAX_ELEMENTS} of {count} elements.")
     if others := [f"[{key}]" for key in ("bays", "faces", "off", "steer", "taper") if key in table]:
-        said.append(f"On top of this table, the pattern follows the file's {', '.join(others)}.")
+        said.append(f"The pattern also uses {', '.join(others)} from the file.")
     if any("pattern" in row for row in editor.rows):
         said.append('Some elements have a pattern of their own; see "The file as text".')
     if table.get("bearings") == "compass":
@@ -130,7 +132,7 @@ def show_mask(editor: Editor) -> None:
         sheet.show(rows_of(table, "mask"), MASK, "", editor.prediction.faults)
         add.enabled = not isinstance(table.get("mask"), str)
         remark.text = (
-            "A limit on the horizontal pattern is in dB from the peak (-10 dB), in dBi, or an ERP (20 W)."
+            "Give each limit relative to the peak (-10 dB), as a gain (5 dBi), or as an ERP (20 W)."
             if add.enabled
             else f"The mask comes from {table['mask']}. Change it there."
         )

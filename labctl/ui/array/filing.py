@@ -53,13 +53,14 @@ class FileBar:
 
     async def _started(self) -> None:
         self._editor.unit, self._editor.selected, self._shown_name = unit_of(self._draft.table), 0, ""
+        self._editor.is_new_layout = True
         await self._editor.do(lambda: None)
 
     async def _save(self) -> None:
         name = (self._name.value or "").strip()
         with self._editor.problem.catching():
             taken = self._draft.would_overwrite(self._folder, name)
-            if taken and not await agrees(f"{name} exists already.", "Overwrite"):
+            if taken and not await agrees(f"{name} already exists.", "Overwrite"):
                 return
             self._draft.save(
                 self._folder, name, force=taken or self._folder.name_of(name) == self._draft.name
@@ -86,5 +87,5 @@ def show_text(editor: Editor) -> None:
     with ui.expansion("The file as text", on_value_change=show).classes("array-fold") as fold:
         text = ui.textarea().props('rows=14 spellcheck=false aria-label="Text of the file"').on("blur", send)
         problem = Problem()
-        note("Add [steer], [taper] or any other key here. The change counts when you leave the box.")
+        note("You can add [steer], [taper] or any other key here. The change applies when you leave the box.")
     editor.on_change.append(show)

@@ -2,13 +2,14 @@
 
 import cmath
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import labctl
-from labctl.ui.measuring.toml_edits import Table
+from labctl.ui.toml_tables import Table
 from pipelines.model.angles import signed_degrees, wrap_degrees
 from pipelines.model.errors import InputError
 from pipelines.model.units import SPEED_OF_LIGHT_M_PER_S, parse_positive, parse_quantity, wavelengths_in
@@ -16,6 +17,7 @@ from pipelines.model.units import SPEED_OF_LIGHT_M_PER_S, parse_positive, parse_
 # An edit holds up the server, and so the stop button, for as long as it takes.
 MAX_ELEMENTS = 256
 SHORTHANDS = ("line", "grid", "ring", "mast")
+_PLACING_KEYS = ("x", "y", "z", "height", "radius", "bearing", "beam")
 _LENGTHS = ("spacing", "row_spacing", "column_spacing", "radius")
 
 
@@ -42,6 +44,10 @@ class Scale:
 
     def place(self, row: Table) -> dict[str, float] | None:
         """x, y, z and the beam's azimuth; None while a cell cannot be read."""
+        place = _place_of(self, tuple((key, str(row[key])) for key in _PLACING_KEYS if key in row))
+        return place and dict(place)
+
+    def _place(self, row: Table) -> dict[str, float] | None:
         try:
             x, y, z, height, radius = (
                 self.length(row.get(key, "0 m")) for key in ("x", "y", "z", "height", "radius")
@@ -84,6 +90,20 @@ class Scale:
         return {"x": start["x"], "y": y} | ({"z": start["z"]} if start["z"] else {})
 
 
+@lru_cache(maxsize=4 * MAX_ELEMENTS)
+def _place_of(scale: Scale, cells: tuple[tuple[str, str], ...]) -> dict[str, float] | None:
+    """A drag changes one row, but all rows are drawn again."""
+    return scale._place(dict(cells))
+
+
+def clearest_side(places: Sequence[Mapping[str, float]]) -> str:
+    """The side from which the fewest elements hide each other. From above, they can also be turned."""
+    sides = {"top": "xy", "front": "yz", "side": "xz"}
+    return max(
+        sides, key=lambda side: len({tuple(round(at[axis], 4) for axis in sides[side]) for at in places})
+    )
+
+
 def unit_of(table: Table) -> str:
     """That of the first length of the layout."""
     layout: Any = next((table[key] for key in ("elements", *SHORTHANDS) if table.get(key)), None)
@@ -101,7 +121,9 @@ def listed(table: Table, key: str, layout: Any) -> list[Table]:
     bare["nominal_frequency"] = SPEED_OF_LIGHT_M_PER_S / (1 if unit == "λ" else scale.wavelength_m)
     elements = labctl.array(bare | {"bearings": table.get("bearings")}, step="30 deg")["elements"]
     if len(elements) > MAX_ELEMENTS:
-        raise InputError(f"The editor lists at most {MAX_ELEMENTS} elements, and these are {len(elements)}.")
+        raise InputError(
+            f"The editor lists at most {MAX_ELEMENTS} elements, but this layout has {len(elements)}."
+        )
     columns = {"x": "x_m", "y": "y_m", "z": "z_m", "beam": "azimuth_deg"}
     used = {key: name for key, name in columns.items() if key in "xy" or any(e[name] for e in elements)}
     rows = []

@@ -28,7 +28,7 @@ _TILES = {
     "front_to_back_db": "Front-to-back",
     "margin_db": "Mask margin",
 }
-_VERDICTS = {"pass": "Mask met", "fail": "Mask not met", "incomplete": "Mask not checked all over"}
+_VERDICTS = {"pass": "Mask met", "fail": "Mask not met", "incomplete": "Mask only partly checked"}
 _ANGLE = Column("angle", "", "deg")
 
 
@@ -53,7 +53,8 @@ def figures_of(result: Result, horizontal: bool) -> dict[str, Any]:
         (row for row in result["cuts"] if row.get("frequency_hz") == points[at]["frequency_hz"]), {}
     )
     row = {**cut, **points[at], **({"margin_db": masks[at]["margin_db"]} if masks else {})}
-    return {key: value for key, value in row.items() if key != "azimuth_deg" or "bearing_deg" not in row}
+    unwanted = ("azimuth_deg" if "bearing_deg" in row else "", "erp_w" if row.get("erp_w") is None else "")
+    return {key: value for key, value in row.items() if key not in unwanted}
 
 
 class Pattern:
@@ -69,7 +70,7 @@ class Pattern:
             self._figures, rest = stack().classes("array-figures"), stack().classes("array-rest")
         with rest:
             self._command = Command()
-            self._unsaved = note("Save the array first: the command reads the file.")
+            self._unsaved = note("Save the array before you run this command.")
             self._fold = ui.expansion("All figures", on_value_change=self._show_all).classes("array-fold")
         self._plane.on_value_change(self._change_plane)
         self._angle.on("blur", self._change_cut).on("keydown.enter", self._change_cut)
@@ -97,7 +98,7 @@ class Pattern:
     def _show(self) -> None:
         found, horizontal = self._editor.prediction, "azimuth" not in self._editor.cut
         result = found.result
-        self._problem.show(found.message and f"There is no pattern until this is mended:\n{found.message}")
+        self._problem.show(found.message and f"Correct this to see the pattern:\n{found.message}")
         chart = None if result is None else chart_of(result, horizontal, self._editor.scale.sense < 0)
         self._chart.show(chart, bool(result and result.simulated))
         verdict = result.get("verdict", "") if result else ""

@@ -17,7 +17,7 @@ export default {
   emits: ["chosen", "moved", "added", "removed"],
   data: () => ({ width: 400, height: 300, drag: null, handlePx: HANDLE_PX }),
   template: `
-    <svg class="plan" :class="{ fixed }" role="group" aria-label="Plan of the elements" @dblclick="add"
+    <svg class="plan" :class="{ fixed }" role="group" aria-label="Layout of the elements" @dblclick="add"
         @pointermove="move" @pointerup="drop" @pointercancel="drop">
       <g v-for="line in lines.across">
         <line :class="{ zero: !line.value }" :x1="line.px" :x2="line.px" y1="0" :y2="height - 18" />
@@ -122,7 +122,7 @@ export default {
       if (this.fixed || event.button) return;
       event.target.setPointerCapture(event.pointerId);
       const [from, gesture] = [this.pointer(event), Math.random()];
-      this.drag = { row: dot.row, centre: dot.px, from, turns, gesture, frame: this.frame, to: null, sentMs: 0 };
+      this.drag = { row: dot.row, centre: dot.px, from, turns, gesture, frame: this.frame, to: null, sent: null, resting: false };
     },
     move(event) {
       const drag = this.drag;
@@ -133,12 +133,18 @@ export default {
       drag.to = drag.turns
         ? { beam: Math.round(beam / TURN_STEP_DEG) * TURN_STEP_DEG }
         : this.placeAt([drag.centre[0] + dx, drag.centre[1] + dy]);
-      if (event.timeStamp - drag.sentMs < SEND_EVERY_MS) return;
-      drag.sentMs = event.timeStamp;
+      if (!drag.resting) this.sendDrag(drag);
+    },
+    // Each message costs a pattern. So a place is sent once, and after a rest the newest place follows.
+    sendDrag(drag) {
+      drag.resting = Boolean(drag.to) && JSON.stringify(drag.to) !== drag.sent;
+      if (!drag.resting) return;
+      drag.sent = JSON.stringify(drag.to);
       this.send(drag);
+      setTimeout(() => drag === this.drag && this.sendDrag(drag), SEND_EVERY_MS);
     },
     drop() {
-      if (this.drag?.to) this.send(this.drag);
+      if (this.drag) this.sendDrag(this.drag);
       this.drag = null;
     },
     send({ row, to, gesture }) {

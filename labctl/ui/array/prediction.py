@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 import labctl
-from labctl.ui.measuring.toml_edits import Place, Table, value_at
+from labctl.ui.toml_tables import Place, Table, value_at
 from pipelines.files.kept_reads import KeptReads
 from pipelines.model.errors import InputError
 

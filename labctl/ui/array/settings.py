@@ -7,9 +7,9 @@ from nicegui import ui
 from labctl.ui.array.columns import Column
 from labctl.ui.array.draft import name_from
 from labctl.ui.array.editor import Editor
-from labctl.ui.measuring.toml_edits import Place, Table, value_at
 from labctl.ui.parts.files import FileField
 from labctl.ui.parts.layout import note, panel
+from labctl.ui.toml_tables import Place, Table, value_at
 
 _KINDS = {
     "file": "Measured (file)",

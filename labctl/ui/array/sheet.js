@@ -11,7 +11,8 @@ export default {
         <th v-for="column in columns" :key="column.key">{{ column.title }} <small v-if="column.unit">({{ column.unit }})</small></th>
         <th class="narrow"></th>
       </tr></thead>
-      <tbody v-for="(row, at) in rows" :key="at" :class="{ selected: at === selected, off: !row.on }">
+      <tbody v-for="(row, at) in rows" :key="at" :class="{ selected: at === selected, off: !row.on }"
+          v-memo="[JSON.stringify(row), columnKeys, at === selected, typing?.row === at && typing]">
         <tr @focusin="at === selected || $emit('chosen', at)">
           <th @click="$emit('chosen', at)">{{ at + 1 }}</th>
           <td v-if="switches"><input type="checkbox" :checked="row.on" :aria-label="label(at, 'On')"
@@ -21,7 +22,7 @@ export default {
               :aria-label="label(at, column.title)" :aria-invalid="row.bad.includes(column.key)"
               :value="isTyping(at, column.key) ? typing.text : row.cells[place]"
               @input="typing = { row: at, key: column.key, text: $event.target.value }"
-              @blur="send(row, place)" @keydown.enter="send(row, place)" @keydown.esc="typing = null">
+              @blur="send(at, place)" @keydown.enter="send(at, place)" @keydown.esc="typing = null">
           </td>
           <td><button :aria-label="'Remove ' + noun + ' ' + (at + 1)" title="Remove"
             @click="$emit('removed', at)">×</button></td>
@@ -31,6 +32,11 @@ export default {
         </tr>
       </tbody>
     </table></div>`,
+  computed: {
+    columnKeys() {
+      return JSON.stringify(this.columns);
+    },
+  },
   watch: {
     selected(at) {
       this.$nextTick(() => {
@@ -48,9 +54,9 @@ export default {
     isTyping(at, key) {
       return this.typing?.row === at && this.typing.key === key;
     },
-    send(row, place) {
+    send(at, place) {
       if (!this.typing) return;
-      row.cells[place] = this.typing.text;
+      this.rows[at].cells[place] = this.typing.text;
       this.$emit("typed", this.typing);
       this.typing = null;
     },

@@ -15,8 +15,7 @@ from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, Comment, Whitespace
 from tomlkit.items import Table as WrittenTable
 
-from labctl.ui.measuring.toml_edits import Place, Table, value_at
-from pipelines.files.toml import Section, parse_toml
+from labctl.ui.toml_tables import Place, Table, as_toml, put, table_of, value_at
 from pipelines.model.errors import InputError
 
 _MARK = "labctl takes this table out"
@@ -27,23 +26,18 @@ class TomlText:
     def __init__(self, text: str, name: str) -> None:
         self.text = text
         self._parsed: Any = None
-        try:
-            self.table: Table = tomllib.loads(text)
-        except (ValueError, RecursionError):
-            # For its message, which names the cure.
-            parse_toml(text, Section, name)
-            raise
+        self.table = table_of(text, name)
 
     def put(self, values: Mapping[Place, Any]) -> None:
         """None takes a key out."""
         wanted = copy.deepcopy(self.table)
         for place, value in values.items():
-            _put(wanted, place, value)
+            put(wanted, place, value)
 
         def in_place(parsed: Any) -> None:
             for place, value in values.items():
                 with _before_its_last_comments(value_at(parsed, place[:-1])):
-                    _put(parsed, place, value)
+                    put(parsed, place, value)
 
         self._become(wanted, in_place)
 
@@ -53,7 +47,7 @@ class TomlText:
         def at_the_end(parsed: Any) -> str | None:
             written = parsed[key]
             if isinstance(written, WrittenTable):
-                return _in_place_of(parsed, [written], tomlkit.dumps({key: rows}) + "\n")
+                return _in_place_of(parsed, [written], as_toml({key: rows}) + "\n")
             tail = _take_tail(_innermost(written[-1])) if isinstance(written, AoT) else []
             written.append(row)
             if isinstance(written, AoT):
@@ -78,7 +72,7 @@ class TomlText:
 
         def in_their_place(parsed: Any) -> str:
             tables = [table for old in old_keys if old in parsed for table in _tables_in(parsed[old])]
-            return _in_place_of(parsed, tables, tomlkit.dumps({key: rows}) + "\n")
+            return _in_place_of(parsed, tables, as_toml({key: rows}) + "\n")
 
         self._become(_without(self.table, old_keys) | {key: rows}, in_their_place, _anew(old_keys, key, rows))
 
@@ -91,8 +85,7 @@ class TomlText:
             with suppress(TOMLKitError, TypeError, ValueError, LookupError, AttributeError):
                 parsed = tomlkit.parse(self.text) if parsed is None else parsed
                 written = way(parsed)
-                # tomlkit leaves this one character unescaped, which TOML forbids.
-                text = (written or tomlkit.dumps(parsed)).replace("\x7f", "\\u007f")
+                text = written or as_toml(parsed)
                 if tomllib.loads(text) == wanted:
                     self.text, self.table, self._parsed = text, wanted, None if written else parsed
                     return
@@ -110,24 +103,11 @@ def _without(table: Table, keys: Sequence[str]) -> Table:
     return {key: value for key, value in table.items() if key not in keys}
 
 
-def _put(table: Any, place: Place, value: Any) -> None:
-    for step in place[:-1]:
-        # [elements] in place of [[elements]] is a list of one.
-        if not (step == 0 and isinstance(table, dict)):
-            if isinstance(step, str) and step not in table:
-                table[step] = {}
-            table = table[step]
-    if value is not None:
-        table[place[-1]] = value
-    elif place[-1] in table:
-        del table[place[-1]]
-
-
 def _anew(old_keys: Sequence[str], key: str, rows: list[Table]) -> Callable[[Any], str]:
     def at_the_end(parsed: Any) -> str:
         for old in old_keys:
             parsed.pop(old, None)
-        return f"{tomlkit.dumps(parsed).rstrip()}\n\n{tomlkit.dumps({key: rows} if rows else {})}"
+        return f"{as_toml(parsed).rstrip()}\n\n{as_toml({key: rows} if rows else {})}"
 
     return at_the_end
 
@@ -140,7 +120,7 @@ def _in_place_of(parsed: Any, tables: Sequence[Any], text: str) -> str:
             del table[key]
         table.comment(_MARK).value.body.extend(tail)
     texts = iter([text])
-    return _MARKED_TITLE.sub(lambda _: next(texts, ""), tomlkit.dumps(parsed))
+    return _MARKED_TITLE.sub(lambda _: next(texts, ""), as_toml(parsed))
 
 
 def _tables_in(written: Any) -> list[Any]:

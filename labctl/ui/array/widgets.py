@@ -6,7 +6,7 @@ from nicegui import ui
 
 from labctl.ui.array.columns import Column
 from labctl.ui.array.layout import Scale
-from labctl.ui.measuring.toml_edits import Place, Table
+from labctl.ui.toml_tables import Place, Table
 
 
 def set_props(element: ui.element, **props: object) -> None:

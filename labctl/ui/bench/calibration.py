@@ -14,10 +14,10 @@ from labctl.ui.measuring import setup
 from labctl.ui.measuring.activity import Activity, ActivityView
 from labctl.ui.measuring.form import Form
 from labctl.ui.measuring.setup import Files
-from labctl.ui.measuring.toml_edits import Place, value_at
 from labctl.ui.parts.command import Command, command_line
 from labctl.ui.parts.layout import line, note, panel, stack, workspace
 from labctl.ui.parts.results import show_figures
+from labctl.ui.toml_tables import Place, value_at
 from pipelines.model.errors import InputError
 
 _PLACES: dict[str, Place] = {"vna": ("instruments", "vna", "calibration"), "range": ("range", "calibration")}
@@ -50,10 +50,10 @@ class Calibration:
             ui.toggle({"vna": "The VNA", "range": "The range"}).props("spread").bind_value(
                 self._state, "kind"
             )
-            setup.file_field(lab, "With the settings of", "plan", lambda: None)
+            setup.file_field(lab, "Plan file", "plan", lambda: None)
             gain = ui.input("Gain of the reference antenna", placeholder="e.g. 2.15 dBi, or a file")
             gain.bind_value(self._state, "gain").bind_visibility_from(self._state, "kind", value="range")
-            self._begin = ui.button("Begin", icon="play_arrow", on_click=self._start)
+            self._begin = ui.button("Start", icon="play_arrow", on_click=self._start)
         with main:
             with panel().classes("blank") as self._blank:
                 ui.icon("tune", size="48px")
@@ -94,7 +94,7 @@ class Calibration:
         needs = "an open, a short and a load for S11, and a through for S21"
         self._advice.text = ("Nothing was saved. " if job else "") + (
             f"You need {needs if state.kind == 'vna' else 'an antenna of known gain'}. "
-            "The plan gives the frequencies and the power. You are told what to connect at each step."
+            "The plan sets the frequencies and the power. labctl tells you what to connect at each step."
         )
         counts = job.latest if job and state.running else None
         self._progress.text = f"{counts['done']} of {counts['total']} measured" if counts else "Setting up…"
@@ -121,9 +121,9 @@ class Calibration:
         in_use = f"{output} is saved, and {self._files.bench} uses it."
         is_named = value_at(setup.table_in(self._lab, self._files.bench), _PLACES[kind]) == from_bench
         with panel(), line().classes("justify-between"):
-            said = ui.label(in_use if is_named else f"{output} is saved, but not in use yet.").classes(
-                "status"
-            )
+            said = ui.label(
+                in_use if is_named else f"{output} is saved, but the bench does not use it yet."
+            ).classes("status")
             button = ui.button("Use it on this bench", on_click=use)
             button.visible = not is_named
         show_figures(replace(result, columns={**result.columns, "next": ()}))

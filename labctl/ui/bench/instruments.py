@@ -1,6 +1,6 @@
 """The fields for the keys of bench.toml, and finding out what is plugged in."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -12,13 +12,13 @@ from labctl import Result
 from labctl.ui.lab import Lab
 from labctl.ui.measuring import setup
 from labctl.ui.measuring.activity import Activity, ActivityView
-from labctl.ui.measuring.form import Field, Form, Key, fields
+from labctl.ui.measuring.form import Field, Form, Key, Makers, fields
 from labctl.ui.measuring.setup import SIMULATED, Files
-from labctl.ui.measuring.toml_edits import Place, Table
 from labctl.ui.parts.calls import call
 from labctl.ui.parts.command import Command, command_line
 from labctl.ui.parts.layout import heading, line, note, panel, stack, workspace
 from labctl.ui.parts.results import Notes
+from labctl.ui.toml_tables import Place, Table
 
 TITLES = {
     "vna": "VNA",
@@ -45,9 +45,9 @@ _FURTHER_KEYS = {
 # Each may also name a file of values over frequency, so the functions check them, and not the field.
 _OF_THE_RANGE = {
     "distance": Key("Distance", example="3 m"),
-    "tx_gain": Key("Range antenna's gain", example="2.15 dBi"),
-    "tx_loss": Key("Transmit cable's loss", example="1.5 dB"),
-    "rx_loss": Key("Receive cable's loss", example="1.5 dB"),
+    "tx_gain": Key("Gain of range antenna", example="2.15 dBi"),
+    "tx_loss": Key("Loss of transmit cable", example="1.5 dB"),
+    "rx_loss": Key("Loss of receive cable", example="1.5 dB"),
     "antenna_size": Key("Size of your antenna", "length", "1.2 m"),
 }
 
@@ -61,9 +61,35 @@ def role_of(name: str) -> str:
     return name if name in _RADIOS else "rotator"
 
 
-def _shape_of(bench: Table) -> object:
-    entries = setup.instruments_in(bench)
-    return list(entries), any(map(setup.is_simulated, entries.values()))
+def _range_card(form: Form) -> ui.element:
+    with panel("Range") as card:
+        with fields():
+            for key, declared in _OF_THE_RANGE.items():
+                form.field(("range", key), declared)
+            form.field(("max_power",), Key("Highest power allowed", "power", "10 dBm"))
+        note("An error in these values becomes an error in the gain. Fill in only what you have measured.")
+    return card
+
+
+def _simulation_card(form: Form) -> ui.element:
+    with panel("Simulation") as card:
+        with fields():
+            form.field(
+                ("simulation", "antenna"), Key("Antenna", choices=["lpda", "dipole", "lopsided", "whip"])
+            )
+            form.field(("simulation", "timing"), Key("Timing", choices=["instant", "realistic"]))
+        note("These settings apply only to instruments whose address is “simulated”.")
+    return card
+
+
+def _absent_instruments(form: Form, bench: Table) -> Makers:
+    def button(name: str) -> ui.element:
+        add = partial(form.change, {("instruments", name, "resource"): ""})
+        return ui.button(TITLES[name], on_click=add).props("flat dense")
+
+    present = {"rotator" if name == "azimuth" else name for name in setup.instruments_in(bench)}
+    buttons = {name: partial(button, name) for name in TITLES if name not in present}
+    return {"": partial(note, "Add"), **buttons} if buttons else {}
 
 
 class Instruments:
@@ -79,7 +105,7 @@ class Instruments:
                 ui.button("Ask what is there", on_click=lambda: self._ask(self._address.value)).props(
                     "outline"
                 )
-                note("Asking opens the port, which restarts most Arduinos, and may key a radio.")
+                note("Asking opens the port. This restarts most Arduinos, and can make a radio transmit.")
             with stack():
                 self._view, self._found, self._command = (
                     ActivityView(self._asking, self._tick),
@@ -87,35 +113,24 @@ class Instruments:
                     Command(),
                 )
         with main:
-            self.form = Form(lab, lab.state(Files).bench, self._build, _shape_of)
+            self.form = Form(lab, lab.state(Files).bench, self._build)
 
-    def _build(self, form: Form, bench: Table) -> None:
-        entries = setup.instruments_in(bench)
-        with ui.element().classes("cards"):
-            for name in entries:
-                self._show_instrument(form, name)
-            with panel("Range"):
-                with fields():
-                    for key, declared in _OF_THE_RANGE.items():
-                        form.field(("range", key), declared)
-                    form.field(("max_power",), Key("Highest power allowed", "power", "10 dBm"))
-                note("Gain is only as right as these. Leave empty what you have not measured.")
-            if any(map(setup.is_simulated, entries.values())):
-                with panel("Simulation"):
-                    with fields():
-                        antennas = ["lpda", "dipole", "lopsided", "whip"]
-                        form.field(("simulation", "antenna"), Key("Antenna", choices=antennas))
-                        form.field(("simulation", "timing"), Key("Timing", choices=["instant", "realistic"]))
-                    note("These matter only to instruments whose address is “simulated”.")
-        with line().classes("adding"):
-            note("Add")
-            for name, title in TITLES.items():
-                if name not in entries and (name != "rotator" or "azimuth" not in entries):
-                    add = partial(form.change, {("instruments", name, "resource"): ""})
-                    ui.button(title, on_click=add).props("flat dense")
+    def _build(self, form: Form) -> None:
+        form.parts(ui.element().classes("cards"), partial(self._cards, form))
+        form.parts(line().classes("adding"), partial(_absent_instruments, form))
         form.listing()
 
-    def _show_instrument(self, form: Form, name: str) -> None:
+    def _cards(self, form: Form, bench: Table) -> Makers:
+        entries = setup.instruments_in(bench)
+        cards: dict[Place, Callable[[], ui.element]] = {
+            ("instruments", name): partial(self._instrument_card, form, name) for name in entries
+        }
+        cards["range",] = partial(_range_card, form)
+        if any(map(setup.is_simulated, entries.values())):
+            cards["simulation",] = partial(_simulation_card, form)
+        return cards
+
+    def _instrument_card(self, form: Form, name: str) -> ui.element:
         place, title = (
             ("instruments", name),
             TITLES.get("rotator" if name == "azimuth" else name, f"Axis {name}"),
@@ -125,7 +140,7 @@ class Instruments:
             for row in self._drivers
             if row["role"] == role_of(name)
         }
-        with panel():
+        with panel() as card:
             with ui.element().classes("titled"):
                 heading(title)
                 remove = ui.button(
@@ -139,6 +154,7 @@ class Instruments:
                 form.field((*place, "baud_rate"), Key("Baud rate", whole=True))
                 for key, declared in _FURTHER_KEYS.get(name, {}).items():
                     form.field((*place, key), declared)
+        return card
 
     def _offer_simulation(self, address: Field) -> None:
         def simulate() -> None:
@@ -156,7 +172,7 @@ class Instruments:
 
     def _ask(self, address: str | None) -> None:
         if not (resource := (address or "").strip()):
-            return self._view.problem.show("Type the address to ask, or list the ports.")
+            return self._view.problem.show("Type an address first, or press List the ports.")
         with self._view.problem.catching():
             command = command_line("ports", resource, identify=True)
             self._asking.start(

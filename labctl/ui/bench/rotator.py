@@ -24,11 +24,11 @@ _AXES = ("azimuth", "elevation", "roll", "polarisation")
 _STEPS_DEG = (1, 5, 45)
 _TILES = {
     "angle_deg": "Angle in the pattern",
-    "position_deg": "The controller reads",
+    "position_deg": "Reading of the controller",
     "s21_db": "Signal, S21",
     "level_dbm": "Signal",
     "zero_deg": "Zero",
-    "zero_uncertainty_deg": "Its uncertainty",
+    "zero_uncertainty_deg": "Uncertainty of the zero",
 }
 
 
@@ -70,14 +70,14 @@ class Rotator:
                         turning, "frequency"
                     )
                     power = ui.input("Power", placeholder="e.g. -10 dBm").bind_value(turning, "power")
-                note("With a frequency, RF is on and the signal is shown.")
+                note("If you give a frequency, RF is switched on and you see the signal.")
                 with line():
                     self._connect = ui.button("Connect", on_click=lambda: self._order(None)).props("outline")
-                    self._release = ui.button("Release", on_click=turning.stop).props("outline")
-            with panel("Set it up"):
+                    self._release = ui.button("Disconnect", on_click=turning.stop).props("outline")
+            with panel("Set up a new rotator"):
                 turns = ui.button("Find which way it turns", on_click=partial(self._find, "find_turns"))
                 zero = ui.button("Find the zero", on_click=partial(self._find, "peak"))
-                note("For the zero it goes once round, and looks for the strongest signal.")
+                note("To find the zero, the rotator makes one full turn and looks for the strongest signal.")
         self._settings: list[Any] = [axis, signal, power]
         self._searches = [turns.props("outline"), zero.props("outline")]
         with main:
@@ -151,7 +151,7 @@ class Rotator:
         if found := reading.get("bench_line"):
             with panel(), line().classes("justify-between"):
                 ui.label(f"Found: {found}")
-                ui.button("Put it in the bench file", on_click=partial(self._store, reading["axis"], found))
+                ui.button("Save in the bench file", on_click=partial(self._store, reading["axis"], found))
 
     def _store(self, axis: str, found: str) -> None:
         key, _, value = found.partition(" = ")
@@ -163,8 +163,8 @@ class Rotator:
 
 def _in_words(reading: Result | None, is_connected: bool) -> str:
     if reading is None:
-        return "Connecting…" if is_connected else "Not connected. A step connects it."
+        return "Connecting…" if is_connected else "Not connected. Press a step to connect and turn."
     if not is_connected:
-        return "Released. It may have moved since this reading."
-    state = f"Turning to {reading['target_deg']:g}°" if reading["moving"] else "At rest"
+        return "Disconnected. The rotator may have moved since this reading."
+    state = f"Turning to {reading['target_deg']:g}°" if reading["moving"] else "Standing still"
     return f"{state}. {reading['remark']}" if reading["remark"] else state

@@ -19,12 +19,12 @@ from labctl.ui.measuring import setup
 from labctl.ui.measuring.activity import Activity, ActivityView
 from labctl.ui.measuring.form import Key, fields, text_of
 from labctl.ui.measuring.setup import Files
-from labctl.ui.measuring.toml_edits import value_at
 from labctl.ui.parts.calls import call, in_thread
 from labctl.ui.parts.charts import ChartView
 from labctl.ui.parts.command import Command, command_line
 from labctl.ui.parts.layout import line, note, panel, stack, workspace
 from labctl.ui.parts.results import Notes, show_tiles
+from labctl.ui.toml_tables import value_at
 from pipelines.model.charts import Lines, Smith
 from pipelines.model.errors import InputError
 from pipelines.model.units import parse_positive
@@ -37,13 +37,13 @@ _OLD_S = 3.0
 _WHEN_DRAWN = (
     "new Promise((done) => setTimeout(() => requestAnimationFrame(() => setTimeout(done, 0, 1)), 30))"
 )
-_TILES = {"best_vswr": "Best VSWR", "best_frequency_hz": "At", "best_return_loss_db": "Return loss"}
+_TILES = {"best_vswr": "Lowest VSWR", "best_frequency_hz": "At", "best_return_loss_db": "Return loss"}
 _SETTINGS = {
     "start": Key("Start", "frequency", "430 MHz"),
     "stop": Key("Stop", "frequency", "440 MHz"),
     "points": Key("Points", whole=True, example="101"),
     "power": Key("Power", "power", "-10 dBm"),
-    "bandwidth": Key("Bandwidth", "frequency", "1 kHz"),
+    "bandwidth": Key("IF bandwidth", "frequency", "1 kHz"),
     "averages": Key("Averages", whole=True),
 }
 
@@ -89,7 +89,7 @@ class LiveTrace:
             self._view = ActivityView(self._trace, self._tick)
             with panel().classes("blank") as self._blank:
                 ui.icon("show_chart", size="48px")
-                note("Give the band, and press Sweep. Then click on a curve to put a marker there.")
+                note("Type the start and stop frequencies, and press Sweep. Click a curve to set a marker.")
             self._tiles = stack()
             with ui.element().classes("charts"):
                 self._lines, self._smith = ChartView(), ChartView()
@@ -140,7 +140,7 @@ class LiveTrace:
                 raise InputError(f"{key.label}: {error}") from None
         start, stop = options.pop("start"), options.pop("stop")
         if bool(start) != bool(stop):
-            raise InputError("Give both the start and the stop of the band.")
+            raise InputError("Type both the start frequency and the stop frequency.")
         return {"bench": self._lab.state(Files).bench, "frequency": start and f"{start}..{stop}", **options}
 
     async def _sweep(self) -> None:

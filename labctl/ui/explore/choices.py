@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from typing import Any
 
-from labctl.ui.explore.tabs import GATE, OVERLAY, Tab
+from labctl.ui.explore.tabs import GATE, Tab
 from labctl.ui.parts.command import command_line
 from labctl.ui.parts.options import value_of
 from pipelines.options.commands import ForGain, ForReport
@@ -17,8 +17,10 @@ from pipelines.options.reading import Reading
 _REPORT = Heading("The report", None)
 # They are plain keywords of ``report``, and in no group.
 REPORT_OPTIONS = {
-    "title": Option(_REPORT, "The title of the report. By default it is the run's name."),
-    "requirements": Option(_REPORT, "A TOML file of requirements, for a verdict.", form="file"),
+    "title": Option(_REPORT, "The title of the report. The default is the name of the run."),
+    "requirements": Option(
+        _REPORT, "A TOML file of requirements. The report then says whether they are met.", form="file"
+    ),
 }
 # These have controls of their own.
 NOT_TYPED = ("select", *options_in(GateOptions))
@@ -83,7 +85,7 @@ class Choices:
                     Step("gain", [self.file], for_gain | {"output": between}),
                     Step("pattern", [between], rest),
                 ]
-        return [Step(tab.command, [self.file, *(self.against if tab is OVERLAY else ())], options)]
+        return [Step(tab.command, [self.file, *(self.against if tab.with_other_files else ())], options)]
 
     def report(self, output: str) -> Step:
         options = self.given(options_in(ForReport) | REPORT_OPTIONS)

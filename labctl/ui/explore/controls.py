@@ -26,6 +26,7 @@ class Controls(ui.element):
         super().__init__()
         self._choices, self._changed = choices, changed
         self.data = data
+        self._tab: Tab | None = None
         self._axis_hz = data["frequency"].values if "frequency" in data.dims else np.zeros(0)
         is_sweep = self._axis_hz.size > 1
         self._has_choice = is_sweep or bool(_further_axes(data))
@@ -55,6 +56,9 @@ class Controls(ui.element):
         return float(self._axis_hz[int(self._slider.value)]) if self._axis_hz.size > 1 else None
 
     def fit(self, tab: Tab) -> None:
+        if tab is not self._tab:
+            self._tab = tab
+            self._problem.show(None)
         self.visible = tab is not FILE and (tab is not SPHERE or self._has_choice)
         self._marker.visible = tab is not SPHERE
         self._whole.visible = tab.at_one_frequency and self._axis_hz.size > 1
@@ -94,7 +98,7 @@ class Controls(ui.element):
             frequency_hz = parse_quantity(self._typed.value, "frequency", "Frequency")
             if not self._axis_hz.min() * (1 - 1e-6) <= frequency_hz <= self._axis_hz.max() * (1 + 1e-6):
                 covered = " to ".join(map(format_frequency, self._axis_hz[[0, -1]]))
-                raise InputError(f"The file has nothing at {self._typed.value}; it covers {covered}.")
+                raise InputError(f"The file has no data at {self._typed.value}. It covers {covered}.")
             self.move_to(frequency_hz)
         self._typed.value = self._choices.frequency
 
@@ -102,7 +106,7 @@ class Controls(ui.element):
         with self._problem.catching():
             unit = find_unit(split_quantity(field.value)[1]) if any(map(str.isdigit, field.value)) else None
             if unit is None or unit.kind not in ("angle", "frequency"):
-                raise InputError('A marker is an angle or a frequency with its unit: "30 deg", "145 MHz".')
+                raise InputError('Type an angle or a frequency with its unit, such as "30 deg" or "145 MHz".')
             place, field.value = parse_quantity(field.value, unit.kind), ""
             return self.add_marker("°" if unit.kind == "angle" else "Hz", place)
         return None

@@ -1,6 +1,7 @@
 """One tab's result: the figures at the slider's frequency, the charts with their markers, and the tables."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from nicegui import events, ui
@@ -8,13 +9,14 @@ from nicegui import events, ui
 from labctl import Result
 from labctl.ui.explore.gate import dragged_gate, gate_figure
 from labctl.ui.explore.markers import Markers, marked, readings_of
-from labctl.ui.explore.tabs import FILE, GATE, Tab, is_time_plot
+from labctl.ui.explore.tabs import FILE, GATE, OVERLAY, Tab, is_time_plot
 from labctl.ui.parts.charts import ChartView
 from labctl.ui.parts.command import Command
 from labctl.ui.parts.layout import capitalised, note, stack
 from labctl.ui.parts.results import Notes, show_figures, show_tiles
-from pipelines.model.charts import Balloon, Chart, Lines
+from pipelines.model.charts import Balloon, Chart, Lines, Polar
 from pipelines.model.units import format_frequency
+from pipelines.report.drawing.circular import rings_of
 from pipelines.report.drawing.looks.markers import axis_of
 
 _MOST_ROWS_OF_TILES = 2
@@ -39,6 +41,7 @@ class Display(ui.element):
         """``frequency_hz`` is the slider's, or None if the slider plays no part."""
         self.visible, notes = True, Notes(result.caveats)
         charts = sorted(filter(tab.shows, result.charts), key=_stands_later)
+        charts = _with_cartesian_cut(charts) if tab is OVERLAY else charts
         with self._tiles.clear():
             for table, labels in tab.tiles.items():
                 rows = _rows_at(result.get(table) or (), frequency_hz)
@@ -51,7 +54,7 @@ class Display(ui.element):
             if tab is FILE:
                 notes.show_rest()
             if result.charts and not charts:
-                note("There are too few directions in this file for this view.")
+                note("This file has too few directions for this plot.")
         self._show_charts(
             tab, charts, result.simulated, markers, None if tab.at_one_frequency else frequency_hz
         )
@@ -103,6 +106,22 @@ class _MarkedChart(ChartView):
                     ui.label(text)
 
 
+def _with_cartesian_cut(charts: list[Chart]) -> list[Chart]:
+    """A single horizontal cut is also drawn over the angle, where side lobes are easier to compare."""
+    polars = [(at, chart) for at, chart in enumerate(charts) if isinstance(chart, Polar)]
+    if len(polars) != 1:
+        return charts
+    [(at, polar)] = polars
+    if polar.plane != "azimuth" or polar.unit == "field" or polar.one_at_a_time:
+        return charts
+    rings_db = rings_of(polar)
+    limits_db = (float(rings_db[0]), float(rings_db[-1]) + 2)
+    lines = Lines(
+        f"{polar.title}, cartesian", "Azimuth", "°", "Level", polar.unit, polar.curves, y_limits=limits_db
+    )
+    return [*charts[: at + 1], replace(lines, notes=polar.notes), *charts[at + 1 :]]
+
+
 def _stands_later(chart: Chart) -> bool:
     return not (isinstance(chart, Balloon) or is_time_plot(chart))
 
@@ -128,5 +147,5 @@ def _caption(
         and row.get("frequency_hz")
         and format_frequency(row["frequency_hz"]) != format_frequency(slider_hz)
     ):
-        words.append(f"at {format_frequency(row['frequency_hz'])}, the nearest with a result")
+        words.append(f"at {format_frequency(row['frequency_hz'])}, the nearest frequency with a result")
     return ", ".join(filter(None, words))

@@ -51,7 +51,7 @@ class GateFields(ui.element):
                     field.on(event, lambda: self.set(self._span.value.strip(), self._centre.value.strip()))
             ui.button("Auto", on_click=lambda: self.set("auto", "")).props("outline")
             ui.switch("Use in all tabs and the report").bind_value(choices, "gated").on_value_change(changed)
-            note("Drag the box in the time plot, or one of its sides.")
+            note("Drag the blue box in the time plot, or drag its sides.")
 
     def set(self, span: str, centre: str) -> object:
         if (span, centre) == (self._choices.gate, self._choices.gate_centre):

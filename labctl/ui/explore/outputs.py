@@ -33,7 +33,7 @@ class Outputs(ui.element):
             with self, panel().classes("written"):
                 with line():
                     ui.label(
-                        f"The report is written. Verdict: {verdict}." if verdict else "The report is written."
+                        f"The report is saved. Verdict: {verdict}." if verdict else "The report is saved."
                     )
                     ui.link(name, address, new_tab=True).props("id=report-link")
                     close = ui.button(icon="close", color="secondary", on_click=self.clear).classes("ml-auto")

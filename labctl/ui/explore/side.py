@@ -88,7 +88,7 @@ class Options(ui.element):
         self._folds = {}
         with self.clear():
             for heading in sorted(headings, key=lambda each: [name not in headings[each] for name in _FIRST]):
-                fold = ui.expansion(heading.partition(",")[0], value=self._open.get(heading, False))
+                fold = ui.expansion(heading.partition(" (")[0], value=self._open.get(heading, False))
                 fold.on_value_change(lambda event, heading=heading: self._open.update({heading: event.value}))
                 with fold:
                     show_fields(self._lab, headings[heading], self._choices.typed[heading], self._changed)

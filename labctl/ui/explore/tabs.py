@@ -1,7 +1,7 @@
 """The analyses that the view offers, and which of them a data set allows."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import xarray as xr
 
@@ -20,6 +20,7 @@ class Tab:
 
     With ``at_one_frequency`` the slider chooses what is analysed. Otherwise it marks a place in the sweep.
     ``tiles`` names, for each table of the result, the figures of the slider's row that are shown large.
+    ``with_other_files`` passes the overlaid files to the function, after the open one.
     """
 
     title: str
@@ -29,6 +30,7 @@ class Tab:
     at_one_frequency: bool = False
     tiles: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     shows: Callable[[Chart], bool] = lambda chart: True
+    with_other_files: bool = False
 
 
 def is_time_plot(chart: Chart) -> bool:
@@ -89,11 +91,12 @@ _MATCH = {
     "mismatch_loss_db": "Mismatch loss",
 }
 _PHASE = {"magnitude_db": "Magnitude", "phase_deg": "Phase", "group_delay_s": "Group delay"}
+_PAIR = {"ecc": "Envelope correlation (ECC)", "isolation_db": "Isolation"}
 _DEVIATION = {
     "mean_deviation_percent": "Mean deviation",
     "max_deviation_percent": "Largest deviation",
-    "main_lobe_rms_db": "Main lobe, RMS",
-    "rotation_deg": "Turned by",
+    "main_lobe_rms_db": "RMS error in main lobe",
+    "rotation_deg": "Rotated by",
 }
 
 CUTS = Tab(
@@ -132,13 +135,35 @@ FAR_FIELD = Tab(
     True,
     {"cuts": _CUT},
 )
-MIMO = Tab("MIMO", "mimo", ForMimo, lambda data: data.sizes.get("port", 1) > 1 and _turns(data) > 1, True)
-OVERLAY = Tab("Overlay", "compare", ForComparing, lambda d: not is_planar_scan(d), True, {"cuts": _DEVIATION})
+MIMO = Tab(
+    "MIMO",
+    "mimo",
+    ForMimo,
+    lambda data: data.sizes.get("port", 1) > 1 and _turns(data) > 1,
+    True,
+    {"pairs": _PAIR},
+)
+# Most ranges write one file for each port.
+MIMO_OF_FILES = replace(
+    MIMO, suits=lambda data: _has_pattern(data) and _turns(data) > 1, with_other_files=True
+)
+OVERLAY = Tab(
+    "Overlay",
+    "compare",
+    ForComparing,
+    lambda d: not is_planar_scan(d),
+    True,
+    {"cuts": _DEVIATION},
+    with_other_files=True,
+)
 FILE = Tab("File", "info", Reading, lambda data: True)
 
 TABS = {tab.title: tab for tab in (CUTS, SPHERE, MATCH, GAIN, GATE, PHASE, FAR_FIELD, MIMO, OVERLAY, FILE)}
 
 
-def tabs_for(data: xr.Dataset | None) -> list[Tab]:
+def tabs_for(data: xr.Dataset | None, has_other_files: bool = False) -> list[Tab]:
     """A file that cannot be read as it is may still be described."""
-    return [FILE] if data is None else [tab for tab in TABS.values() if tab.suits(data)]
+    if data is None:
+        return [FILE]
+    tabs = TABS | ({MIMO.title: MIMO_OF_FILES} if has_other_files and not MIMO.suits(data) else {})
+    return [tab for tab in tabs.values() if tab.suits(data)]

@@ -1,7 +1,9 @@
 """The page: it opens a file, and shows the result that belongs to the newest choices."""
 
 import copy
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import PurePosixPath
 
 import numpy as np
 import xarray as xr
@@ -35,7 +37,19 @@ def show(lab: Lab) -> None:
 class _Page:
     def __init__(self, lab: Lab) -> None:
         self.lab, self._problem, self._body = lab, Problem(), stack()
-        self.drops = Drops(lab, self._problem, lambda names: self.open(names[0]))
+        self.drops = Drops(lab, self._problem, self._dropped)
+
+    def _dropped(self, names: list[str]) -> None:
+        """Only the user knows whether several files are parts of one measurement."""
+        self.open(names[0])
+        if len(names) > 1:
+            folder = str(PurePosixPath(names[0]).parent)
+            overlaid = Choices(names[0], tab=OVERLAY.title, against=names[1:])
+            with self._body, panel() as offer, line():
+                ui.label(f"The {len(names)} files are now in {folder}. The first one is open.")
+                ui.button("Overlay the others", on_click=lambda: self.start(overlaid)).props("outline")
+                ui.button("Open all as one series", on_click=lambda: self.open(folder)).props("outline")
+            offer.move(target_index=0)
 
     def start(self, choices: Choices) -> None:
         self.lab.state(Memory).choices = choices
@@ -46,14 +60,13 @@ class _Page:
             with panel().classes("welcome"):
                 ui.icon("radar", size="48px")
                 heading("Open a measurement or a simulation")
-                note(
-                    "Runs, Touchstone files, tables, workbooks, patterns from solvers and makers, and scans."
-                )
+                note("You can open runs, Touchstone files, CSV and Excel tables, and pattern files.")
                 self.buttons()
                 note("Or drop a file anywhere on this page.")
 
     def open(self, name: str) -> None:
         """What was said about the last file does not hold for this one."""
+        self._problem.show(None)
         self.start(Choices(name))
 
     def buttons(self) -> None:
@@ -63,8 +76,8 @@ class _Page:
 
         with line():
             ui.button("Open", icon="folder_open", on_click=choose)
-            upload = self.drops.choose_with(ui.button("Copy in", icon="upload_file").props("flat"))
-            upload.tooltip("Copy a file from elsewhere into the folder, and open it")
+            upload = self.drops.choose_with(ui.button("Upload", icon="upload_file").props("flat"))
+            upload.tooltip("Copies a file from another place into this folder, and opens it")
 
 
 class _Explorer:
@@ -73,12 +86,13 @@ class _Explorer:
         self._refreshing = Newest(self._refresh)
         self._controls: Controls | None = None
         self._offered: list[Tab] = []
+        self._has_new_overlay = bool(choices.against) and choices.frequency is None
         side, self._main = workspace()
         with side:
             with panel().classes("opened"):
                 heading(choices.file).props("id=file-name")
                 page.buttons()
-                overlays = Overlays(self._lab, choices, lambda: self._go_to(OVERLAY))
+                overlays = Overlays(self._lab, choices, self._overlays_changed)
             self._options = Options(self._lab, choices, self.changed)
         with self._main:
             with panel().classes("toolbar"):
@@ -91,7 +105,7 @@ class _Explorer:
                 self._busy = ui.linear_progress(show_value=False, size="2px").props("indeterminate")
             outputs, self._problem = Outputs(self._lab, choices), Problem()
             with panel().classes("welcome") as self._no_overlay:
-                note("Lay a simulation or another run over this one.")
+                note("Compare this file with a simulation or with another run.")
                 ui.button("Choose a file", on_click=overlays.add).props("outline")
             self._display = Display(self._add_marker, self._gate.set)
         self._report.on_click(lambda: outputs.report(self._report))
@@ -104,6 +118,10 @@ class _Explorer:
     def _go_to(self, tab: Tab) -> None:
         self._choices.tab = tab.title
         self.changed()
+
+    def _overlays_changed(self) -> None:
+        self._has_new_overlay = True
+        self._go_to(OVERLAY)
 
     def _tab_chosen(self) -> None:
         if self._tabs.value != self._choices.tab:
@@ -142,6 +160,9 @@ class _Explorer:
             self._display.visible = False
             self._tell(None)
             return
+        if self._has_new_overlay and tab is OVERLAY:
+            self._has_new_overlay = False
+            await self._move_to_a_shared_frequency()
         steps, controls = choices.steps(tab), self._controls
         is_whole = tab.at_one_frequency and choices.all_frequencies
         frequency_hz = controls.frequency_hz if controls and not is_whole else None
@@ -168,9 +189,22 @@ class _Explorer:
         if tab is FILE or data is None or "value" in data:
             self._options.open_for(" ".join(c.message for c in result.caveats if c.code.endswith("-unknown")))
 
+    async def _move_to_a_shared_frequency(self) -> None:
+        """A simulation often has fewer frequencies than the measurement, and perhaps not the slider's."""
+        choices, controls = self._choices, self._controls
+        if controls is None or (slider_hz := controls.frequency_hz) is None:
+            return
+        for each in (choices, replace(choices, all_frequencies=True)):
+            with suppress(InputError):
+                result = await call(self._lab, self._analyst.result_of, each.reading(), each.steps(OVERLAY))
+                shared_hz = [row["frequency_hz"] for row in result.get("cuts", ()) if row.get("frequency_hz")]
+                if each is not choices and shared_hz:
+                    controls.move_to(min(shared_hz, key=lambda each_hz: abs(each_hz - slider_hz)))
+                return
+
     def _fit_to(self, data: xr.Dataset | None) -> Tab:
         """Offers the tabs and controls that the data allows, and gives the tab to show."""
-        choices, offered = self._choices, tabs_for(data)
+        choices, offered = self._choices, tabs_for(data, bool(self._choices.against))
         if offered != self._offered:
             # A file that has just become readable opens as any other does.
             choices.tab = "" if self._offered and choices.tab == FILE.title else choices.tab

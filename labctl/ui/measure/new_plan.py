@@ -18,7 +18,7 @@ TEMPLATES = {
     "sphere": ("Sphere", "All directions, and efficiency"),
     "efficiency": ("Small antenna", "Its efficiency, on a short range"),
     "pattern-analyser": ("Pattern by analyser", "One cut, with a generator and an analyser"),
-    "active": ("Active device", "The power of a device that sends by itself"),
+    "active": ("Active device", "The power of a device with its own transmitter"),
     "three-antenna": ("Three antennas", "The gains of three unknown antennas"),
     "cable": ("Cable", "The loss and delay of a cable"),
     "near-field-cut": ("Near field, one cut", "The far field, from a short range"),
@@ -37,7 +37,7 @@ async def make_plan(lab: Lab, template: str) -> None:
         files.bench = setup.write_new(lab, files.bench, bench)
     elif entries and all(map(setup.is_simulated, entries)) and not setup.fits(present, bench):
         files.bench = setup.write_new(lab, "bench.toml", bench)
-        ui.notify(f"This plan needs another simulated bench, which is now in {files.bench}.", color="dark")
+        ui.notify(f"This plan needs a different simulated bench. It is saved as {files.bench}.", color="dark")
 
 
 def show_templates(lab: Lab, made: Callable[[], object]) -> None:
@@ -47,7 +47,7 @@ def show_templates(lab: Lab, made: Callable[[], object]) -> None:
             made()
 
     heading("What do you want to measure?")
-    note("This writes a new plan. If there is no bench yet, a simulated one is written too.")
+    note("labctl writes a new plan file. If you have no bench file yet, it also writes a simulated bench.")
     problem = Problem()
     with ui.element().classes("templates"):
         for template, (title, purpose) in TEMPLATES.items():

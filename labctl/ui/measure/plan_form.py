@@ -1,12 +1,13 @@
 """The fields for the keys of plan.toml."""
 
+from collections.abc import Callable
 from functools import partial
 
 from nicegui import ui
 
-from labctl.ui.measuring.form import Form, Key, fields
-from labctl.ui.measuring.toml_edits import Place, Table, value_at
-from labctl.ui.parts.layout import capitalised, heading, line, note, panel
+from labctl.ui.measuring.form import Form, Key, Makers, fields
+from labctl.ui.parts.layout import capitalised, heading, line, note, panel, stack
+from labctl.ui.toml_tables import Place, Table, value_at
 from pipelines.model.units import Kind
 
 _MEASURES = {
@@ -26,97 +27,111 @@ _AXES: dict[str, Table] = {
 _SCANNER_AXES = ("x", "y")
 
 
-def shape_of(plan: Table) -> object:
-    tables = {name: table for name, table in plan.items() if name in ("frequency", *_AXES, *_SCANNER_AXES)}
-    forms = [(name, isinstance(t, dict) and ("values" in t, "bands" in t)) for name, t in tables.items()]
-    return (
-        forms,
-        "trimming" in plan,
-        [(place, "values" in table, table.get("name")) for place, table in _series(plan)],
-    )
-
-
-def build(form: Form, plan: Table) -> None:
+def build(form: Form) -> None:
     with panel(), fields():
         form.field(("name",), Key("Name", wide=True))
         form.field(("measure",), Key("Measure", several=True, choices=_MEASURES, wide=True))
         form.field(("source", "power"), Key("Power", "power", "0 dBm"))
-        form.field(("receiver", "bandwidth"), Key("Bandwidth", "frequency", "1 kHz"))
+        form.field(("receiver", "bandwidth"), Key("IF bandwidth", "frequency", "1 kHz"))
         form.field(("receiver", "averages"), Key("Averages", whole=True))
         form.field(("repeats",), Key("Repeats", whole=True))
-    show_frequency(form, plan)
-    for axis in (*_AXES, *_SCANNER_AXES):
-        if isinstance(plan.get(axis), dict):
-            _show_axis(form, axis, plan[axis])
-    for place, table in _series(plan):
-        with panel(f"Steps by hand: {table.get('name', '')}"), fields():
-            kind: Kind | None = "length" if table.get("name") == "length" else None
-            # The other series may hold plain numbers, which a field of text would spoil.
-            if kind:
-                _span_fields(form, place, table, kind)
-            form.field((*place, "prompt"), Key("Prompt", wide=True))
-    if "trimming" in plan:
-        with panel("Trimming"), fields():
-            form.field(("trimming", "bands"), Key("Bands", example="144 MHz..146 MHz", several=True))
-            form.field(("trimming", "limit"), Key("Highest VSWR", example="2"))
-    if absent := [axis for axis in _AXES if axis not in plan]:
-        with line().classes("adding"):
-            note("Add an axis")
-            for axis in absent:
-                add = partial(form.change, {(axis,): _AXES[axis]})
-                ui.button(capitalised(axis), on_click=add).props("flat dense")
+    form.parts(stack(), partial(_cards, form))
+    form.parts(line().classes("adding"), partial(_absent_axes, form))
     form.listing()
 
 
-def show_frequency(form: Form, plan: Table) -> None:
-    table = plan["frequency"] if isinstance(plan.get("frequency"), dict) else {}
-    with panel():
-        with ui.element().classes("titled"):
-            heading("Frequency")
-            if "bands" not in table:
-                _list_or_range(form, "frequency", table)
-        if "bands" in table:
-            note("This plan has several bands. Change them in a text editor.")
-            return
-        with fields():
-            _span_fields(form, ("frequency",), table, "frequency")
+def _cards(form: Form, plan: Table) -> Makers:
+    has_bands = value_at(plan, ("frequency", "bands")) is not None
+    cards: dict[object, Callable[[], ui.element]] = {
+        ("frequency", has_bands): _bands_card if has_bands else partial(_axis_card, form, "frequency")
+    }
+    for axis in (*_AXES, *_SCANNER_AXES):
+        if isinstance(plan.get(axis), dict):
+            cards[axis] = partial(_axis_card, form, axis)
+    for place, table in _series(plan):
+        name = str(table.get("name", ""))
+        cards[place, name] = partial(_series_card, form, place, name)
+    if "trimming" in plan:
+        cards["trimming"] = partial(_trimming_card, form)
+    return cards
 
 
-def _show_axis(form: Form, axis: str, table: Table) -> None:
-    with panel():
+def _absent_axes(form: Form, plan: Table) -> Makers:
+    def button(axis: str) -> ui.element:
+        add = partial(form.change, {(axis,): _AXES[axis]})
+        return ui.button(capitalised(axis), on_click=add).props("flat dense")
+
+    buttons = {axis: partial(button, axis) for axis in _AXES if axis not in plan}
+    return {"": partial(note, "Add an axis"), **buttons} if buttons else {}
+
+
+def _bands_card() -> ui.element:
+    with panel("Frequency") as card:
+        note("This plan has several bands. Change them in a text editor.")
+    return card
+
+
+def _axis_card(form: Form, axis: str) -> ui.element:
+    with panel() as card:
         with ui.element().classes("titled"):
             heading(axis if axis in _SCANNER_AXES else capitalised(axis))
             if axis != "polarisation":
-                _list_or_range(form, axis, table)
-            remove = partial(form.change, {(axis,): None, ("reference", axis): None})
-            button = ui.button(icon="close", color="secondary", on_click=remove).props(
-                "flat round dense size=sm"
-            )
-            button.props["aria-label"] = f"Remove {axis}"
-        with fields():
-            if axis == "polarisation":
-                form.field(
-                    (axis, "values"), Key("Values", example="horizontal; vertical", several=True, wide=True)
-                )
-                return
-            _span_fields(form, (axis,), table, "length" if axis in _SCANNER_AXES else "angle")
-            if axis == "azimuth":
-                motions = {"stepped": "Stepped (the default)", "continuous": "Continuous"}
-                form.field((axis, "motion"), Key("Motion", choices=motions))
-                form.field(("reference", axis), Key("Drift is measured at", "angle", "0 deg"))
+                _list_or_range(form, axis)
+            if axis != "frequency":
+                remove = partial(form.change, {(axis,): None, ("reference", axis): None})
+                button = ui.button(icon="close", color="secondary", on_click=remove)
+                button.props("flat round dense size=sm").props["aria-label"] = f"Remove {axis}"
+        form.fields(partial(_axis_keys, axis))
+    return card
 
 
-def _span_fields(form: Form, place: Place, table: Table, kind: Kind) -> None:
-    if "values" in table:
-        form.field((*place, "values"), Key("Values, with ; between them", kind, several=True, wide=True))
-        return
-    form.field((*place, "start"), Key("Start", kind))
-    form.field((*place, "stop"), Key("Stop", kind))
-    form.field((*place, "step"), Key("Step", kind, replaces=["points"]))
-    form.field((*place, "points"), Key("Or points", whole=True, replaces=["step"]))
+def _axis_keys(axis: str, plan: Table) -> dict[Place, Key]:
+    if axis == "polarisation":
+        return {(axis, "values"): Key("Values", example="horizontal; vertical", several=True, wide=True)}
+    kind: Kind = "frequency" if axis == "frequency" else "length" if axis in _SCANNER_AXES else "angle"
+    keys = _span_keys((axis,), kind, plan)
+    if axis == "azimuth":
+        keys[axis, "motion"] = Key(
+            "Motion", choices={"stepped": "Stepped (default)", "continuous": "Continuous"}
+        )
+        keys["reference", axis] = Key("Measure drift at", "angle", "0 deg")
+    return keys
 
 
-def _list_or_range(form: Form, name: str, table: Table) -> None:
+def _series_card(form: Form, place: Place, name: str) -> ui.element:
+    def keys(plan: Table) -> dict[Place, Key]:
+        # The other series may hold plain numbers, which a field of text would spoil.
+        span = _span_keys(place, "length", plan) if name == "length" else {}
+        return span | {(*place, "prompt"): Key("Prompt", wide=True)}
+
+    with panel(f"Steps by hand: {name}") as card:
+        form.fields(keys)
+    return card
+
+
+def _trimming_card(form: Form) -> ui.element:
+    with panel("Trimming") as card, fields():
+        form.field(("trimming", "bands"), Key("Bands", example="144 MHz..146 MHz", several=True))
+        form.field(("trimming", "limit"), Key("Highest VSWR", example="2"))
+    return card
+
+
+def _is_list(place: Place, plan: Table) -> bool:
+    return value_at(plan, (*place, "values")) is not None
+
+
+def _span_keys(place: Place, kind: Kind, plan: Table) -> dict[Place, Key]:
+    if _is_list(place, plan):
+        return {(*place, "values"): Key("Values, with ; between them", kind, several=True, wide=True)}
+    return {
+        (*place, "start"): Key("Start", kind),
+        (*place, "stop"): Key("Stop", kind),
+        (*place, "step"): Key("Step", kind, replaces=["points"]),
+        (*place, "points"): Key("Or number of points", whole=True, replaces=["step"]),
+    }
+
+
+def _list_or_range(form: Form, name: str) -> None:
     def switch() -> None:
         form.save()
         now = value_at(form.file.table(), (name,)) or {}
@@ -127,9 +142,11 @@ def _list_or_range(form: Form, name: str, table: Table) -> None:
             new = {**dict.fromkeys(_SPAN_KEYS), "values": None if "values" in now else ends}
         form.change({(name, key): value for key, value in new.items()})
 
-    ui.button("Use a range" if "values" in table else "Use a list", on_click=switch).props(
-        "flat dense size=12px"
-    )
+    def button(plan: Table) -> Makers:
+        caption = "Use a range" if _is_list((name,), plan) else "Use a list"
+        return {caption: lambda: ui.button(caption, on_click=switch).props("flat dense size=12px")}
+
+    form.parts(ui.element(), button)
 
 
 def _series(plan: Table) -> list[tuple[Place, Table]]:

@@ -27,7 +27,7 @@ _ESTIMATE = {
     "points_total": "Points",
     "duration_s": "Time",
     "steps_by_hand": "Steps by hand",
-    "size_bytes": "File",
+    "size_bytes": "File size",
 }
 _CHECKING = "Checking the plan"
 
@@ -59,8 +59,9 @@ class Run(Activity):
 
 
 class Running:
-    def __init__(self, lab: Lab, form: Form | None) -> None:
-        self._lab, self._form, self._files, self._run = lab, form, lab.state(Files), lab.state(Run)
+    def __init__(self, lab: Lab) -> None:
+        self._lab, self._files, self._run = lab, lab.state(Files), lab.state(Run)
+        self.form: Form | None = None
         self._estimated: Result | None = None
         self._compared_s = 0.0
         with panel().classes("run"):
@@ -70,7 +71,7 @@ class Running:
                 )
                 self._check = ui.button("Check", on_click=self._on_check).props("outline")
                 self._check.tooltip(
-                    "Tries the plan on the instruments, and estimates the time. Nothing moves."
+                    "Checks the plan with the instruments, and estimates the time. Nothing moves."
                 )
                 self._start = ui.button("Start", icon="play_arrow", on_click=self._on_start).props("id=start")
             with line().classes("justify-between"):
@@ -102,8 +103,8 @@ class Running:
         return [setup.table_in(self._lab, name) for name in (self._files.plan, self._files.bench)]
 
     def _saved(self) -> tuple[str, str]:
-        if self._form:
-            self._form.save()
+        if self.form:
+            self.form.save()
         return self._files.plan, self._files.bench
 
     def _on_check(self) -> None:
@@ -116,7 +117,11 @@ class Running:
     async def _on_start(self) -> None:
         with self._view.problem.catching():
             plan, bench = self._saved()
-            remark = "It is unfinished, and Resume would finish it." if self._resume.visible else ""
+            remark = (
+                "This run is not finished. To finish it, press Cancel and then Resume."
+                if self._resume.visible
+                else ""
+            )
             if not (chosen := await setup.name_to_write(self._lab, self._files.run, remark)):
                 return
             name, force = chosen
@@ -175,16 +180,20 @@ class Running:
                 button.props["outline"] = not is_next
         self._name.enabled = not is_measuring
         self._resume.enabled = not run.running
-        self._check.enabled = self._start.enabled = self._form is not None and not run.running
+        self._check.enabled = self._start.enabled = self.form is not None and not run.running
         self._show_estimate()
-        to_start = command_line("run", files.plan, bench=files.bench, output=files.run)
-        self._command.show_lines(run.command if own or self._estimated or run.running else to_start)
+        if self._estimated or run.running or (own and not self._resume.visible):
+            self._command.show_lines(run.command)
+        elif self._resume.visible:
+            self._command.show("resume", files.run, bench=files.bench)
+        else:
+            self._command.show("run", files.plan, bench=files.bench, output=files.run)
 
     def _in_words(self, done: int, total: int, finished: bool, is_there: bool) -> str:
         run, counts = self._run, f"{done} of {total} point{'s' * (total != 1)}"
         if not run.running or run.job is None:
             if not total or not is_there:
-                return "Reading the run…" if is_there else "Nothing is measured yet."
+                return "Reading the run…" if is_there else "Nothing has been measured yet."
             if self._live.state is None:
                 return counts
             return f"Finished: {counts}" if finished else f"Not finished: {counts} stored"
@@ -198,7 +207,9 @@ class Running:
         if since is None or done < since[1] + 3 or done == total:
             return f"Measuring: {counts}"
         left_s = (time.monotonic() - since[0]) / (done - since[1]) * (total - done)
-        return f"Measuring: {counts}, about {format_duration(max(round(left_s), 1))} left"
+        return (
+            f"Measuring: {counts}, about {format_duration(max(round(left_s), 1)).removeprefix('0 min ')} left"
+        )
 
     def _show_estimate(self) -> None:
         """It goes away when the plan or the bench changes."""

@@ -11,7 +11,7 @@ from typing import Any
 from nicegui import ui
 
 from labctl import Result, RunInterrupted
-from labctl.ui.lab import Job, Lab
+from labctl.ui.lab import BenchInUse, Job, Lab
 from labctl.ui.parts.calls import Problem
 from labctl.ui.parts.layout import capitalised, line, panel, stack
 
@@ -119,7 +119,7 @@ def wording_of(prompt: str) -> Wording:
 class ActivityView(ui.element):
     """Shows the prompts and the error. ``on_tick`` is called several times a second."""
 
-    def __init__(self, activity: Activity, on_tick: Callable[[], object], pause: str = "Give up") -> None:
+    def __init__(self, activity: Activity, on_tick: Callable[[], object], pause: str = "Cancel") -> None:
         super().__init__()
         self._activity, self._on_tick, self._pause = activity, on_tick, pause
         self._question: Question | None = None
@@ -138,6 +138,8 @@ class ActivityView(ui.element):
             self._ended, error = ended, ended.error if ended else None
             is_harmless = isinstance(error, RunInterrupted) and "Take care" not in str(error)
             self.problem.show(None if is_harmless else error)
+        if isinstance(self.problem.error, BenchInUse) and not self.problem.error.job.running:
+            self.problem.show(None)
         question = activity.question if activity.running else None
         if question is not self._question:
             self._question, self._controls = question, []
@@ -172,7 +174,7 @@ class ActivityView(ui.element):
             ui.label(wording.instruction).classes("instruction")
             with line():
                 if wording.typed:
-                    typed = ui.input(wording.typed, placeholder="if it differs, with unit")
+                    typed = ui.input(wording.typed, placeholder="if different, e.g. 48.5 cm")
                     typed.value = self._kept.pop(wording.instruction, "")
                     typed.on("keydown.enter", lambda: reply(""))
                     self._controls.append(typed)
@@ -184,7 +186,7 @@ class ActivityView(ui.element):
             if wording.takes_note:
                 with line():
                     noted = ui.input("Note on the last step").classes("grow").on("keydown.enter", write_note)
-                    ui.button("Write the note", on_click=write_note).props("flat")
+                    ui.button("Save the note", on_click=write_note).props("flat")
         for control in self._controls:
             control.disable()
         ui.run_javascript(

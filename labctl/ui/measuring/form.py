@@ -1,19 +1,24 @@
 """A form whose fields are the keys of a TOML file. A field is saved when it is left."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from nicegui import ui
 from nicegui.elements.mixins.text_element import TextElement
 
 from labctl.ui.lab import Lab
-from labctl.ui.measuring.toml_edits import Place, Table, TomlFile, value_at
+from labctl.ui.measuring.toml_edits import TomlFile
 from labctl.ui.parts.calls import Problem
 from labctl.ui.parts.layout import line, stack, tagged
 from labctl.ui.parts.options import SEPARATOR
+from labctl.ui.toml_tables import Place, Table, value_at
 from pipelines.model.errors import InputError, describe_error
 from pipelines.model.units import Kind, parse_quantity
+
+# {a key that tells one part of a form from the others: the function that makes the part}
+Makers = Mapping[Any, Callable[[], ui.element]]
 
 
 @dataclass(frozen=True)
@@ -53,20 +58,17 @@ def fields() -> ui.element:
 
 
 class Form(ui.element):
-    """``build(form, table)`` makes the fields with ``field``. It runs again when ``shape(table)`` changes."""
+    """``build(form)`` runs once. What depends on the file's content is made by ``parts`` and ``fields``.
 
-    def __init__(
-        self,
-        lab: Lab,
-        name: str,
-        build: Callable[["Form", Table], object],
-        shape: Callable[[Table], object] = lambda table: None,
-    ) -> None:
+    The form is never built anew as a whole: a click or a key on its way to an old part would be lost.
+    """
+
+    def __init__(self, lab: Lab, name: str, build: Callable[["Form"], object]) -> None:
         super().__init__()
-        self._lab, self._name, self._build, self._shape_of = lab, name, build, shape
+        self._lab, self._name, self._build = lab, name, build
         self._fields: list[Field] = []
+        self._changing: list[_Parts] = []
         self._content: str | None = None
-        self._shape: object = None
         self._listing: TextElement | None = None
         with self.classes("stack"):
             self._problem, self._body = Problem(), stack().classes("form")
@@ -82,9 +84,23 @@ class Form(ui.element):
         self._fields.append(Field(self, place, key, value_at(self._table, place)))
         return self._fields[-1]
 
+    def parts(self, container: ui.element, wanted: Callable[[Table], Makers]) -> ui.element:
+        """Keeps in ``container`` the parts that the file calls for. A part stays as long as its key does."""
+        self._changing.append(parts := _Parts(container, wanted))
+        parts.follow(self._table)
+        return container
+
+    def fields(self, wanted: Callable[[Table], Mapping[Place, Key]]) -> ui.element:
+        def cell(place: Place, key: Key) -> ui.element:
+            return self.field(place, key).cell
+
+        return self.parts(
+            fields(), lambda table: {at: partial(cell, at, key) for at, key in wanted(table).items()}
+        )
+
     def listing(self) -> None:
         """The whole file, with the keys that have no field."""
-        with ui.expansion(f"The whole of {self._name}").classes("panel listing"):
+        with ui.expansion(f"Show {self._name} as text").classes("panel listing"):
             self._listing = tagged("pre", self._content or "")
 
     def change(self, values: Mapping[Place, Any]) -> None:
@@ -112,22 +128,35 @@ class Form(ui.element):
         if not self._body.visible:
             self._problem.show(None)
         self._body.visible = True
-        if (shape := [self._shape_of(self._table)]) != self._shape:
-            self._shape = shape
-            self._rebuild()
+        if not self._body.default_slot.children:
+            with self._body:
+                self._build(self)
+        for parts in list(self._changing):
+            parts.follow(self._table)
+        self._changing = [parts for parts in self._changing if not parts.container.is_deleted]
+        self._fields = [field for field in self._fields if not field.cell.is_deleted]
         for field in self._fields:
             field.follow(value_at(self._table, field.place))
         if self._listing:
             self._listing.text = text
 
-    def _rebuild(self) -> None:
-        unsaved = {field.place: field for field in self._fields if field.is_edited}
-        self._fields = []
-        with self._body.clear():
-            self._build(self, self._table)
-        for field in self._fields:
-            if (old := unsaved.get(field.place)) and not field.key.choices:
-                field.known, field.input.value = old.known, old.input.value
+
+class _Parts:
+    def __init__(self, container: ui.element, wanted: Callable[[Table], Makers]) -> None:
+        self.container, self._wanted = container, wanted
+        self._made: dict[Hashable, ui.element] = {}
+
+    def follow(self, table: Table) -> None:
+        if self.container.is_deleted or list(wanted := self._wanted(table)) == list(self._made):
+            return
+        for key in self._made.keys() - wanted.keys():
+            self._made[key].delete()
+        with self.container:
+            self._made = {
+                key: self._made[key] if key in self._made else make() for key, make in wanted.items()
+            }
+        for at, part in enumerate(self._made.values()):
+            part.move(target_index=at)
 
 
 class Field:
@@ -136,8 +165,8 @@ class Field:
     def __init__(self, form: Form, place: Place, key: Key, value: Any) -> None:
         self._form, self.place, self.key, self.known, self.trouble = form, place, key, value, ""
         self.input: Any
-        with ui.element().classes("wide" if key.wide else "") as cell:
-            cell.props["data-key"] = ".".join(map(str, place))
+        with ui.element().classes("wide" if key.wide else "") as self.cell:
+            self.cell.props["data-key"] = ".".join(map(str, place))
             if key.choices:
                 self.input = ui.select(self._options(), label=key.label, value=text_of(value) or None)
                 self.input.props("options-dense").on_value_change(self.commit)
@@ -148,8 +177,8 @@ class Field:
                 self.input.on("blur", self.commit).on("keydown.enter", self.commit)
             self._message = ui.label().classes("field-error").props("role=alert")
             with line() as self._ways_out:
-                ui.button("Take the file's", on_click=self._take_the_files).props("flat dense size=12px")
-                ui.button("Keep mine", on_click=lambda: self.commit(insist=True)).props(
+                ui.button("Use the file's value", on_click=self._take_the_files).props("flat dense size=12px")
+                ui.button("Keep my value", on_click=lambda: self.commit(insist=True)).props(
                     "flat dense size=12px"
                 )
         self._tell("")
@@ -169,8 +198,10 @@ class Field:
             value, file = self.key.value_of(self.input.value or ""), self._form.file
             stored = value_at(file.table(), self.place)
             if stored not in (self.known, value) and not insist:
-                now = f"to '{text_of(stored)}'" if stored is not None else "and no longer has it"
-                return self._tell(f"the file was changed meanwhile, {now}", in_conflict=True)
+                now = (
+                    f"now has '{text_of(stored)}' here" if stored is not None else "no longer has this value"
+                )
+                return self._tell(f"the file was changed while you typed, and {now}", in_conflict=True)
             others = [(*self.place[:-1], name) for name in self.key.replaces if value is not None]
             file.change({self.place: value, **dict.fromkeys(others)})
         except (InputError, OSError) as error:

@@ -10,12 +10,13 @@ from nicegui import ui
 
 import labctl
 from labctl.ui.lab import Lab
-from labctl.ui.measuring.toml_edits import Table, TomlFile
+from labctl.ui.measuring.toml_edits import TomlFile
 from labctl.ui.parts.calls import in_thread
 from labctl.ui.parts.files import FileField
 from labctl.ui.parts.layout import heading, line, note
+from labctl.ui.toml_tables import Table
 from pipelines.files.output import write_text
-from pipelines.model.errors import InputError
+from pipelines.model.errors import InputError, describe_error
 
 SIMULATED = "simulated"
 STYLE = Path(__file__).with_name("style.css")
@@ -93,6 +94,12 @@ def file_field(
 
     def take() -> None:
         if (name := (field.value or "").strip()) and name != getattr(files, which):
+            try:
+                lab.folder.path(name)
+            except InputError as error:
+                field.value = getattr(files, which)
+                ui.notify(describe_error(error), color="negative", multi_line=True, close_button="Close")
+                return
             setattr(files, which, name)
             changed()
         else:
@@ -110,13 +117,13 @@ async def name_to_write(lab: Lab, name: str, remark: str = "") -> tuple[str, boo
     with ui.context.client.content:
         dialog = ui.dialog().props("allow-focus-outside")
     with dialog, ui.element().classes("panel asking"):
-        heading(f"{name} exists already")
-        note(f"If you overwrite it, all that it holds is lost. {remark}")
+        heading(f"{name} already exists")
+        note(f"If you overwrite the file, its contents are lost. {remark}")
         with line().classes("justify-end"):
             ui.button("Cancel", on_click=lambda: dialog.submit(None), color="secondary").props("flat")
             overwrite = ui.button("Overwrite", on_click=lambda: dialog.submit((name, True)), color="negative")
             overwrite.props("flat")
-            ui.button(f"Write {free}", on_click=lambda: dialog.submit((free, False)))
+            ui.button(f"Save as {free}", on_click=lambda: dialog.submit((free, False)))
     try:
         chosen: tuple[str, bool] | None = await dialog
         return chosen

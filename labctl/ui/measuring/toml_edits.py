@@ -11,14 +11,11 @@ from typing import Any
 
 import tomlkit
 
+from labctl.ui.toml_tables import Place, Table, as_toml, line_end_of, put, table_of, value_at
 from pipelines.files.output import write_text
 from pipelines.files.text import decode, read_bytes
-from pipelines.files.toml import MAX_TOML_BYTES, Section, parse_toml
+from pipelines.files.toml import MAX_TOML_BYTES
 from pipelines.model.errors import InputError
-
-# The way to a key, such as ("series", 0, "start").
-Place = tuple[str | int, ...]
-Table = dict[str, Any]
 
 # Each try parses the whole file.
 _MOST_TRIES = 30
@@ -34,13 +31,7 @@ class TomlFile:
         return decode(read_bytes(self.path, MAX_TOML_BYTES), self.name)
 
     def table(self) -> Table:
-        text = self.text()
-        try:
-            return tomllib.loads(text)
-        except (ValueError, RecursionError):
-            # For its message, which names the cure.
-            parse_toml(text, Section, self.name)
-            raise
+        return table_of(self.text(), self.name)
 
     def change(self, values: Mapping[Place, Any]) -> None:
         """None takes a key or a table out of force."""
@@ -49,22 +40,8 @@ class TomlFile:
         for place, value in values.items():
             text = changed(text, place, value)
         if text != before:
-            # In UTF-16, a zero stands between the two.
-            line_end = "\r\n" if re.search(rb"\r\0?\n", read_bytes(self.path, MAX_TOML_BYTES)) else "\n"
+            line_end = line_end_of(read_bytes(self.path, MAX_TOML_BYTES))
             write_text(self.path, text.replace("\n", line_end), force=True)
-
-
-def value_at(table: Any, place: Place) -> Any:
-    for step in place:
-        is_there = (
-            step in range(len(table))
-            if isinstance(table, list)
-            else isinstance(table, dict) and step in table
-        )
-        if not is_there:
-            return None
-        table = table[step]
-    return table
 
 
 def changed(text: str, place: Place, value: Any) -> str:
@@ -73,7 +50,7 @@ def changed(text: str, place: Place, value: Any) -> str:
     if (old := value_at(table, place)) == value and type(old) is type(value):
         return text
     with suppress(TypeError, LookupError, AttributeError):
-        wanted = _put(copy.deepcopy(table), place, value)
+        wanted = put(copy.deepcopy(table), place, value)
         ways = (
             _commented_out(text, place)
             if value is None
@@ -82,30 +59,16 @@ def changed(text: str, place: Place, value: Any) -> str:
             else ()
         )
         for way in islice(ways, _MOST_TRIES):
-            if _table_of(way) == wanted:
+            if _table_if_valid(way) == wanted:
                 return way
         way = _by_tomlkit(text, place, value)
-        if _without_empty_tables(_table_of(way)) == _without_empty_tables(wanted):
+        if _without_empty_tables(_table_if_valid(way)) == _without_empty_tables(wanted):
             return way
     raise InputError(f"{'.'.join(map(str, place))}: the form cannot change this key; use a text editor")
 
 
-def _put(table: Any, place: Place, value: Any) -> Any:
-    inner = table
-    for step in place[:-1]:
-        if isinstance(step, str) and step not in inner:
-            inner[step] = {}
-        inner = inner[step]
-    if value is None:
-        del inner[place[-1]]
-    else:
-        inner[place[-1]] = value
-    return table
-
-
 def _by_tomlkit(text: str, place: Place, value: Any) -> str:
-    # tomlkit leaves this one character unescaped, which TOML forbids.
-    return tomlkit.dumps(_put(tomlkit.parse(text), place, value)).replace("\x7f", "\\u007f")
+    return as_toml(put(tomlkit.parse(text), place, value))
 
 
 def _commented_out(text: str, place: Place) -> Iterator[str]:
@@ -128,11 +91,11 @@ def _offered(text: str, place: Place, value: Any) -> Iterator[str]:
     for number, line in enumerate(lines):
         if re.match(rf"# {re.escape(str(place[-1]))} *=", line):
             way = "\n".join([*lines[:number], line[2:], *lines[number + 1 :]])
-            if value_at(_table_of(way), place) is not None:
+            if value_at(_table_if_valid(way), place) is not None:
                 yield _by_tomlkit(way, place, value)
 
 
-def _table_of(text: str) -> Table | None:
+def _table_if_valid(text: str) -> Table | None:
     try:
         return tomllib.loads(text)
     except ValueError:

@@ -72,7 +72,7 @@ class Problem(ui.label):
 
     def show(self, error: Exception | str | None) -> None:
         self.text = describe_error(error) if isinstance(error, Exception) else error or ""
-        self.visible = bool(self.text)
+        self.error, self.visible = error, bool(self.text)
 
     @contextmanager
     def catching(self) -> Iterator[None]:

@@ -15,6 +15,14 @@ from pipelines.report.drawing.looks.scale import on_one_scale
 _CLICKED = "(event) => emit(event.points[0].customdata ?? null)"
 
 
+def _with_tuples(figure: Figure) -> Figure:
+    """NiceGUI would wrap every number of a list to watch it for changes, which is slow."""
+    traces = [
+        {key: tuple(v) if isinstance(v, list) else v for key, v in trace.items()} for trace in figure["data"]
+    ]
+    return figure | {"data": traces}
+
+
 class ChartView(ui.element):
     """``plot`` is NiceGUI's Plotly element, for further events. ``--chart-height`` sets its height."""
 
@@ -37,7 +45,7 @@ class ChartView(ui.element):
             self._footnote.text = footnote_of(chart)
             self._footnote.visible = bool(self._footnote.text)
             self.props["aria-label"] = chart.title
-            self.plot.update_figure(figure or figure_of(chart))
+            self.plot.update_figure(_with_tuples(figure or figure_of(chart)))
 
     def on_pick(self, picked: Callable[[float], Any]) -> None:
         """A click on a curve gives its x there, in the chart's own unit: Hz, s or degrees."""

@@ -19,12 +19,16 @@ from pipelines.model.errors import InputError
 from pipelines.model.units import format_size
 
 _MOST_LISTED = 200
-_DROP_ANYWHERE = """<script>
+# For the head of every page. Without it, the browser would leave the page to show a dropped file.
+DROP_ANYWHERE = """<script>
 for (const name of ["dragover", "dragleave", "drop"]) addEventListener(name, (event) => {
   if (!event.dataTransfer.types.includes("Files")) return;
   event.preventDefault();
-  document.body.classList.toggle("dropping", name === "dragover");
-  if (name === "drop") runMethod(%d, "addFiles", [[...event.dataTransfer.files]]);
+  const taker = document.querySelector(".drops");
+  document.body.classList.toggle("dropping", Boolean(taker) && name === "dragover");
+  if (name !== "drop") return;
+  if (taker) runMethod(Number(taker.dataset.id), "addFiles", [[...event.dataTransfer.files]]);
+  else Quasar.Notify.create({message: "To open a file, drop it on the Explore view.", color: "dark"});
 });
 </script>"""
 
@@ -79,9 +83,11 @@ class _Picker(ui.dialog):
                 else:
                     _row("description", name, _details(entry), partial(self.submit, entry.name))
             if len(found) > _MOST_LISTED:
-                note(f"{len(found) - _MOST_LISTED} more. Type a part of the name.").classes("p-3")
+                note(
+                    f"{len(found) - _MOST_LISTED} more files are not shown. Type a part of the name."
+                ).classes("p-3")
             elif not found:
-                note("There is no such file in this folder.").classes("p-3")
+                note("This folder has no matching file.").classes("p-3")
 
 
 def _details(entry: Entry) -> str:
@@ -133,11 +139,15 @@ class Drops(ui.upload):
     def __init__(self, lab: Lab, problem: Problem, on_stored: Callable[[list[str]], object]) -> None:
         super().__init__(multiple=True, auto_upload=True, max_total_size=MAX_UPLOAD_BYTES)
         self._lab, self._problem, self._on_stored = lab, problem, on_stored
-        too_large = f"At most {format_size(MAX_UPLOAD_BYTES)} can be dropped. Copy the files to the folder."
+        too_large = f"You can drop at most {format_size(MAX_UPLOAD_BYTES)}. Copy larger files to the folder."
         self.on_multi_upload(self._store).on_rejected(lambda: problem.show(too_large))
-        self.on("failed", lambda: problem.show("The file did not arrive. Is it a folder?"), args=[])
+        self.on(
+            "failed",
+            lambda: problem.show("The upload failed. You cannot drop a folder."),
+            args=[],
+        )
         self.style("display: none")
-        ui.add_body_html(_DROP_ANYWHERE % self.id)
+        ui.element().classes("drops hidden").props(f"data-id={self.id}")
 
     def choose_with(self, button: ui.button) -> ui.button:
         return button.on("click", js_handler=f'() => runMethod({self.id}, "pickFiles", [])')

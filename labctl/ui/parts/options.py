@@ -67,9 +67,9 @@ def _show_field(
         field = ui.input(label, value=typed.get(name, "")).on("keydown.enter", commit).on("blur", commit)
     if isinstance(field, ui.input) and (example := re.search(r'"([^"]+)"', declared.help)):
         field.props["placeholder"] = (
-            f"such as {example[1]}" if declared.form != "pairs" else declared.placeholder
+            f"e.g. {example[1]}" if declared.form != "pairs" else declared.placeholder
         )
-    several = f" Put {SEPARATOR} between several." if declared.form in ("texts", "pairs") else ""
+    several = f" Put {SEPARATOR} between several values." if declared.form in ("texts", "pairs") else ""
     with field:
         hint = ui.tooltip(f"{as_flag(name)}: {declared.help}{several}")
         hint.props('delay=500 max-width=300px anchor="center right" self="center left"')

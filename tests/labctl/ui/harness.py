@@ -12,6 +12,12 @@ from tests.conftest import ROOT
 LAPTOP, TABLET = {"width": 1366, "height": 768}, {"width": 820, "height": 1180}
 # Long, because the machine may be busy. A test that passes does not wait for it.
 PATIENCE_MS = 90_000
+# For ``page.evaluate(DROP, {name: text})``.
+DROP = """(files) => {
+  const dataTransfer = new DataTransfer();
+  for (const [name, text] of Object.entries(files)) dataTransfer.items.add(new File([text], name));
+  document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+}"""
 
 
 class Server:
@@ -66,6 +72,22 @@ def visit(page, server, view):
     page.goto(server.url + view)
     page.wait_for_function("window.did_handshake === true")
     return page
+
+
+def press(page, caption):
+    page.get_by_role("button", name=caption, exact=True).click()
+
+
+def enter(field, text):
+    field.fill(text)
+    field.press("Enter")
+
+
+def fold_with(page, label):
+    """The title of the fold that has this option."""
+    return (
+        page.locator(".q-expansion-item", has=page.get_by_label(label, exact=True)).locator(".q-item").first
+    )
 
 
 def pick(page, *names):

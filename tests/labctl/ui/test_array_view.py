@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.conftest import FIXTURES
-from tests.labctl.ui.harness import TABLET, pick, traces_of, visit
+from tests.labctl.ui.harness import TABLET, pick, press, traces_of, visit
 
 pytestmark = [pytest.mark.slow, pytest.mark.timeout(600)]
 
@@ -27,10 +27,6 @@ radius = "0.4 m"
 [steer]
 azimuth = "10 deg"
 """
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
 
 
 def field(page, label):
@@ -133,6 +129,8 @@ def test_bad_cells_keep_their_text_and_text_stays_text(editor):
     expect(page.locator(".array-dialog .problem")).to_contain_text("rows")
     fill(page, "Rows", "2")
     expect(page.locator(".sheet").first.locator("tbody")).to_have_count(8)
+    # From above, one row of this upright grid would hide the other.
+    expect(page.locator(".plan .axis").first).to_contain_text("↑ z")
     fill(page, "x of element 2", HOSTILE)
     fill(page, "Amplitude of element 3", "3 m")
     expect(page.locator(".fault")).to_contain_text([HOSTILE, "is not a ratio"])

@@ -131,3 +131,12 @@ def test_a_caveat_marks_only_its_figures_at_its_frequencies():
     assert notes.on("vswr", {"frequency_hz": 1.5e8}) == "1,2"
     assert notes.on("vswr", {"frequency_hz": 3e8}) == "2"
     assert notes.on("gain_dbi") == ""
+
+
+def test_one_file_for_each_port_gives_the_mimo_tab(folder, cli):
+    first, second = (shutil.copy(FIXTURES / f"over-the-air/dipole-{n}.csv", f"port-{n}.csv") for n in (1, 2))
+    data, choices = labctl.read(first), Choices(first, against=[second])
+    assert "MIMO" not in [tab.title for tab in tabs.tabs_for(data)]
+    [tab] = [tab for tab in tabs.tabs_for(data, has_other_files=True) if tab.title == "MIMO"]
+    assert [step.line for step in choices.steps(tab)] == ["labctl mimo port-1.csv port-2.csv"]
+    assert shown(choices, tab)["pairs"] == cli("mimo", first, second, "--json").json["pairs"]

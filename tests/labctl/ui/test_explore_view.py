@@ -8,17 +8,12 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.conftest import FIXTURES
-from tests.labctl.ui.harness import TABLET, pick, settled, traces_of, visit
+from tests.labctl.ui.harness import DROP, TABLET, fold_with, pick, press, settled, traces_of, visit
 
 # Without a graphics card, a busy machine takes long over a 3-D chart.
 pytestmark = [pytest.mark.slow, pytest.mark.timeout(600)]
 
 HOSTILE = "<img src=x onerror=alert(1)>$x$%{y}"
-DROP = """([name, text]) => {
-  const dataTransfer = new DataTransfer();
-  dataTransfer.items.add(new File([text], name));
-  document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
-}"""
 
 
 @pytest.fixture(scope="module")
@@ -75,7 +70,7 @@ def test_from_a_run_to_its_report(page, server, files, cli):
     pick(page, "explore", "simulation.csv")
     expect(tile(page, "mean_deviation_percent")).to_be_visible()
     assert number_in(page, "mean_deviation_percent") > 20
-    page.get_by_text("Turning the simulation").click()
+    fold_with(page, "Rotate").click()
     fill(page, "Rotate", "180 deg")
     expect(tile(page, "rotation_deg")).to_have_text("180.0°")
     assert number_in(page, "mean_deviation_percent") < 3
@@ -123,14 +118,14 @@ def test_dragging_the_gate_off_the_echo(page, server, files):
 
     fill(page, "Frequency", "1 GHz")
     expect(tile(page, "gain_dbi")).to_have_class(re.compile("doubted"))
-    expect(page.locator(".tiles + .caveats")).to_contain_text("edge")
+    expect(page.locator(".tiles + .caveats")).to_contain_text("ends of the sweep")
 
 
 def test_a_dropped_table_is_explained_and_its_text_stays_text(page, server):
     """A cardioid's field, 1 + cos, is 3 dB down at 65.5°."""
     levels = 20 * np.log10(1.001 + np.cos(np.deg2rad(np.arange(360))))
     visit(page, server, "explore").evaluate(
-        DROP, ["../bare.txt", "\n".join(f"{each:.3f}" for each in levels)]
+        DROP, {"../bare.txt": "\n".join(f"{each:.3f}" for each in levels)}
     )
     expect(page.locator("#file-name")).to_have_text("dropped/bare.txt")
     for label, text in (("Angles", "0 deg..<360 deg"), ("Quantity", "field"), ("Unit", "dB")):
@@ -144,10 +139,29 @@ def test_a_dropped_table_is_explained_and_its_text_stays_text(page, server):
     rows = [
         f"{name},100,{angle},{levels[angle]:.2f}" for name in (HOSTILE, "b") for angle in range(0, 360, 10)
     ]
-    page.evaluate(DROP, ["named.csv", "\n".join(["antenna,frequency_mhz,azimuth_deg,gain_dbi", *rows])])
+    page.evaluate(DROP, {"named.csv": "\n".join(["antenna,frequency_mhz,azimuth_deg,gain_dbi", *rows])})
     expect(page.locator(".legendtext", has_text=HOSTILE).first).to_be_attached()
     expect(page.get_by_role("cell", name=HOSTILE)).to_be_attached()
     assert page.locator(".nicegui-content img").count() == 0
+
+
+def test_a_model_dropped_with_its_measurement_is_overlaid_at_its_own_frequency(page, server):
+    def cardioids(*frequencies_mhz):
+        rows = (
+            f"{f},{a},{20 * np.log10(1.1 + np.cos(np.deg2rad(a))):.3f}"
+            for f in frequencies_mhz
+            for a in range(0, 360, 5)
+        )
+        return "\n".join(["frequency_mhz,azimuth_deg,gain_dbi", *rows])
+
+    visit(page, server, "explore").locator(".drops").wait_for(state="attached")
+    page.evaluate(DROP, {"measured.csv": cardioids(400, 450, 500), "model.csv": cardioids(500)})
+    press(page, "Overlay the others")
+    expect(command(page)).to_contain_text("/model.csv --frequency '500 MHz'")
+    expect(tile(page, "mean_deviation_percent")).to_have_text("0.00 %")
+    cartesian = page.get_by_role("figure", name="Horizontal cut, 500 MHz, cartesian")
+    for curve in traces_of(cartesian):
+        assert curve["x"][int(np.argmax(curve["y"]))] == 0 and np.all(np.diff(curve["x"]) > 0)
 
 
 def test_one_length_of_a_series_is_selected(page, server, files):
@@ -163,7 +177,7 @@ def test_a_scan_becomes_a_far_field_that_can_be_turned(page, server, files):
     """NEC's own far field of this antenna has 7.70 dBi."""
     opened(page, server, "lpda-3m.csv")
     page.get_by_role("tab", name="Far field").click()
-    page.get_by_text("The transform").click()
+    fold_with(page, "Step").click()
     for label, text in (("Step", "6 deg"), ("Tx gain", "1.76 dBi"), ("Distance", "3 m")):
         fill(page, label, text)
     page.get_by_role("button", name="Save far field").click()

@@ -8,7 +8,8 @@ from labctl import InputError
 from labctl.ui.measure.new_plan import TEMPLATES
 from labctl.ui.measuring.activity import wording_of
 from labctl.ui.measuring.form import Key
-from labctl.ui.measuring.toml_edits import TomlFile, changed, value_at
+from labctl.ui.measuring.toml_edits import TomlFile, changed
+from labctl.ui.toml_tables import value_at
 from pipelines.acquire import templates
 from pipelines.acquire.dialogue import Dialogue, Question
 

@@ -142,5 +142,5 @@ def test_it_listens_on_loopback_only(served):
 
 
 def test_one_program_serves_one_lab(served):
-    with pytest.raises(labctl.InputError, match="serves the lab already"):
+    with pytest.raises(labctl.InputError, match="already running"):
         labctl.ui(duration="0 s")

@@ -13,7 +13,7 @@ from instruments import SimulatedBench
 from instruments.simulated.range.clock import REALISTIC, Clock
 from instruments.simulated.range.model import RangeModel
 from tests.labctl.test_stopping import wait_until
-from tests.labctl.ui.harness import LAPTOP, TABLET, Server, traces_of, visit
+from tests.labctl.ui.harness import DROP, LAPTOP, TABLET, Server, enter, press, traces_of, visit
 
 pytestmark = pytest.mark.slow
 
@@ -36,17 +36,8 @@ def look(page, name):
         page.screenshot(path=Path(folder, f"{name}-{size['width']}.png"))
 
 
-def press(page, caption):
-    page.get_by_role("button", name=caption, exact=True).click()
-
-
 def key(page, place):
     return page.locator(f'[data-key="{place}"] input')
-
-
-def enter(field, text):
-    field.fill(text)
-    field.press("Enter")
 
 
 def open_files(page, lab, view, **names):
@@ -65,6 +56,9 @@ def test_from_an_empty_folder_to_a_report_by_clicks_alone(page, lab):
     visit(page, lab, "")
     page.get_by_text("Set up the bench").wait_for()
     look(page, "bench-empty")
+    expect(page.locator("#stop")).to_have_class(re.compile("idle"))
+    page.locator("#stop").click()
+    expect(page.locator(".q-notification")).to_contain_text("Nothing is running here")
     press(page, "Use the simulated bench")
     expect(key(page, "instruments.vna.resource")).to_have_value("simulated")
     look(page, "bench-instruments")
@@ -90,11 +84,14 @@ def test_from_an_empty_folder_to_a_report_by_clicks_alone(page, lab):
 
     before = (lab.folder / "run.h5").read_bytes()
     press(page, "Start")
-    expect(page.locator(".asking")).to_contain_text("run.h5 exists already")
+    expect(page.locator(".asking")).to_contain_text("run.h5 already exists")
     press(page, "Cancel")
     assert (lab.folder / "run.h5").read_bytes() == before
     press(page, "Explore")
     expect(page.locator("#file-name")).to_have_text("run.h5")
+    # This page was sent before the view's libraries had loaded, and must take a file all the same.
+    page.evaluate(DROP, {"load.s1p": "# MHz S RI R 50\n100 0.2 0\n"})
+    expect(page.locator("#file-name")).to_have_text("dropped/load.s1p")
 
 
 def test_the_button_stops_a_move_and_a_run_which_a_new_tab_resumes(page, lab, tabs):
@@ -116,7 +113,7 @@ def test_the_button_stops_a_move_and_a_run_which_a_new_tab_resumes(page, lab, ta
         wait_until(lambda: table.position_deg() > 3)
         look(page, "bench-rotator")
         assert vna.rf_on and table.is_moving()
-        page.locator("#stop").click()
+        page.locator("#stop:not(.idle)").click()
         expect(page.locator(".lab-status")).to_have_text("Bench idle")
         wait_until(lambda: not table.is_moving())
         assert 3 < table.position_deg() < 120 and not vna.rf_on
@@ -140,6 +137,7 @@ def test_the_button_stops_a_move_and_a_run_which_a_new_tab_resumes(page, lab, ta
         expect(page.locator("#run-status")).to_have_text("Not finished: 1 of 2 points stored")
         wait_until(lambda: not table.is_moving())
         assert table.position_deg() < 165 and not vna.rf_on
+        expect(page.locator(".command code")).to_have_text("labctl resume far.h5 --bench real.toml")
         look(page, "measure-stopped")
         table.speed_deg_per_s = 200
         press(page, "Resume")
@@ -154,8 +152,8 @@ def test_a_calibration_and_a_live_trace_with_markers_and_memory(page, lab):
     )
     open_files(page, lab, "bench", bench="desk/bench.toml")
     page.get_by_role("tab", name="Calibrate").click()
-    enter(page.get_by_label("With the settings of", exact=True), "desk/plan.toml")
-    press(page, "Begin")
+    enter(page.get_by_label("Plan file", exact=True), "desk/plan.toml")
+    press(page, "Start")
     for standard in ("OPEN", "SHORT", "LOAD in", "For a check"):
         expect(page.locator(".instruction")).to_contain_text(standard)
         if standard == "LOAD in":
@@ -175,7 +173,13 @@ def test_a_calibration_and_a_live_trace_with_markers_and_memory(page, lab):
     for frequency in ("125 MHz", "1 GHz"):
         enter(page.get_by_label("New marker at"), frequency)
         expect(page.locator("#markers")).to_contain_text(frequency)
+    page.get_by_role("tab", name="Calibrate").click()
+    press(page, "Start")
+    press(page, "Save as desk/cal-2.h5")
+    expect(page.locator(".problem:visible")).to_contain_text("in use (Live trace)")
+    page.get_by_role("tab", name="Live trace").click()
     press(page, "Hold")
+    expect(page.locator(".problem", has_text="in use")).to_have_count(0)
     expect(page.locator("#sweep-status")).to_contain_text("Held")
     expect(page.locator("#markers")).to_contain_text("outside the sweep")
     look(page, "bench-trace")
@@ -197,11 +201,11 @@ def test_the_rotators_sense_and_zero_are_found_and_stored(page, lab):
     page.get_by_label("Signal at").fill("122.5 MHz")
     press(page, "+45°")
     expect(page.locator('#rotator-reading [data-key="angle_deg"]')).to_contain_text("45.0°")
-    press(page, "Release")
+    press(page, "Disconnect")
     press(page, "Find which way it turns")
     press(page, "Go on")
     press(page, "Anticlockwise (counter-clockwise)")
-    press(page, "Put it in the bench file")
+    press(page, "Save in the bench file")
     wait_until(lambda: table_of(bench)["instruments"]["rotator"]["turns"] == "counter-clockwise")
     press(page, "Find the zero")
     expect(page.get_by_text('Found: zero = "')).to_be_visible()
@@ -224,10 +228,10 @@ def test_the_form_keeps_the_files_own_edits_and_trimming_takes_a_typed_length(pa
     plan.write_text(plan.read_text().replace("points = 221", "points = 56").replace("170 MHz", "171 MHz"))
     expect(key(page, "frequency.stop")).to_have_value("171 MHz")
     key(page, "frequency.points").press("Enter")
-    expect(page.locator(".field-error:visible")).to_contain_text("changed meanwhile, to '56'")
+    expect(page.locator(".field-error:visible")).to_contain_text("changed while you typed, and now has '56'")
     assert table_of(plan)["frequency"]["points"] == 56
     look(page, "measure-conflict")
-    press(page, "Keep mine")
+    press(page, "Keep my value")
     press(page, "Start")
     press(page, "Go on")
     expect(page.locator(".instruction")).to_contain_text(MARKUP)
@@ -250,11 +254,15 @@ def test_the_form_keeps_the_files_own_edits_and_trimming_takes_a_typed_length(pa
 def test_axes_come_and_go_and_a_broken_file_is_named(page, lab):
     plan = Path(labctl.init("pattern", lab.folder / "axes")["outputs"][0])
     open_files(page, lab, "measure", plan="axes/plan.toml", bench="axes/bench.toml", run="axes/run.h5")
+    # A click or a key can only be lost with the element that it was meant for.
+    kept = [key(page, place).element_handle() for place in ("name", "frequency.step")]
+    kept.append(page.get_by_role("button", name="Roll", exact=True).element_handle())
     press(page, "Elevation")
-    # The form is built anew, and a click on the old one would be lost.
-    expect(key(page, "elevation.start")).to_be_visible()
     press(page, "Remove azimuth")
+    key(page, "name").fill("Typed meanwhile")
     expect(key(page, "azimuth.start")).to_have_count(0)
+    expect(key(page, "elevation.start")).to_be_visible()
+    assert all(element.evaluate("element => element.isConnected") for element in kept)
     enter(key(page, "frequency.step"), "1 MHz")
     expect(key(page, "frequency.points")).to_have_value("")
     page.get_by_role("button", name="Use a list").first.click()
@@ -265,6 +273,11 @@ def test_axes_come_and_go_and_a_broken_file_is_named(page, lab):
     expect(page.locator('#estimate [data-key="points_total"]')).to_contain_text("13")
     table = table_of(plan)
     assert (table["measure"], table["frequency"]) == (["S21"], {"values": ["108 MHz", "137 MHz"]})
+
+    assert table["name"] == "Typed meanwhile"
+    enter(page.get_by_label("Plan file", exact=True), "../outside.toml")
+    expect(page.locator(".q-notification", has_text="lies outside")).to_be_visible()
+    expect(page.get_by_label("Plan file", exact=True)).to_have_value("axes/plan.toml")
 
     text = plan.read_text()
     plan.write_text(f"repeats = 3 m\n{text}")
