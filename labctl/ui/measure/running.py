@@ -66,7 +66,7 @@ class Running:
         self._compared_s = 0.0
         with panel().classes("run"):
             with line():
-                self._name = setup.file_field(lab, "Run file", "run", self._outputs_clear, ".h5").classes(
+                self._name = setup.file_field(lab, "Run file", "run", self._forget_last_run, ".h5").classes(
                     "grow"
                 )
                 self._check = ui.button("Check", on_click=self._on_check).props("outline")
@@ -96,7 +96,8 @@ class Running:
         self._live, self._command = LiveRun(lab, progress=False), Command()
         self._tick()
 
-    def _outputs_clear(self) -> None:
+    def _forget_last_run(self) -> None:
+        self._view.problem.show(None)
         self._outputs.clear()
 
     def _inputs(self) -> object:

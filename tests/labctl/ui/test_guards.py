@@ -90,8 +90,11 @@ def test_the_stop_button_says_if_the_bench_may_be_unsafe(served):
 
 
 def test_an_upload_without_the_token_is_not_stored(served):
-    page = served.ask(f"{served.token}/explore").text
-    address = re.search(r"/_nicegui/client/[\w-]+/upload/\d+", page)[0]
+    # A page that is sent before its view has loaded does not have the upload yet.
+    pages = (served.ask(f"{served.token}/explore").text for _ in range(600))
+    address = next(filter(None, (re.search(r"/_nicegui/client/[\w-]+/upload/\d+", page) for page in pages)))[
+        0
+    ]
     body = '--b\r\nContent-Disposition: form-data; name="f"; filename="a.csv"\r\n\r\n1,2\r\n--b--\r\n'
     assert (
         served.ask(address, "POST", {"Content-Type": "multipart/form-data; boundary=b"}, body).status == 403
