@@ -34,9 +34,8 @@ def line_end_of(content: bytes) -> str:
 
 def value_at(table: Any, place: Place) -> Any:
     for step in place:
-        if not isinstance(table, list | dict) or step not in (
-            range(len(table)) if isinstance(table, list) else table
-        ):
+        steps = range(len(table)) if isinstance(table, list) else table if isinstance(table, dict) else ()
+        if step not in steps:
             return None
         table = table[step]
     return table
