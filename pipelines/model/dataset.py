@@ -78,7 +78,9 @@ def is_planar_scan(data: xr.Dataset) -> bool:
 def _wrap_azimuth(data: xr.Dataset) -> xr.Dataset:
     given_deg = data["azimuth"].values
     wrapped_deg = wrap_degrees(given_deg)
-    data = data.assign_coords(azimuth=("azimuth", wrapped_deg, data["azimuth"].attrs))
+    # New coordinates take xarray long, and most data needs none.
+    if given_deg.dtype != wrapped_deg.dtype or given_deg.tobytes() != wrapped_deg.tobytes():
+        data = data.assign_coords(azimuth=("azimuth", wrapped_deg, data["azimuth"].attrs))
     # Of two readings of one direction, the one already inside [0°, 360°) comes first.
     order = np.argsort(np.abs(given_deg - wrapped_deg) > 1, kind="stable")
     kept = order[np.unique(wrapped_deg[order], return_index=True)[1]]

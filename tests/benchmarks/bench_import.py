@@ -46,7 +46,7 @@ def measure():
     with tempfile.TemporaryDirectory() as root:
         small, large = (folder_of(Path(root), files) for files in (360, 3600))
         small_s, peer_s = best_times_s(lambda: ours(small), lambda: peer(small), rounds=5)
-        large_s = best_time_s(lambda: ours(large), repeats=1)
+        large_s = best_time_s(lambda: ours(large))
         small_mb, large_mb = memory_mb(small), memory_mb(large)
     return [
         Ratio("import 360 .s2p of 1601 points", small_s, peer_s, "s", "scikit-rf loop", at_least=3),
