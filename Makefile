@@ -57,7 +57,7 @@ oldest: .venv/installed
 
 .venv-bench/installed: pyproject.toml tests/benchmarks/peers.txt
 	$(PYTHON) -m venv .venv-bench
-	.venv-bench/$(BIN)/python $(PIP) -e ".[test]" -r tests/benchmarks/peers.txt
+	.venv-bench/$(BIN)/python $(PIP) -e ".[test,ui]" -r tests/benchmarks/peers.txt
 	touch $@
 
 .venv-peers/installed: pyproject.toml tests/instruments/peers/requirements.txt

@@ -139,7 +139,7 @@ def optimum_of(step: Step, others: Sequence[Step]) -> Optimum | None:
         vswr_of(np.clip(worst[best], 0, 1)),
         float(lengths_m[worse[-1]] - lengths_m[best]) if worse.size else np.inf,
         bool(known),
-        _spare_m(lengths_m, (worst <= limits).all(axis=1), best),
+        _spare_m(lengths_m, np.asarray((worst <= limits).all(axis=1)), best),
     )
 
 
