@@ -11,6 +11,7 @@ from pipelines.analysis.common.further_axes import SAME_ANTENNA_AXES, key_of
 from pipelines.analysis.common.same_caveats import with_joined_figures
 from pipelines.model.caveats import Caveat, caveats_of
 from pipelines.model.result import Result
+from pipelines.report.band_edges import BETWEEN, rows_at_edges
 from pipelines.report.bands import WHOLE_SWEEP, ShownBand
 
 # Each has a "min_" and a "max_" among the key figures: the result and its list, and the column.
@@ -104,12 +105,15 @@ class Findings:
         return self._rows[source]
 
     def _narrowed(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-        if self.band != WHOLE_SWEEP:
-            low_hz, high_hz = self.band.span_hz
-            rows = [row for row in rows if low_hz <= (row.get("frequency_hz") or 0) <= high_hz]
         for name, value in self.place.items():
             rows = [row for row in rows if row.get(name, value) == value]
-        return rows
+        if self.band == WHOLE_SWEEP:
+            return rows
+        low_hz, high_hz = self.band.span_hz
+        inside = [row for row in rows if low_hz <= (row.get("frequency_hz") or 0) <= high_hz]
+        if not inside or self.band.matched:
+            return inside
+        return [*inside, *rows_at_edges(rows, self.band, KEY_FIGURES)]
 
     def _rows_of(self, name: str, table: str) -> list[dict[str, Any]]:
         if (result := self.results.get(name)) is None:
@@ -121,11 +125,29 @@ class Findings:
 
     def span_of(self, key: str) -> tuple[float, float] | None:
         values = list(_values(self.rows_behind(key), key))
+        if values and key == "vswr" and (worst := self._worst_vswr()):
+            measured = _values((row for row in self.rows_behind(key) if BETWEEN not in row), key)
+            return min(*values, worst), max(*measured, worst)
         return (min(values), max(values)) if values else None
+
+    def _worst_vswr(self) -> float | None:
+        """What the match analysis found in this band. Its fitted curve is better than a straight line."""
+        match = self.results["match"]
+        if len(match.get("series", ())) > 1 and not self.place:
+            return None
+        # A trimming series has rows for its best length alone, and they do not name it.
+        worst = [
+            row["worst_vswr"]
+            for row in match.get("wanted_bands", ())
+            if (row["start_hz"], row["stop_hz"]) == (self.band.start_hz, self.band.stop_hz)
+            and all(row.get(name, self.best_length_m) == value for name, value in self.place.items())
+        ]
+        return max(worst) if worst and None not in worst else None
 
     def in_doubt(self, key: str) -> bool:
         """Whether a caveat names this key figure anywhere between the first and the last of its rows."""
-        frequencies_hz = [row["frequency_hz"] for row in self.rows_behind(key) if row.get("frequency_hz")]
+        rows = (row for row in self.rows_behind(key) if row.get("frequency_hz"))
+        frequencies_hz = [each for row in rows for each in row.get(BETWEEN, [row["frequency_hz"]])]
         span_hz = min(frequencies_hz, default=0.0), max(frequencies_hz, default=math.inf)
         caveats = [*caveats_of(self.data), *self.results[self.source_of(key)[0]].caveats]
         return any(caveat.doubts(key, *span_hz) for caveat in caveats)

@@ -107,3 +107,25 @@ def test_titles_are_in_the_trades_words(demo_folder):
     text = words(demo_folder / "report.html")
     assert "gain, compared file (dBi)" in text and "EIRP of range antenna (dBm)" in text
     assert not re.search("against (gain|VSWR)|end less start", text)
+
+
+def test_tiles_reach_band_edges_that_lie_between_two_points(report):
+    coarse = antenna().isel(frequency=slice(None, None, 4))
+    _, text, tiles = report(coarse, band="143 MHz..149 MHz")
+    reflection = abs(1 / (1 + 100 / (500j * (149 / 145 - 145 / 149))))
+    assert tiles[0][1] == "4.30 to 4.90 dBi" and "144 MHz to 148 MHz" not in text
+    assert dict(tiles)["VSWR"].endswith(f"to {(1 + reflection) / (1 - reflection):.2f}")
+
+
+def test_each_antenna_has_its_own_band_edges(report):
+    gain = antenna()[["gain"]].isel(frequency=slice(None, None, 4))
+    both = gain.expand_dims(antenna=["a", "b"]).copy(deep=True)
+    both["gain"][1] += 2
+    tiles = report(both, band="143 MHz..149 MHz")[2]
+    assert [value for label, value in tiles if "gain" in label] == ["4.30 to 4.90 dBi", "6.30 to 6.90 dBi"]
+
+
+def test_an_edge_beside_a_doubtful_point_is_in_doubt(report):
+    doubt = Caveat("receiver-overloaded", "overloaded", ("gain_dbi",), ((150e6, 150e6),))
+    data = with_caveats(antenna().isel(frequency=slice(None, None, 4)), doubt)
+    assert "In doubt" in report(data, band="143 MHz..149 MHz")[1]
