@@ -50,3 +50,25 @@ def test_redirected_output_is_utf_8_unless_the_user_chose_otherwise(monkeypatch,
 def test_the_null_device_is_no_terminal():
     with Path(os.devnull).open() as nothing:
         assert not is_terminal(nothing)
+
+
+def test_a_wide_table_is_folded_only_in_a_terminal(capsys, monkeypatch):
+    rows = [
+        {"port": 1, "plane": plane, **{f"figure_{n}": 100 * at + n for n in range(12)}}
+        for at, plane in enumerate(("horizontal", "vertical"), 1)
+    ]
+    monkeypatch.setenv("COLUMNS", "60")
+    show_result(labctl.Result("wide", {"cuts": rows}))
+    assert capsys.readouterr().out.count("vertical") == 1
+    monkeypatch.setattr("labctl.terminal.is_terminal", lambda _: True)
+    show_result(labctl.Result("wide", {"cuts": rows}))
+    lines = capsys.readouterr().out.splitlines()
+    assert max(map(len, lines)) <= 60
+    cells = [cell for line in lines if "vertical" in line for cell in line.split()[2:]]
+    assert cells == [str(200 + n) for n in range(12)]
+
+
+@pytest.mark.parametrize(("count", "is_whole"), [(44, True), (101, False)])
+def test_a_table_is_not_thinned_by_only_a_few_rows(capsys, count, is_whole):
+    show_result(labctl.Result("long", {"zones": [{"number": n} for n in range(count)]}))
+    assert ("--json has all" not in capsys.readouterr().out) == is_whole
