@@ -96,7 +96,12 @@ def user_interface(
         if bar:
             bar.pause()
         print("\n".join(map(printable, lines)), end="", file=sys.stderr, flush=True)
-        return input()
+        try:
+            return input()
+        except (EOFError, KeyboardInterrupt):
+            # No Enter has ended the prompt's line.
+            show_notice("")
+            raise
 
     def confirm(question: str) -> bool:
         try:

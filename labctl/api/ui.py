@@ -68,7 +68,8 @@ def ui(
         lab.open_in_explore(str(file))
     if find_spec("nicegui") is None:
         raise InputError(
-            "the lab in a browser needs the extra 'ui'; in labctl's own folder, run: pip install \".[ui]\""
+            "the lab in a browser needs the extra 'ui'; to add it, run: "
+            'python -m pip install "antenna-labctl[ui]"'
         )
     from labctl.ui.server import serving
 

@@ -15,7 +15,7 @@ from pipelines.formats.tables.meaning.plane import position_in
 from pipelines.formats.tables.meaning.quantities import apply_meaning, checked_quantity, checked_unit
 from pipelines.model.angles import wrap_degrees
 from pipelines.model.attributes import without_faulty_attributes
-from pipelines.model.caveats import Caveat, with_caveats
+from pipelines.model.caveats import Caveat, caveat_attributes, caveats_of, with_caveats
 from pipelines.model.dataset import name_of, standardise
 from pipelines.model.errors import InputError
 from pipelines.model.figure_groups import RADIATION_FIGURES
@@ -50,7 +50,14 @@ def load_scan(source: Source | Sequence[Path], **reading: Unpack[Reading]) -> xr
 def _complete(data: xr.Dataset) -> xr.Dataset:
     if LACKS in data.attrs:
         raise InputError(f"{name_of(data)}: {data.attrs[LACKS]}")
-    return data
+    return _without_bench_remarks(data)
+
+
+def _without_bench_remarks(data: xr.Dataset) -> xr.Dataset:
+    """That RF stays on matters at the bench. To an analysis, it matters only if it cost the noise floor."""
+    every = caveats_of(data)
+    kept = [each for each in every if each.code != "no-rf-switch" or "noise floor" in each.message]
+    return data if kept == every else data.assign_attrs(caveat_attributes(kept))
 
 
 def load_as_it_is(source: Source | Sequence[Path], **reading: Unpack[Reading]) -> xr.Dataset:

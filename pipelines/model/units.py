@@ -118,7 +118,9 @@ def split_quantity(text: object) -> tuple[float, str]:
     """The number and the unit's spelling, which may be empty."""
     match = _NUMBER_THEN_UNIT.fullmatch(" ".join(str(text).replace("−", "-").replace("–", "-").split()))
     if match is None:
-        raise InputError(f"'{text}' does not start with a number")
+        # The templates mark with "?" what the user must fill in.
+        cure = "; replace the ? with your value" if str(text).startswith("?") else ""
+        raise InputError(f"'{text}' does not start with a number{cure}")
     number, spelling = match.groups()
     if _MAYBE_THOUSANDS.fullmatch(number):
         raise InputError(

@@ -14,6 +14,7 @@ from instruments import LinkError
 from instruments.base.stopping import stopping_on
 from pipelines.acquire.definition.axis_tables import MAX_AXIS_POINTS
 from pipelines.acquire.definition.job import Job, make_job
+from pipelines.acquire.definition.named_calibrations import VNA_KEY
 from pipelines.acquire.dialogue import Dialogue
 from pipelines.acquire.direct.setting_up import (
     OPTIONS,
@@ -145,7 +146,12 @@ def _job(choice: Choice, request: SweepRequest) -> Job:
         vna = bench_file.bench.instruments.vna
         if vna is None or vna.calibration is None:
             raise _no_frequency()
-        path = bench_file.file(vna.calibration, "instruments.vna.calibration")
+        if not bench_file.is_file(vna.calibration):
+            raise InputError(
+                f"{bench_file.source}: {VNA_KEY}: {vna.calibration}: no such file; "
+                "make it first with labctl calibrate"
+            )
+        path = bench_file.file(vna.calibration, VNA_KEY)
         keys |= _keys_like(read_calibration(path), request.points)
     return make_job(as_toml(keys), OPTIONS, bench_file, choice.simulate)
 

@@ -1,5 +1,6 @@
 """The questions about the signal: its band, its power and the VNA's calibration."""
 
+import re
 from typing import Any
 
 from pipelines.acquire.hardware.preparation import correction_of, prepare_meter
@@ -24,7 +25,9 @@ def ask_for_band(draft: Draft, questions: Questions) -> dict[str, Any]:
     by_vna, is_trimming = "vna" in draft.parts, draft.template == "trimming"
 
     def sweep(answer: str) -> dict[str, Any]:
-        bands = [band_of(text) for text in (answer.split(";") if is_trimming else [answer])]
+        bands = [
+            band_of(text) for text in (re.split(r";|(?<=[zZ])\s*,", answer) if is_trimming else [answer])
+        ]
         low_hz, high_hz = min(low for low, _ in bands), max(high for _, high in bands)
         if is_trimming:
             draft.set_in_plan("trimming", bands=[_as_text(*band) for band in bands])

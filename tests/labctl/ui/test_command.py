@@ -63,7 +63,7 @@ def test_what_cannot_be_served_is_refused(cli, tmp_path, monkeypatch):
 def test_without_the_extra_it_says_what_to_install(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "nicegui", None)
     outcome = cli("ui")
-    assert outcome.code == 2 and 'pip install ".[ui]"' in " ".join(outcome.err.split())
+    assert outcome.code == 2 and 'pip install "antenna-labctl[ui]"' in " ".join(outcome.err.split())
 
 
 @pytest.mark.slow

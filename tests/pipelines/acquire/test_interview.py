@@ -183,3 +183,10 @@ def test_its_words_are_those_of_the_question(tmp_path):
         assert "too many dots" in person.complaints and "has no unit" in person.complaints
         assert "range." not in person.complaints and "55 m" not in person.complaints
     assert any("an open, a short and a load." in prompt for prompt in person.prompts)
+
+
+def test_a_comma_after_a_unit_separates_two_bands(tmp_path):
+    bands = "144,5 MHz..148 MHz, 137 MHz..138 MHz"
+    person = Person(**SIMULATED, to_measure="trimming", or_band=bands, How_long="58 cm")
+    labctl.init(folder=tmp_path, operator=person)
+    assert written(tmp_path)[0]["trimming"]["bands"] == ["144.5 MHz..148 MHz", "137 MHz..138 MHz"]
