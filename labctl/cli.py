@@ -2,19 +2,22 @@
 
 import atexit
 import gc
+import re
 import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from itertools import pairwise
 from typing import Annotated, Any
 
 import typer
 
 from labctl import LabctlError, __version__
 from labctl.streams import guarded
-from labctl.terminal import show_error
+from labctl.terminal import show_error, show_notice
 from pipelines.model.errors import describe_error
 from pipelines.model.option_names import as_flag, naming_options
+from pipelines.model.units import find_unit
 
 # Each is a module of labctl.commands that holds a `command`: a function, or a Typer of subcommands.
 # It may also hold a `Parser`, which then reads its arguments.
@@ -92,6 +95,17 @@ def _keep_freed_memory() -> None:
     bytes(31 * 2**20)
 
 
+def _point_out_missing_quotes(arguments: Sequence[str]) -> None:
+    """The shell splits 868 MHz into two arguments, and the error about either one does not name the cause."""
+    for first, second in pairwise(arguments):
+        unit = re.split(r"\.\.|[:,;]", second)[0]
+        if re.search(r"(^|=)-?[\d.]*\d$", first) and unit and find_unit(unit):
+            show_notice(
+                'Put each value and its unit in double quotes, as in "868 MHz" or "430 MHz..440 MHz".'
+            )
+            return
+
+
 @naming_options(as_flag)
 def main(arguments: Sequence[str] | None = None) -> None:
     given = list(sys.argv[1:] if arguments is None else arguments)
@@ -115,4 +129,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
             if "--debug" in given:
                 raise
             show_error(describe_error(error))
+            _point_out_missing_quotes(rest)
             sys.exit(error.exit_code if isinstance(error, LabctlError) else 2)
+        except SystemExit as ending:
+            if ending.code == 2:
+                _point_out_missing_quotes(rest)
+            raise

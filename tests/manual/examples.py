@@ -16,7 +16,7 @@ from pathlib import Path
 
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 # These set up or test the project itself; .ci/run runs them.
-SET_UP = ("make ", "python -m venv ", "python -m pip install ", "git clone ")
+SET_UP = ("make ", "python -m venv ", "source .venv/", "python -m pip install ", "git clone ")
 NUMBER = r"[-−]?\d+(?:\.\d+)?"
 
 
