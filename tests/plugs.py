@@ -1,6 +1,8 @@
 """Stands in for the system's list of ports, so that no test sees or opens a real one."""
 
-from serial.tools import list_ports
+from types import SimpleNamespace
+
+import serial.tools
 from serial.tools.list_ports_common import ListPortInfo
 
 from instruments.finding import listing
@@ -15,5 +17,7 @@ def port(device, usb=(None, None), product=None, hwid="n/a"):
 
 
 def plug_in(monkeypatch, usb_folder, *ports):
-    monkeypatch.setattr(list_ports, "comports", lambda: list(ports))
+    # The real module cannot be loaded under Wine.
+    stand_in = SimpleNamespace(comports=lambda: list(ports))
+    monkeypatch.setattr(serial.tools, "list_ports", stand_in, raising=False)
     monkeypatch.setattr(listing, "USB_FOLDER", usb_folder)

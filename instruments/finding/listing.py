@@ -59,11 +59,20 @@ class Device:
 
 def plugged_in() -> list[Device]:
     """Those with a likely driver come first."""
-    from serial.tools import list_ports
-
-    ports = sorted(list_ports.comports(), key=lambda port: (len(port.device), port.device))
-    devices = [*map(_serial_device, ports), *_other_usb_devices()]
+    devices = [*_serial_devices(), *_other_usb_devices()]
     return sorted(devices, key=lambda device: (device.driver is None, device.usb_id is None))
+
+
+def _serial_devices() -> list[Device]:
+    """The list is only a help, so a system that cannot give one must not stop the work on a named port."""
+    try:
+        from serial.tools import list_ports
+
+        ports = sorted(list_ports.comports(), key=lambda port: (len(port.device), port.device))
+    # AttributeError is how a missing function of a system library shows, as under Wine.
+    except (ImportError, OSError, AttributeError) as error:
+        return [Device(None, f"The serial ports cannot be listed ({one_line(str(error))}); name yours")]
+    return [*map(_serial_device, ports)]
 
 
 def as_lines(devices: list[Device]) -> str:

@@ -70,7 +70,9 @@ def _setup_of(data: xr.Dataset) -> tuple[dict[str, Any], list[Caveat]]:
 
 
 def summary_of(data: xr.Dataset) -> dict[str, Any]:
-    return {"axes": dict(data.sizes), "variables": list(data.data_vars)}
+    # The order of a data set's own axes differs between versions of xarray.
+    order = [*(dim for variable in data.data_vars.values() for dim in variable.dims), *data.sizes]
+    return {"axes": {dim: data.sizes[dim] for dim in order}, "variables": list(data.data_vars)}
 
 
 def count_points(data: xr.Dataset) -> tuple[int, int]:

@@ -8,7 +8,7 @@ from tests.benchmarks.bench_startup import compile_packages, times_s
 from tests.benchmarks.harness import Ratio
 from tests.pipelines.acquire.labs import Folder, bench, plan
 
-LIBRARIES = "import h5py, jinja2, matplotlib.backends.backend_svg, matplotlib.figure, typer, xarray"
+LIBRARIES = "import h5py, jinja2, typer, xarray"
 
 
 def measure():

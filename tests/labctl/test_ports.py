@@ -1,3 +1,5 @@
+import socket
+
 import pytest
 import serial
 
@@ -37,6 +39,19 @@ def test_the_list_guesses_from_the_usb_identity_and_opens_nothing(cli, plug, mon
     assert "NanoVNA or tinySA" in rows["COM4"]["description"]
     assert "\x1b" not in rows["COM10"]["description"]
     assert [row["usb_id"] for row in labctl.ports("com3")["ports"]] == ["1a86:7523"]
+
+
+@pytest.mark.parametrize("error", [ImportError, OSError, AttributeError])
+def test_a_system_that_cannot_list_its_ports_says_so_and_hides_no_other_error(cli, plug, monkeypatch, error):
+    def fail():
+        raise error("no such function")
+
+    plug()
+    monkeypatch.setattr(serial.tools.list_ports, "comports", fail)
+    assert "cannot be listed (no such function)" in cli("ports", "--json").json["ports"][0]["description"]
+    with socket.create_server(("127.0.0.1", 0)) as closed:
+        address = f"127.0.0.1:{closed.getsockname()[1]}"
+    assert cli("move", "--driver", "rotctld", "--resource", address).code == 3
 
 
 @needs_terminal
