@@ -35,7 +35,7 @@ class Driver:
     baud_rate : int
         The usual speed of its serial port, in baud.
     responder : str or None
-        For a built-in driver, its simulated counterpart, as "module:name".
+        For a built-in driver, its simulated instrument, as "module:name".
     two_axes : bool
         True for a built-in driver whose controller turns both azimuth and elevation.
     settings : tuple of str

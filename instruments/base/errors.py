@@ -9,11 +9,11 @@ class InstrumentError(Exception):
 
 
 class LinkError(InstrumentError):
-    """No answer, a broken answer or a lost connection. Connecting again may cure it."""
+    """No answer, a broken answer or a lost connection. Connecting again may help."""
 
 
 class SettingError(InstrumentError, ValueError):
-    """The instrument cannot take a setting, or the driver or resource is misnamed. Trying again is futile."""
+    """The instrument cannot take a setting, or the driver or the resource is wrong. A retry cannot help."""
 
 
 class NoAnswer(LinkError):

@@ -67,10 +67,11 @@ class LinearPositioner:
         )
 
     def start(self, place_m: float) -> None:
-        """Set off and return at once."""
+        """Start a move to this place, and return at once."""
         self._positioner.start(place_m * _MM_PER_M)
 
     def watch(self) -> None:
+        """Check a move that has been started, and stop it if it has gone wrong."""
         self._positioner.watch()
 
     def wait(self, meanwhile: Callable[[], object] | None = None) -> float:
@@ -78,25 +79,28 @@ class LinearPositioner:
         return self._positioner.wait(meanwhile) / _MM_PER_M
 
     def move_to(self, place_m: float) -> float:
+        """Move to this place, wait until the axis has settled, and return the place read back."""
         self.start(place_m)
         return self.wait()
 
     def stop(self) -> None:
+        """Stop the axis."""
         self._positioner.stop()
 
     def place_m(self) -> float:
+        """Read the present place, in metres."""
         return self._positioner.angle_deg() / _MM_PER_M
 
     def order(self, places_m: Sequence[float]) -> list[int]:
-        """The indices of the places by rising position. Refuses a place beyond the limits."""
+        """Return the indices of the places by rising position. A place beyond the limits is refused."""
         return self._positioner.order(_in_mm(places_m))
 
     def travel_m(self, places_m: Sequence[float]) -> list[float]:
-        """How far each move would go, from where the axis is now. Moves nothing."""
+        """Return how far each move would go, from where the axis is now. Nothing moves."""
         return [travel_mm / _MM_PER_M for travel_mm in self._positioner.travel_deg(_in_mm(places_m))]
 
     def remarks(self, places_m: Sequence[float]) -> dict[str, str]:
-        """As ``Positioner.remarks``."""
+        """Return the warnings about these places, as ``Positioner.remarks`` does for angles."""
         return self._positioner.remarks(_in_mm(places_m))
 
 

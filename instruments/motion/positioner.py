@@ -102,10 +102,11 @@ class Positioner:
 
     @property
     def resolution_deg(self) -> float:
+        """The smallest step of the controller, in degrees."""
         return self._step_deg
 
     def start(self, angle_deg: float) -> None:
-        """Set off and return at once; or, if the controller might go the wrong way, once it has not."""
+        """Start a move. If the controller might go the wrong way, return only when it goes the right way."""
         self._positions_deg(angle_deg)
         if get_ready := getattr(self._rotator, "get_ready", None):
             get_ready()
@@ -124,7 +125,7 @@ class Positioner:
         self._move = (angle_deg, legs_deg)
 
     def watch(self) -> None:
-        """Take one look at a move that has been started, and stop it if it has gone astray."""
+        """Check a move that has been started, and stop it if it has gone wrong."""
         if self._move is not None:
             with self._stopping_on_failure():
                 self._arrival.watch()
@@ -150,33 +151,37 @@ class Positioner:
         return angle_deg + wrapped_deg(actual_deg - angle_deg) if self._wraps else actual_deg
 
     def move_to(self, angle_deg: float) -> float:
+        """Turn to this angle, wait until the antenna has settled, and return the angle read back."""
         self.start(angle_deg)
         return self.wait()
 
     def stop(self) -> None:
+        """Stop the rotator."""
         self._reached_deg = self._move = None
         self._rotator.stop()
 
     def angle_deg(self) -> float:
+        """Read the present angle of the pattern, in degrees."""
         return self._angle_of(self._travel.position_deg(self._rotator.position_deg()))
 
     def order(self, angles_deg: Sequence[float]) -> list[int]:
-        """The indices of the angles by rising position, which is the order of least travel."""
+        """Return the indices of the angles by rising position. This order needs the least travel."""
         keys = [self._place_deg(angle_deg) for angle_deg in angles_deg]
         return sorted(range(len(keys)), key=keys.__getitem__)
 
     def travel_deg(self, angles_deg: Sequence[float]) -> list[float]:
-        """How far each move would turn, from where the axis is now. Moves nothing."""
+        """Return how far each move would turn, from where the axis is now. Nothing moves."""
         return [
             sum(abs(end - start) for start, end in zip([here_deg, *legs_deg], legs_deg, strict=False))
             for _, here_deg, legs_deg in self._route(angles_deg)
         ]
 
     def warnings(self, angles_deg: Sequence[float]) -> list[str]:
+        """Return the texts of ``remarks`` as a list."""
         return list(self.remarks(angles_deg).values())
 
     def remarks(self, angles_deg: Sequence[float]) -> dict[str, str]:
-        """What to know before going to these angles, keyed "rounded", "cramped" and "outside"."""
+        """Return the warnings about these angles, under the keys "rounded", "cramped" and "outside"."""
         rounded, cramped, unit = [], [], self._unit
         for angle_deg, _, legs_deg in self._route(angles_deg):
             if abs(wrapped_deg(self._angle_of(legs_deg[-1]) - angle_deg)) > 0.051:

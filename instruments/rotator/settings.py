@@ -43,6 +43,7 @@ class RotatorSettings:
             raise SettingError(f"device must be a few letters and digits, such as DS1, not {device!r}")
 
     def require_taken(self, driver: str, taken: tuple[str, ...]) -> None:
+        """Raise ``SettingError`` if a setting is given that this driver does not use."""
         for name in ("device", "scale", "home", "commands"):
             if getattr(self, name) and name not in taken:
                 raise SettingError(f"the driver {driver} has no use for '{name}'; leave it out")

@@ -49,7 +49,7 @@ class SimulatedBench:
         settings: RotatorSettings | None = None,
         boot_s: float = 0.0,
     ) -> str:
-        """Serve the counterpart of a driver on 127.0.0.1, or on a pseudo-terminal, and return its resource.
+        """Start a simulated instrument on 127.0.0.1 or on a pseudo-terminal, and return its resource.
 
         ``name``, by default the role, is what ``inject`` knows it by. A rotator turns the range's ``axis``,
         and is the controller that ``settings`` describe. With ``boot_s``, an instrument on a pseudo-terminal
@@ -69,7 +69,7 @@ class SimulatedBench:
         return server.resource
 
     def operator(self, axis: str = "azimuth") -> Callable[[str], None]:
-        """An ``ask`` for the manual rotator that does as it is told."""
+        """Return an ``ask`` function for the manual rotator. It turns the simulated antenna as asked."""
 
         def turn(prompt: str) -> None:
             turntable = self.model.axis(axis)
@@ -80,7 +80,7 @@ class SimulatedBench:
         return turn
 
     def inject(self, name: str, kind: str, *, after: int = 0, times: int = 1, delay_s: float = 6.0) -> None:
-        """Let ``after`` sweeps, moves or changes of frequency pass, then spoil ``times`` of them.
+        """Cause a fault in ``times`` sweeps, moves or changes of frequency, after ``after`` good ones.
 
         The kinds are drop, late, truncate, garbage, lag, stall, runaway and reset.
         """
@@ -98,6 +98,7 @@ class SimulatedBench:
                 responder.leave_untidy(Random(f"{seed} {name}"))
 
     def close(self) -> None:
+        """End all simulated instruments."""
         while self._servers:
             self._servers.pop().close()
 

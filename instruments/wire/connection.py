@@ -79,6 +79,7 @@ class Connection:
         self._opened_s: float | None = None
 
     def sweep_timeout_s(self, duration_s: float) -> float:
+        """Return how long to wait for a sweep that should take this long."""
         return self.timeout_s + _SWEEP_MARGIN * duration_s
 
     def write(self, command: str) -> None:
@@ -88,6 +89,7 @@ class Connection:
         self.write_bytes(command.encode() + self.terminator)
 
     def write_bytes(self, data: bytes) -> None:
+        """Send these bytes as they are, without a terminator."""
         keep_input, self._keep_input = self._keep_input, False
         port = self._port = self._port or self._on_port(self._open)
         if not keep_input:
@@ -105,14 +107,14 @@ class Connection:
             self.write_bytes(request)
 
     def get_in_step(self) -> None:
-        """Shake hands, if there has been a fault since the last query."""
+        """Call ``handshake`` if there has been a fault since the last query."""
         if not self._in_step:
             self._in_step = True
             if self.handshake:
                 self.handshake()
 
     def probe(self, query: str | bytes) -> None:
-        """Get in step where a late reply looks like a fresh one: ask, and discard all that comes.
+        """Send a query and discard all replies, so that a late reply is not taken for a new one.
 
         On every kind of link, because a socket may lead to a serial line through a converter.
         """
@@ -121,7 +123,7 @@ class Connection:
         self._await_silence()
 
     def discard_late_replies(self) -> None:
-        """Ends a handshake, which on a serial line may have taken an earlier one's reply for its own."""
+        """Discard what still arrives after a handshake, which may have read an earlier reply."""
         if self.is_serial:
             self._await_silence()
 
@@ -155,7 +157,7 @@ class Connection:
             time.sleep(max(self._opened_s + USUAL_BOOT_S - time.monotonic(), 0))
 
     def has_input(self, timeout_s: float = 0.0) -> bool:
-        """Whether anything is waiting to be read, or comes within this time."""
+        """Return whether any input is waiting, or arrives within this time."""
         if not self._buffer and (port := self._port):
             if timeout_s or self.replayed:
                 self._accept(self._on_port(port.receive, timeout_s, 1, None))
@@ -164,19 +166,21 @@ class Connection:
         return bool(self._buffer)
 
     def take_input(self) -> bytes:
-        """Whatever has come, without waiting."""
+        """Return the input that has arrived, without waiting for more."""
         self.has_input()
         return self._take(len(self._buffer))
 
     def query(self, command: str, timeout_s: float | None = None) -> str:
+        """Send a command, and return its reply of one line."""
         self.ask(command)
         return self.read_line(timeout_s)
 
     def read_line(self, timeout_s: float | None = None) -> str:
+        """Read one line, and return it without the spaces and the line end."""
         return self.read_until(b"\n", timeout_s).decode("latin-1").strip()
 
     def read_until(self, end: bytes, timeout_s: float | None = None) -> bytes:
-        """Up to ``end``, which is read but left out."""
+        """Read up to and including ``end``, and return what came before it."""
         patience, searched = Patience(timeout_s or self.timeout_s), 0
         while (place := self._buffer.find(end, searched)) < 0:
             if self._buffer and self._port and self._port.at_end:
@@ -190,7 +194,7 @@ class Connection:
         return self._take(place + len(end))[:place]
 
     def read_word(self, ends: bytes) -> str:
-        """A short reply up to any one of the bytes in ``ends``. Those that come before it are skipped."""
+        """Read a short reply that ends with any byte in ``ends``. Such bytes before it are skipped."""
         word = b""
         for _ in range(_MAX_WORD_BYTES):
             if word and not self._buffer and self._port and self._port.at_end:
@@ -208,13 +212,14 @@ class Connection:
         raise self.garbled(word, f"a reply with an end within {_MAX_WORD_BYTES} bytes")
 
     def read_bytes(self, count: int, timeout_s: float | None = None) -> bytes:
+        """Read exactly this many bytes."""
         patience = Patience(timeout_s or self.timeout_s)
         while len(self._buffer) < count:
             self._fill(patience, count - len(self._buffer), None)
         return self._take(count)
 
     def read_block(self, size: int | None = None) -> bytes:
-        """The payload of an IEEE 488.2 block, read by its length because it may hold line feeds.
+        """Read the data of an IEEE 488.2 block by its length, because it may contain line feeds.
 
         ``size`` is the length that it must have, if known. Without it a block of open length is refused.
         """
@@ -232,6 +237,7 @@ class Connection:
         return payload
 
     def number(self, reply: str) -> float:
+        """Return the number in a reply. Raise ``LinkError`` if the reply is not a number."""
         try:
             value = float(reply)
         except ValueError:
@@ -241,14 +247,14 @@ class Connection:
         return value
 
     def garbled(self, reply: str | bytes, expected: str) -> LinkError:
-        """The error to raise for a reply that makes no sense."""
+        """Return the error to raise for a reply that makes no sense."""
         return LinkError(
             f"expected {expected} after {shown(self._asked.strip())}, but got {shown(reply)}; "
             "check the driver's name and the link"
         )
 
     def abandon(self, why: str) -> None:
-        """After a fault. Reopening a socket or a bus gets rid of a reply that is still to come.
+        """Give up after a fault. A socket or a bus is reopened, which gets rid of a late reply.
 
         A serial port stays open: reopening it would stop no reply, and would restart many a controller.
         """
@@ -259,11 +265,12 @@ class Connection:
             self._close_port()
 
     def break_off(self) -> None:
-        """From another thread: end a read that a vendor's VISA is waiting in, and which blocks the bus."""
+        """End a read in which a vendor's VISA is waiting. Call this from another thread."""
         if break_off := getattr(self._port, "break_off", None):
             break_off()
 
     def close(self) -> None:
+        """Close the port, unless another instrument still shares it."""
         self.users = max(self.users - 1, 0)
         if self.users:
             return

@@ -42,6 +42,7 @@ class Caveat:
         return self if name in self.message else replace(self, message=f"{name}: {self.message}")
 
     def to_json(self) -> dict[str, Any]:
+        """Return the caveat as a dict, in the form that ``--json`` prints."""
         spans = {"spans_hz": [[float(low), float(high)] for low, high in self.spans_hz]}
         named = {"code": self.code, "message": self.message, "figures": list(self.figures)}
         return named | spans if self.spans_hz else named

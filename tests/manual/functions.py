@@ -82,9 +82,13 @@ def _described(name, thing, level):
 def _members(name, cls):
     if fields := [(key, text) for key, text in attribute_docstrings(cls).items() if key[0] != "_"]:
         yield _table("Attributes", fields)
-    for key, member in vars(cls).items():
-        if key[0] != "_" and (inspect.isfunction(member) or isinstance(member, property)) and member.__doc__:
-            yield from _described(f"{name.partition('.')[2]}.{key}", member, "###")
+    for key, member in methods_of(cls):
+        yield from _described(f"{name.partition('.')[2]}.{key}", member, "###")
+
+
+def methods_of(cls):
+    members = ((key, member) for key, member in vars(cls).items() if key[0] != "_")
+    return [(key, each) for key, each in members if inspect.isfunction(each) or isinstance(each, property)]
 
 
 def _call(name, function):

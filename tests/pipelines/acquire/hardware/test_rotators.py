@@ -49,7 +49,11 @@ def test_a_rotator_without_a_reading_says_so_and_outlasts_a_fault_of_the_vna(fol
     [
         ("rotctld", "scale = 2", "rotctld has no use for 'scale'"),
         ("grbl", 'parity = "e"', "parity must be one of none, even"),
-        ("text", 'commands = { move = "M{position.real}" }', r"rotator\.commands: .* must contain \{position\}"),
+        (
+            "text",
+            'commands = { move = "M{position.real}" }',
+            r"rotator\.commands: .* must contain \{position\}",
+        ),
         ("text", 'commands = { move = "M{position}", raed = "P" }', "did you mean 'read'"),
     ],
 )
