@@ -1,5 +1,6 @@
 """Only files below the lab's folder are touched, however they are named."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -8,6 +9,8 @@ import pytest
 import labctl
 from labctl.ui.lab import Lab
 from tests.conftest import FIXTURES
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs symbolic links")
 
 OUTSIDE = "lies outside .* the folder in which labctl ui was started"
 
