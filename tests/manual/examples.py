@@ -86,15 +86,15 @@ def run_until_interrupted(arguments):
 def lines_not_in(quoted, printed):
     """The quoted lines that were not printed.
 
-    Spacing and the length of a rule do not count, and ``...`` stands for any text. A number may differ by
-    1 %, or by one in its last digit, because the libraries of another machine round differently.
+    Spacing, the length of a rule and the kind of slash do not count, and ``...`` stands for any text. A
+    number may differ by 1 %, or by one in its last digit, because other libraries round differently.
     """
     whole = _tidied(printed)
     return [line for line in quoted.splitlines() if not _is_in(_tidied(line), whole)]
 
 
 def _tidied(text):
-    return " ".join(re.sub(r"([─━=-])\1{2,}", r"\1\1\1", text).split())
+    return " ".join(re.sub(r"([─━=-])\1{2,}", r"\1\1\1", text.replace("\\", "/")).split())
 
 
 def _is_in(line, whole):
