@@ -49,7 +49,7 @@ def draw_lines(panel: Panel, chart: Lines) -> None:
     box, styles = panel.box(0.62, 0.42, 0.2, 0.04), styles_of(chart.curves)
     plot = _plot_in(panel, box, x_axis, y_axis, grid=True)
     for curve, (x, y, spread), style, places in zip(chart.curves, samples, styles, markers, strict=True):
-        plot.line(x, y, with_markers_at(style, places))
+        plot.line(x, _with_infinity_off(y_axis, y), with_markers_at(style, places))
         if curve.spread is not None:
             _draw_spread(plot, x, np.where(np.isfinite(y), y, np.nan), spread, style["color"])
     for dot in chart.dots:
@@ -72,6 +72,12 @@ def _samples(curve: Curve, chart: Lines, x_scale: float, y_scale: float) -> Floa
         low, high = chart.y_limits
         y = np.clip(y, low - 100 * (high - low), high + 100 * (high - low))
     return np.array(np.broadcast_arrays(floats(curve.x) / x_scale, y / y_scale, spread / y_scale))
+
+
+def _with_infinity_off(axis: Axis, y: FloatArray) -> FloatArray:
+    """A perfect match runs off the chart. A gap would say that nothing was measured there."""
+    far = 100 * (axis.high - axis.low)
+    return np.nan_to_num(y, nan=np.nan, posinf=axis.high + far, neginf=axis.low - far)
 
 
 def _fitted(axis: Axis, chart: Lines, y: FloatArray, spread: FloatArray, scale: float) -> Axis:

@@ -67,6 +67,14 @@ def test_ticks_are_those_of_matplotlib_and_their_numbers_are_true(steps):
         )
 
 
+def test_a_perfect_match_runs_off_the_chart_and_only_a_missing_point_leaves_a_gap():
+    svg = drawn(lines_of(Curve("y", np.arange(7.0), [-5, -20, -np.inf, -20, np.nan, -5, -4])))
+    dip, after = stretches(svg)
+    level_db = reader(svg, "end", "y")(dip.imag)
+    assert (dip.size, after.size) == (4, 2) and level_db[2] < -100
+    assert level_db[[0, 1, 3]] == pytest.approx([-5, -20, -20], abs=0.1)
+
+
 def test_numbers_have_the_decimals_that_they_need():
     assert Axis(2400.1, 2400.2, bins=2).numbers == ["2400.10", "2400.15", "2400.20"]
     assert Axis(-45, 45, bins=2, steps=ANGLE_STEPS).numbers == ["−45", "0", "45"]
