@@ -129,3 +129,8 @@ def test_an_edge_beside_a_doubtful_point_is_in_doubt(report):
     doubt = Caveat("receiver-overloaded", "overloaded", ("gain_dbi",), ((150e6, 150e6),))
     data = with_caveats(antenna().isel(frequency=slice(None, None, 4)), doubt)
     assert "In doubt" in report(data, band="143 MHz..149 MHz")[1]
+
+
+def test_linear_also_changes_the_cut_that_the_reader_selects(tmp_path):
+    labctl.report(antenna()[["gain"]].isel(frequency=[0, 1]), path := tmp_path / "r.html", linear=True)
+    assert re.findall("Radius: ([^<]*)", path.read_text("utf-8")) == ["relative field"] * 2

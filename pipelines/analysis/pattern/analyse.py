@@ -97,7 +97,7 @@ def analyse_pattern(
     if small and for_page and not cuts_asked:
         columns |= {"cuts": [], "method": [], **({"polarisations": []} if mostly_linear else {})}
     else:
-        charts += selectable_charts(pattern) if for_page else []
+        charts += selectable_charts(pattern, linear) if for_page else []
         charts += pattern_charts(data, pattern, choice, linear)
     if layout:
         charts, columns = [*charts, *layout.charts(alone=not charts)], columns | layout.columns

@@ -103,7 +103,7 @@ def _choices(places: xr.DataArray, rows: list[int], bands_hz: Sequence[tuple[flo
     return sorted({*chosen, *a_few(rows, MAX_CHOICES - len(chosen))})
 
 
-def selectable_charts(pattern: Pattern) -> list[Chart]:
+def selectable_charts(pattern: Pattern, linear: bool = False) -> list[Chart]:
     """For a page: each plane with a curve for each frequency, of which the reader picks one."""
     charts: list[Chart] = []
     for cuts in pattern.cuts:
@@ -112,6 +112,7 @@ def selectable_charts(pattern: Pattern) -> list[Chart]:
             rows = _choices(cuts.places, radiating, pattern.shown_bands_hz)
             curves = _cut_curves(cuts, rows, [_label_with_figures(cuts, row) for row in rows])
             chart = polar_chart(f"{title_of(cuts, rows)}, as selected", cuts, curves, (), None)
+            chart = _as_field(chart) if linear else chart
             charts.append(replace(chart, one_at_a_time=True, separate=True))
     return charts
 
