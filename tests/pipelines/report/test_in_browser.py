@@ -177,7 +177,8 @@ def test_the_labs_own_words_stay_text_on_screen_and_on_paper(page, tmp_path):
         whip, tmp_path / "a.html", report_number=number, details={"more": {HOSTILE: HOSTILE}}, **texts
     )
     page.goto((tmp_path / "a.html").as_uri())
-    assert page.inner_text("header").count(HOSTILE) == 7
+    # The antenna's name is also the heading.
+    assert page.inner_text("header").count(HOSTILE) == 8
     assert (page.locator("script").count(), page.locator("img").count()) == (1, 0)
     page.pdf(path=tmp_path / "a.pdf", prefer_css_page_size=True)
     command = [need_program("pdftotext", "poppler-utils"), "-f", "2", tmp_path / "a.pdf", "-"]
