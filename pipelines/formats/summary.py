@@ -32,7 +32,7 @@ def describe(data: xr.Dataset) -> Result:
         **summary_of(data),
         "points_done": done,
         "points_total": total,
-        "ranges": [_axis_row(data[name]) for name in data.dims],
+        "ranges": [_axis_row(data[name]) for name in summary_of(data)["axes"]],
         "values": [_variable_row(variable) for variable in data.data_vars.values()],
         **({"parts": list(data.attrs["parts"])} if "parts" in data.attrs else {}),
         **data.attrs.get(HOW_READ, {}),
