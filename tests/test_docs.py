@@ -7,7 +7,7 @@ import pytest
 
 from tests.conftest import FIXTURES, ROOT
 from tests.manual.examples import Reader
-from tests.manual.pages import PAGES, anchors_of, contents, links_of
+from tests.manual.pages import PAGES, README, anchors_of, contents, links_of
 
 # The tutorials have a test of their own, and the reference takes its examples from the docstrings.
 GUIDES = [page for page in PAGES if page.parent in (ROOT, ROOT / "docs")]
@@ -15,8 +15,11 @@ GUIDES = [page for page in PAGES if page.parent in (ROOT, ROOT / "docs")]
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in GUIDES if re.search("```(sh|python)", page.read_text("utf-8"))],
-    ids=lambda p: p.name,
+    [
+        pytest.param(page, id=page.name, marks=[] if page == README else pytest.mark.slow)
+        for page in GUIDES
+        if re.search("```(sh|python)", page.read_text("utf-8"))
+    ],
 )
 def test_examples_run(page, cli, demo_folder, tmp_path, monkeypatch):
     shutil.copytree(FIXTURES, tmp_path / "fixtures")

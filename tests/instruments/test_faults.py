@@ -129,6 +129,7 @@ def time_out(instrument, action):
 
 
 @needs_terminal
+@pytest.mark.slow
 def test_a_position_that_comes_late_on_a_serial_line_answers_no_later_query(make_lab):
     side_by_side(make_lab, read_past_late_positions, list(product(SERIAL_ROTATORS, [False, True])))
 

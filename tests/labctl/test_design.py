@@ -30,6 +30,7 @@ def figures(result, *keys):
     ],
     ids=["A", "B", "top-loaded", "coils"],
 )
+@pytest.mark.slow
 def test_published_lpdas(tmp_path, engine, wanted, gains_dbi, vswr, slack_db, slack):
     labctl.design.lpda(**wanted, engine=engine, output=tmp_path / "a.nec")
     result = labctl.nec(tmp_path / "a.nec", elevation="0 deg", azimuth="0 deg")

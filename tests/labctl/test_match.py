@@ -40,6 +40,7 @@ def test_a_file_without_s11_says_what_it_holds(cli):
     assert (outcome.code, "has no S11; it contains level" in outcome.err) == (2, True)
 
 
+@pytest.mark.slow
 def test_the_plain_path_loads_no_heavy_library():
     heavy = "{'scipy', 'matplotlib', 'h5py', 'pydantic', 'skrf', 'pyvisa'}"
     # Where Dask is installed, xarray loads it, and it loads SciPy.

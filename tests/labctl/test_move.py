@@ -194,6 +194,7 @@ def test_keys_are_told_apart():
     assert keys_in("\x1b[C\x1bODQ \x1b[15~\x1b") == ["right", "left", "q", " ", "", "escape"]
 
 
+@pytest.mark.slow
 def test_the_arrow_keys_jog_a_served_rotator(bench):
     with (
         served(bench(text=labs.instrument("rotator", "gs-232b"))) as resources,

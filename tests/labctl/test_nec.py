@@ -42,6 +42,7 @@ def test_flags_override_the_deck(cli, quick):
     assert point["vswr"] == pytest.approx(1.757, abs=0.002)
 
 
+@pytest.mark.slow
 def test_a_sweep_is_an_axis_that_other_commands_can_select(cli, quick, whip, tmp_path):
     saved = tmp_path / "sweep.h5"
     outcome = cli(

@@ -29,6 +29,7 @@ def headings(path):
     return re.findall("<h2>(.*?)</h2>", path.read_text("utf-8"))
 
 
+@pytest.mark.slow
 def test_the_published_lpda_and_the_command_that_remakes_its_report(cli, tmp_path):
     page, copy = tmp_path / "report.html", shutil.copy(LISTING, tmp_path / "it's here.out")
     arguments = [MEASURED, "--against", LISTING, copy, "--rotate", "180 deg", *RANGE, "-o", page]
@@ -142,6 +143,7 @@ def test_the_demos_simulation_is_what_nec2c_gives():
     assert row["cuts"][0]["max_deviation_percent"] < 0.3 and abs(row["gains"][0]["difference_db"]) < 0.02
 
 
+@pytest.mark.slow
 def test_offline_work_never_loads_visa(tmp_path):
     code = (
         f"import labctl, sys; labctl.report({str(MEASURED)!r}, {str(tmp_path / 'r.html')!r}); labctl.process"

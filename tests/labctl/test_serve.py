@@ -29,6 +29,7 @@ def bench(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+@pytest.mark.slow
 def test_a_plain_pyvisa_script_measures_the_served_dipole(bench):
     # A test run that was started in the background has SIGINT ignored.
     program = "import signal, labctl.cli; signal.signal(2, signal.default_int_handler); labctl.cli.main()"

@@ -180,6 +180,7 @@ def test_the_display_says_when_its_sweep_is_old(tmp_path, monkeypatch):
         assert "OLD" in lines[0] and max(map(len, lines)) < columns and "best VSWR 1.36" in " ".join(lines)
 
 
+@pytest.mark.slow
 def test_a_live_vswr_takes_one_command(tmp_path):
     truth = labctl.sweep(BAND, bench=whip_bench(tmp_path))
     with served(whip_bench(tmp_path, "nanovna")) as resources:

@@ -16,6 +16,7 @@ def statuses(found):
     ("changes", "failing", "gain_dbi", "vswr"),
     [({}, [], 7.02, 1.29), ({"shorten": "30 %"}, ["min_gain", "max_vswr"], 4.5, 2.41)],
 )
+@pytest.mark.slow
 def test_the_airband_designs(cli, tmp_path, changes, failing, gain_dbi, vswr):
     deck, result = tmp_path / "b.nec", tmp_path / "b.h5"
     labctl.design.lpda(

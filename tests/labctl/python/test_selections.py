@@ -144,6 +144,7 @@ def test_one_frequency_keeps_its_range(wholes, analysis, table, figure):
         np.testing.assert_allclose(found, expected, atol=0.01)
 
 
+@pytest.mark.slow
 def test_the_order_of_lengths_and_of_polarisations_changes_no_figure(wholes):
     trimming, helix, backwards = wholes["trimming"], wholes["helix"], slice(None, None, -1)
     found, expected = (

@@ -86,6 +86,7 @@ def test_a_simulated_loss_that_is_left_to_the_through_does_not_count_as_stated(t
     assert bench["simulation"]["rx_loss"] == "1.5 dB" and "rx_loss" not in bench["simulation"]["range"]
 
 
+@pytest.mark.slow
 def test_it_finds_the_drivers_and_invents_nothing(tmp_path, serve):
     with serve(vna="nanovna-v2", rotator="gs-232b") as served:
         at = resources_of(served)

@@ -22,6 +22,7 @@ def results(folder):
     return {path.parent.name: path.read_bytes() for path in Path(folder).glob("*/results.json")}
 
 
+@pytest.mark.slow
 def test_two_jobs_give_the_same_bytes_from_a_script_without_a_main_guard(archive):
     labctl.process("recipe.toml", archive, "one")
     Path("script.py").write_text(

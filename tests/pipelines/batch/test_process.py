@@ -152,6 +152,7 @@ def test_version_1_records_are_understood(archive):
 @given(
     st.lists(st.from_regex(r"([ab]/){0,2}(run|RUN|a-run|summary.csv)\.(h5|csv)", fullmatch=True), unique=True)
 )
+@pytest.mark.slow
 def test_no_two_files_share_a_folder(names):
     folders = [name.casefold() for name in folder_names([Path(name) for name in names])]
     assert len({*folders, "summary.csv"}) == len(names) + 1

@@ -144,6 +144,7 @@ def test_sweep_and_element_index(public_files):
     assert (y_m.size, y_m[1] - y_m[0]) == (64, pytest.approx(0.04285))
 
 
+@pytest.mark.slow
 def test_info_describes_every_file(public_files):
     paths = [path for path in public_files.glob("*/*") if "deck" not in path.parent.name]
     assert len(paths) >= 49

@@ -25,6 +25,7 @@ def run(cards, engine, **choices):
     return simulate(deck_of(cards), "a.nec", engine, Choices(**choices)).data
 
 
+@pytest.mark.slow
 def test_engines_agree_on_the_reference_deck(pynec, nec2c):
     text = (FIXTURES / "lpda-airband.nec").read_text()
     one, other = (simulate(text, "lpda", engine).data for engine in (pynec, nec2c))
@@ -185,6 +186,7 @@ def test_an_engine_that_hangs_or_dies(tmp_path, body, timeout_s, said):
 
 
 @needs_scripts
+@pytest.mark.slow
 def test_the_engine_ends_with_a_terminated_command(tmp_path):
     body = f"print(os.getpid(), file=open({str(tmp_path / 'id')!r}, 'w'), flush=True)\n"
     engine = stand_in(tmp_path, body + "os.kill(os.getppid(), 15); time.sleep(20)")

@@ -79,6 +79,7 @@ def outside():
 @pytest.mark.parametrize(
     ("driver", "serial"), [("grbl", False), pytest.param("gs-232b", True, marks=needs_terminal)]
 )
+@pytest.mark.slow
 def test_neither_a_run_nor_its_resume_goes_on_after_a_restart(folder, outside, driver, serial):
     served, text = outside(driver, serial)
     served.model.axis().speed_deg_per_s = 1000

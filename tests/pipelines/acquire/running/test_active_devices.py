@@ -44,6 +44,7 @@ def test_the_analyser_alone_measures_a_device_whose_crystal_is_off(folder, drive
     assert data["noise_floor"].values == pytest.approx(-92, abs=3)
 
 
+@pytest.mark.slow
 def test_bursts_are_noticed_and_the_advised_hold_cures_them(folder):
     bursts = lab('duty = "30 %"')
     data = folder.run(active(), bursts)

@@ -116,6 +116,7 @@ def test_each_antenna_of_a_series_is_put_up(folder):
 
 
 @needs_terminal
+@pytest.mark.slow
 def test_at_a_real_terminal(folder):
     keyboard, terminal = os.openpty()
     command = [sys.executable, "-m", "labctl", *folder.command(*TRIMMING)]

@@ -195,6 +195,7 @@ def test_an_instrument_that_is_gone_is_said_to_be_unsafe(folder, outside):
 
 @posix
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+@pytest.mark.slow
 def test_a_signal_stops_a_live_run_that_others_could_read_but_not_write(folder, outside, cli, name):
     model = outside.model
     command = folder.command(plan(AZIMUTH), outside.text)

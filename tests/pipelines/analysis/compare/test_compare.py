@@ -55,6 +55,7 @@ def test_rotate_turns_the_other_pattern_counter_clockwise():
 
 @settings(max_examples=15)
 @given(st.floats(-179, 179))
+@pytest.mark.slow
 def test_align_finds_any_rotation(rotation_deg):
     result = compare(
         cut(COARSE, lopsided_db(COARSE - rotation_deg)), cut(ROUND, lopsided_db(ROUND)), rotation=ALIGN

@@ -106,6 +106,7 @@ def test_a_pattern_does_not_win_by_lacking_the_angles_at_which_the_other_is_wors
     assert compare(cut(ROUND, back_db), half, whole)["best"] == "whole"
 
 
+@pytest.mark.slow
 def test_noisy_and_partial_scans_give_the_truth_or_a_caveat():
     tally = compare_coverage.run(12)
     right, stated = (

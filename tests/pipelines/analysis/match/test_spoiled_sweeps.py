@@ -137,6 +137,7 @@ def test_a_length_with_a_gap_in_the_band_is_not_judged():
     assert "best-length-in-doubt" in codes(result)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_of_randomly_spoiled_sweeps():
     tally = match_coverage.run(60)
     assert tally.covered.total() >= 0.93 * tally.stated.total() > 400

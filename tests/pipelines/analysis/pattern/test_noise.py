@@ -198,6 +198,7 @@ def test_front_to_rear_needs_the_whole_sector():
     assert np.isnan(front_to_rear(cuts_of(data)[0], data, 40).values)
 
 
+@pytest.mark.slow
 def test_spoiled_patterns_are_within_their_uncertainty_or_flagged():
     """The quick part of tests/benchmarks/pattern_statistics.py."""
     rng = np.random.default_rng(0)

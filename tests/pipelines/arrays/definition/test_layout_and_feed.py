@@ -32,6 +32,7 @@ def table(tmp_path_factory):
     turned=st.sampled_from([None, (0, 0, 0), (1, 0, 0), (1, 1, 1)]),
     on_a_lattice=st.booleans(),
 )
+@pytest.mark.slow
 def test_the_fast_sum_stays_90_db_from_a_plain_one(table, seed, count, reach_m, turned, on_a_lattice):
     random = np.random.default_rng(seed)
     shares = random.integers(-2, 3, (count, 6)) / 2 if on_a_lattice else random.uniform(-1, 1, (count, 6))

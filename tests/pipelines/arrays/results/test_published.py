@@ -179,6 +179,7 @@ def test_fits_find_known_coefficients(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_phase_errors_cost_what_ruze_says_and_repeat_with_the_seed():
     def rows(seed):
         tolerance = {"phase": "20 deg", "trials": 400, "seed": seed}

@@ -74,6 +74,7 @@ def test_nec2c_finds_the_same_for_the_plain_deck(case, nec2c, untouched):
     assert_same(simulate(deck, case, nec2c).data, untouched(deck))
 
 
+@pytest.mark.slow
 def test_pynec_finds_the_same(pynec, untouched):
     """In one process, because Python is slow to start."""
     jobs = [prepare(deck_of(cards), case, Choices())[0].jobs[0] for case, cards in DECKS.items()]

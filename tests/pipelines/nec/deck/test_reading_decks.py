@@ -137,6 +137,7 @@ def test_bad_decks(cards, said):
     ],
     ids=lambda cards: cards[-40:],
 )
+@pytest.mark.slow
 def test_limits(cards):
     with pytest.raises(InputError, match="limit"):
         prepared(cards)
@@ -247,6 +248,7 @@ CARD = st.tuples(st.sampled_from(NAMES), st.lists(st.sampled_from(WORDS), max_si
 
 @settings(max_examples=300)
 @given(st.lists(CARD, min_size=1, max_size=2))
+@pytest.mark.slow
 def test_any_deck_is_read_or_refused(cards):
     lines = [" ".join([name, *words]) for name, words in cards]
     geometry = [line for line in lines if line[:2] in NAMES[:11]]

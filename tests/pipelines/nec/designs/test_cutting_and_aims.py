@@ -14,6 +14,7 @@ def drawn(design):
     return "".join(inline_svg(chart, False, "a") for chart in design.charts)
 
 
+@pytest.mark.slow
 def test_a_uhf_lpda_has_a_sound_deck_of_stock_rods(nec2c):
     design = labctl.design.lpda(start="400 MHz", stop="1000 MHz", gain="8 dBi", engine=nec2c.program)
     assert not design.caveats

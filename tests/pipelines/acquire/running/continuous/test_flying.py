@@ -21,6 +21,7 @@ def fly(folder, plan_text, *tables, antenna="dipole", within_db=0.1, stepped=0, 
     return data
 
 
+@pytest.mark.slow
 def test_a_cut_matches_the_truth_and_tells_its_latency_and_backlash(folder, ranges):
     data = fly(folder, cut(40, 110, 2), within_db=0.05)
     assert np.abs(np.angle(data["s21"].values[:20] / true_s21(data, "dipole")[:20])).max() < 0.002

@@ -72,6 +72,7 @@ def test_a_runaway_is_stopped_even_during_a_long_sweep(folder, ranges):
     assert ranges[0].model.axis().position_deg() > 22
 
 
+@pytest.mark.slow
 def test_resume_repeats_only_the_arc_in_progress_and_the_run_can_be_watched(folder, ranges, monkeypatch):
     store = FlightLog.store
 
