@@ -71,6 +71,9 @@ def visit(page, server, view):
     """Opens a view, and waits until it takes clicks."""
     page.goto(server.url + view)
     page.wait_for_function("window.did_handshake === true")
+    if view == "explore":
+        # On the first visit it loads after the handshake, and a drop does not wait as a click does.
+        page.locator(".drops").wait_for(state="attached")
     return page
 
 

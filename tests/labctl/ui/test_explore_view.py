@@ -16,7 +16,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.timeout(600)]
 HOSTILE = "<img src=x onerror=alert(1)>$x$%{y}"
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def files(server, demo_folder):
     folder = shutil.copytree(demo_folder, server.folder / "explore")
     for name in ("gain/echo.s2p", "near-field/lpda-3m.csv", "match/trimming.csv"):
