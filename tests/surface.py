@@ -3,12 +3,10 @@
 import dataclasses
 import functools
 import inspect
-import typing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import typer
-from pydantic import BaseModel
 
 import instruments
 import labctl
@@ -23,6 +21,7 @@ from pipelines.formats.registry import READERS
 from pipelines.formats.save import EXTENSIONS
 from pipelines.options.reading import Reading
 from tests.conftest import FIXTURES
+from tests.manual.keys import models_in
 from tests.pipelines.acquire.flying import cut, mast
 from tests.pipelines.acquire.labs import Folder
 from tests.source_code import caveat_codes
@@ -74,17 +73,10 @@ def _members(kind, name):
             yield from _signature(member, f"{name}.{word}") if inspect.isfunction(member) else ()
 
 
-def _models(annotation):
-    if inspect.isclass(annotation) and issubclass(annotation, BaseModel):
-        yield annotation
-    for inner in typing.get_args(annotation):
-        yield from _models(inner)
-
-
 def _toml(model, name, above=()):
     for key, field in model.model_fields.items():
         yield f"toml {name}: {field.alias or key}"
-        for inner in set(_models(field.annotation)) - {*above, model}:
+        for inner in {each for each, _ in models_in(field.annotation)} - {*above, model}:
             yield from _toml(inner, f"{name}.{field.alias or key}", (*above, model))
 
 

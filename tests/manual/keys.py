@@ -45,7 +45,7 @@ def tables_of(root):
     for model, path in waiting:
         for name, field in model.model_fields.items():
             key = path + (field.alias or name)
-            for inner, repeated in _models_in(field.annotation):
+            for inner, repeated in models_in(field.annotation):
                 if inner not in tables:
                     waiting.append((inner, f"{key}."))
                 tables.setdefault(inner, Table(inner, [])).headers.append(
@@ -54,11 +54,12 @@ def tables_of(root):
     return tables
 
 
-def _models_in(annotation, repeated=False):
+def models_in(annotation, repeated=False):
+    """Each model that the annotation allows, and whether it stands in a list."""
     if inspect.isclass(annotation) and issubclass(annotation, BaseModel):
         yield annotation, repeated
     for argument in get_args(annotation):
-        yield from _models_in(argument, repeated or get_origin(annotation) is list)
+        yield from models_in(argument, repeated or get_origin(annotation) is list)
 
 
 def description_of(model, name):
@@ -88,7 +89,7 @@ def _section(each, tables):
 def _row(model, name, tables):
     field = model.model_fields[name]
     text = prose(description_of(model, name))
-    notes = [f"See {link('its keys', tables[inner].heading)}." for inner, _ in _models_in(field.annotation)]
+    notes = [f"See {link('its keys', tables[inner].heading)}." for inner, _ in models_in(field.annotation)]
     choices = _choices(field.annotation)
     if any(str(choice) not in text for choice in choices):
         notes.append(f"Choices: {', '.join(map(_as_toml, choices))}.")
